@@ -1,0 +1,17 @@
+export interface Clock {
+  /** Milliseconds since the Unix epoch. */
+  now(): number;
+  sleep(ms: number): Promise<void>;
+}
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
+};
+
+export async function sleepUntil(clock: Clock, time: number): Promise<void> {
+  // Timers can fire a millisecond early.
+  while (clock.now() < time) await clock.sleep(time - clock.now());
+}
+
+export const isoTime = (time: number): string => new Date(time).toISOString();
