@@ -1,0 +1,69 @@
+import { column, type Offer } from "./offer.js";
+import { rank } from "./ranks.js";
+import { argMax, maximum, sum, vector } from "./vectors.js";
+
+export type OfferField = "price" | "quality" | "prime" | "shipping_time" | "merchant_id";
+
+export interface Feature {
+  /** The offer field that the feature follows from, which a data file must have to derive it. */
+  needs?: OfferField;
+  /** The feature's value for each offer of one product. */
+  values(offers: readonly Offer[]): Float64Array;
+}
+
+export const MERCHANT_PREFIX = "merchant:";
+
+export const prices = (offers: readonly Offer[]): Float64Array => column(offers, (offer) => offer.price);
+export const qualities = (offers: readonly Offer[]): Float64Array => column(offers, (offer) => offer.quality);
+
+function midRanks(values: Float64Array): Float64Array {
+  const { lower, equal } = rank(values);
+  return vector(values.length, (i) => 1 + (lower[i] as number) + ((equal[i] as number) - 1) / 2);
+}
+
+function distanceToCheapestRival(offers: readonly Offer[]): Float64Array {
+  if (offers.length < 2) return new Float64Array(offers.length);
+  const negated = column(offers, (offer) => -offer.price);
+  const cheapest = argMax(negated);
+  const lowest = -(negated[cheapest] as number);
+  negated[cheapest] = Number.NEGATIVE_INFINITY;
+  const secondLowest = -maximum(negated);
+  return vector(offers.length, (i) => (offers[i] as Offer).price - (i === cheapest ? secondLowest : lowest));
+}
+
+function isCheapest(offers: readonly Offer[]): Float64Array {
+  const distances = distanceToCheapestRival(offers);
+  return vector(offers.length, (i) => (offers.length === 1 || (distances[i] as number) < 0 ? 1 : 0));
+}
+
+const sameForAll = (offers: readonly Offer[], value: number): Float64Array =>
+  new Float64Array(offers.length).fill(value);
+
+const FEATURES = new Map<string, Feature>([
+  ["static", { values: (offers) => sameForAll(offers, 1) }],
+  ["price", { needs: "price", values: prices }],
+  ["own_price", { needs: "price", values: prices }],
+  ["quality", { needs: "quality", values: qualities }],
+  ["prime", { needs: "prime", values: (offers) => column(offers, (offer) => Number(offer.prime)) }],
+  ["shipping_time", { needs: "shipping_time", values: (offers) => column(offers, (o) => o.shipping_time.standard) }],
+  ["price_rank", { needs: "price", values: (offers) => midRanks(prices(offers)) }],
+  ["quality_rank", { needs: "quality", values: (offers) => midRanks(qualities(offers)) }],
+  ["is_cheapest", { needs: "price", values: isCheapest }],
+  ["amount_of_all_competitors", { values: (offers) => sameForAll(offers, offers.length - 1) }],
+  [
+    "average_price_on_market",
+    { needs: "price", values: (offers) => sameForAll(offers, sum(prices(offers)) / offers.length) },
+  ],
+  ["distance_to_cheapest_competitor", { needs: "price", values: distanceToCheapestRival }],
+]);
+
+export const featureNames: readonly string[] = [...FEATURES.keys()];
+
+export function findFeature(name: string): Feature | undefined {
+  if (!name.startsWith(MERCHANT_PREFIX)) return FEATURES.get(name);
+  const merchant = name.slice(MERCHANT_PREFIX.length);
+  return {
+    needs: "merchant_id",
+    values: (offers) => column(offers, (offer) => Number(String(offer.merchant_id) === merchant)),
+  };
+}

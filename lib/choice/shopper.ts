@@ -1,0 +1,131 @@
+import { type Random, sampleIndex } from "../random.js";
+import type { BehaviorEntry, Settings } from "../settings/schema.js";
+import type { ProducerPrice } from "./behavior.js";
+import { behaviorNamed } from "./behaviors.js";
+import { inStock, type Offer } from "./offer.js";
+import { normalize, sum } from "./vectors.js";
+
+// `decide` samples, and `purchaseProbabilities` sums, the same three distributions:
+// `productViews`, `behaviorShares` and `pickProbabilities`.
+
+const NO_PRODUCER: ProducerPrice = () => undefined;
+
+/** What a shopper may look at, as positions in `offers`, and how likely each view is. */
+function productViews(offers: readonly Offer[], settings: Settings): { views: number[][]; shares: Float64Array } {
+  const popularity = new Map(Object.entries(settings.product_popularity));
+  // Filled in the settings' order, so that the order of the marketplace's list does not affect the draw.
+  const byProduct = new Map([...popularity.keys()].map((product): [string, number[]] => [product, []]));
+  const all: number[] = [];
+  offers.forEach((offer, position) => {
+    if (inStock(offer)) (popularity.size === 0 ? all : byProduct.get(String(offer.product_id)))?.push(position);
+  });
+  const weighted = [...byProduct].map(([product, view]) => ({ view, weight: popularity.get(product) ?? 0 }));
+  const offered = [{ view: all, weight: 1 }, ...weighted].filter(({ view }) => view.length > 0);
+  return {
+    views: offered.map(({ view }) => view),
+    shares: normalize(Float64Array.from(offered, ({ weight }) => weight)),
+  };
+}
+
+const behaviorShares = (settings: Settings): Float64Array =>
+  normalize(Float64Array.from(settings.behaviors, ({ amount }) => amount));
+
+function pickProbabilities(
+  seen: readonly Offer[],
+  entry: BehaviorEntry,
+  maxPrice: number,
+  producerPrice: ProducerPrice,
+): Float64Array {
+  const probabilities = behaviorNamed(entry.name).probabilities(seen, entry.settings, { maxPrice, producerPrice });
+  for (let i = 0; i < seen.length; i++) if ((seen[i] as Offer).price > maxPrice) probabilities[i] = 0;
+  return probabilities;
+}
+
+export const needsProducer = (entry: BehaviorEntry): boolean =>
+  behaviorNamed(entry.name).needsProducer?.(entry.settings) ?? false;
+
+/** All that is random about one visit. It is drawn before the offers are known. */
+export interface Shopper {
+  behavior: BehaviorEntry;
+  /** False for a shopper who only looks. */
+  willing: boolean;
+  amount: number;
+  productDraw: number;
+  offerDraw: number;
+}
+
+/** Always takes five draws in this order, so that changing one setting leaves the other draws as they were. */
+export function drawShopper(settings: Settings, random: Random): Shopper {
+  const amounts = settings.max_buying_amount - settings.min_buying_amount + 1;
+  return {
+    willing: random() * 100 < settings.probability_of_buy,
+    productDraw: random(),
+    behavior: settings.behaviors[sampleIndex(behaviorShares(settings), random())] as BehaviorEntry,
+    offerDraw: random(),
+    amount: settings.min_buying_amount + Math.floor(random() * amounts),
+  };
+}
+
+export interface Decision {
+  /** The offers that the shopper looked at. */
+  seen: Offer[];
+  /** The behavior's chance of picking each of them; empty if it was not asked. */
+  probabilities: Float64Array;
+  offer?: Offer;
+  /** Why there is no `offer`. */
+  reason?: string;
+}
+
+export function decide(
+  offers: readonly Offer[],
+  settings: Settings,
+  shopper: Shopper,
+  producerPrice: ProducerPrice = NO_PRODUCER,
+): Decision {
+  const { views, shares } = productViews(offers, settings);
+  const seen = (views[sampleIndex(shares, shopper.productDraw)] ?? []).map((position) => offers[position] as Offer);
+  if (!shopper.willing || seen.length === 0) {
+    const reason = shopper.willing ? "no wanted product is on offer" : "only looked (probability_of_buy)";
+    return { seen, probabilities: new Float64Array(0), reason };
+  }
+  const probabilities = pickProbabilities(seen, shopper.behavior, settings.max_buying_price, producerPrice);
+  const offer = seen[sampleIndex(probabilities, shopper.offerDraw)];
+  return offer
+    ? { seen, probabilities, offer }
+    : { seen, probabilities, reason: "picked no offer within the price cap" };
+}
+
+export interface Demand {
+  /** The chance that one visit buys each offer, in the order given. */
+  probabilities: number[];
+  noPurchase: number;
+  /** Each entry of the mix that is in use, with its share of shoppers and its part of `probabilities`. */
+  byBehavior: { name: string; share: number; probabilities: number[] }[];
+}
+
+export function purchaseProbabilities(
+  offers: readonly Offer[],
+  settings: Settings,
+  producerPrice: ProducerPrice = NO_PRODUCER,
+): Demand {
+  const { views, shares } = productViews(offers, settings);
+  const mix = behaviorShares(settings);
+  const total = new Float64Array(offers.length);
+  const byBehavior = settings.behaviors.flatMap((entry, entryIndex) => {
+    const share = mix[entryIndex] as number;
+    if (share === 0) return [];
+    const probabilities = new Array<number>(offers.length).fill(0);
+    views.forEach((view, viewIndex) => {
+      const reach = (settings.probability_of_buy / 100) * (shares[viewIndex] as number) * share;
+      const seen = view.map((position) => offers[position] as Offer);
+      const picks = pickProbabilities(seen, entry, settings.max_buying_price, producerPrice);
+      view.forEach((position, i) => {
+        const probability = reach * (picks[i] as number);
+        probabilities[position] = probability;
+        total[position] = (total[position] as number) + probability;
+      });
+    });
+    return [{ name: entry.name, share, probabilities }];
+  });
+  return { probabilities: Array.from(total), noPurchase: Math.max(0, 1 - sum(total)), byBehavior };
+}
