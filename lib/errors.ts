@@ -9,7 +9,7 @@ export interface FieldError {
 /** A failure whose message is written for the user. Anything else is a bug or an outage. */
 export class ConsumerError extends Error {
   constructor(
-    readonly status: 400 | 401 | 403 | 404 | 405 | 413 | 502 | 503,
+    readonly status: 400 | 401 | 403 | 404 | 405 | 413 | 500 | 502 | 503,
     message: string,
   ) {
     super(message);

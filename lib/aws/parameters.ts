@@ -1,0 +1,69 @@
+import { GetParameterCommand, GetParameterHistoryCommand, PutParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
+import { systemClock } from "../clock.js";
+import type { Parameter, Parameters } from "../ports.js";
+import { type ClientConfig, hasName } from "./client-config.js";
+
+const READ_TIMEOUT_MS = 3000;
+/** Parameter Store takes about three writes a second, so a write has to be patient. */
+const WRITE_TIMEOUT_MS = 8000;
+const WRITE_RETRY_MS = 300;
+
+const toParameter = (found: { Value?: string; Version?: number; LastModifiedDate?: Date }): Parameter => ({
+  value: found.Value ?? "",
+  version: found.Version ?? 0,
+  modifiedAt: found.LastModifiedDate?.getTime() ?? 0,
+});
+
+export function ssmParameters(config: ClientConfig): Parameters {
+  const client = new SSMClient({ ...config, maxAttempts: 2 });
+  return {
+    async get(name, { version, timeoutMs = READ_TIMEOUT_MS } = {}) {
+      const command = new GetParameterCommand({ Name: version ? `${name}:${version}` : name, WithDecryption: true });
+      try {
+        const { Parameter } = await client.send(command, { abortSignal: AbortSignal.timeout(timeoutMs) });
+        return Parameter && toParameter(Parameter);
+      } catch (error) {
+        if (hasName(error, "ParameterNotFound", "ParameterVersionNotFound")) return undefined;
+        throw error;
+      }
+    },
+
+    async put(Name, Value) {
+      const abortSignal = AbortSignal.timeout(WRITE_TIMEOUT_MS);
+      // Intelligent tiering stays in the free tier until the value outgrows its 4 KB.
+      const command = new PutParameterCommand({
+        Name,
+        Value,
+        Type: "String",
+        Tier: "Intelligent-Tiering",
+        Overwrite: true,
+      });
+      for (;;) {
+        try {
+          return (await client.send(command, { abortSignal })).Version ?? 0;
+        } catch (error) {
+          if (!hasName(error, "TooManyUpdates", "ThrottlingException")) throw error;
+          await systemClock.sleep(WRITE_RETRY_MS);
+          if (abortSignal.aborted) throw error;
+        }
+      }
+    },
+
+    async history(Name) {
+      const versions: Parameter[] = [];
+      let NextToken: string | undefined;
+      try {
+        do {
+          const page = await client.send(
+            new GetParameterHistoryCommand({ Name, NextToken, MaxResults: 50, WithDecryption: true }),
+          );
+          versions.push(...(page.Parameters ?? []).map(toParameter));
+          NextToken = page.NextToken;
+        } while (NextToken);
+      } catch (error) {
+        if (!hasName(error, "ParameterNotFound")) throw error;
+      }
+      return versions.sort((a, b) => a.version - b.version);
+    },
+  };
+}

@@ -1,0 +1,31 @@
+import { randomInt, randomUUID } from "node:crypto";
+import { systemClock } from "../clock.js";
+import { type Context, createContext } from "../context.js";
+import { configFrom, type Environment, readEnvironment } from "../environment.js";
+import { createLogger } from "../log.js";
+import { createHttp } from "../marketplace/http.js";
+import { clientConfig } from "./client-config.js";
+import { ssmParameters } from "./parameters.js";
+import { dynamoTable } from "./table.js";
+
+export function awsContext(environment: Environment): Context {
+  const ports = {
+    clock: systemClock,
+    table: dynamoTable(environment.TABLE_NAME, clientConfig(environment.EMULATOR_URL)),
+    parameters: ssmParameters(clientConfig(environment.EMULATOR_URL)),
+    http: createHttp({ allowLocalAddresses: environment.ALLOW_LOCAL_ADDRESSES }),
+    log: createLogger(),
+    newId: () => randomUUID(),
+    newSeed: () => randomInt(2 ** 31),
+  };
+  return createContext(ports, configFrom(environment));
+}
+
+/** Builds on first use, and keeps the result for as long as the function stays warm. */
+export function fromEnvironment<T>(build: (environment: Environment) => T): () => T {
+  let built: T | undefined;
+  return () => {
+    built ??= build(readEnvironment());
+    return built;
+  };
+}

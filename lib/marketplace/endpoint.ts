@@ -1,0 +1,110 @@
+import { unescape as percentDecode } from "node:querystring";
+import { RateLimitedError, UpstreamError } from "../errors.js";
+import { HttpFailure, type HttpRequest, type HttpResponse, type Ports } from "../ports.js";
+import { printable } from "../text/redact.js";
+
+export type HttpPorts = Pick<Ports, "clock" | "http">;
+
+const CALL_TIMEOUT_MS = 8000;
+
+/** The same for every spelling of one marketplace's URL, and free of its password. */
+export function marketplaceKey(url: string): string {
+  const { origin, pathname } = new URL(url);
+  return origin + pathname.replace(/\/+$/, "");
+}
+
+export interface Call {
+  method: HttpRequest["method"];
+  path: string;
+  json?: unknown;
+  token?: string;
+  deadline?: number;
+  sendBy?: number;
+}
+
+/** A marketplace or producer, under a base URL that may carry a path and Basic credentials. */
+export class Endpoint {
+  private readonly base: URL;
+
+  constructor(
+    private readonly ports: HttpPorts,
+    private readonly role: "marketplace" | "producer",
+    url: string,
+  ) {
+    this.base = new URL(url);
+  }
+
+  private get basicCredentials(): string | undefined {
+    const { username, password } = this.base;
+    if (!username && !password) return undefined;
+    return Buffer.from(`${percentDecode(username)}:${percentDecode(password)}`).toString("base64");
+  }
+
+  /** Fails with an `HttpFailure`. Only a read is repeated, and only once: kept-alive sockets die while Lambda sleeps. */
+  send({ method, path, json, token, deadline = Number.POSITIVE_INFINITY, sendBy }: Call): Promise<HttpResponse> {
+    const { origin, pathname, search } = this.base;
+    const url = new URL(`${origin}${pathname.replace(/\/+$/, "")}${path}${search}`);
+    const headers: Record<string, string> = { accept: "application/json" };
+    const basic = this.basicCredentials;
+    if (token || basic) headers.authorization = token ? `Token ${token}` : `Basic ${basic}`;
+    if (json !== undefined) headers["content-type"] = "application/json";
+    const body = json === undefined ? undefined : JSON.stringify(json);
+    const { clock, http } = this.ports;
+    const until = Math.min(deadline, clock.now() + CALL_TIMEOUT_MS);
+    const attempt = (): Promise<HttpResponse> =>
+      until > clock.now()
+        ? http.request({ method, url, headers, body, sendBy, timeoutMs: until - clock.now() })
+        : Promise.reject(new HttpFailure("the visit ran out of time", "unreachable"));
+    return attempt().catch((error) => {
+      if (method === "GET" && error instanceof HttpFailure && error.kind === "reset") return attempt();
+      throw error;
+    });
+  }
+
+  /** Like `send`, but fails with an error for the user. */
+  call(call: Call): Promise<HttpResponse> {
+    return this.send(call).catch((error) => {
+      throw error instanceof HttpFailure ? this.error(call, `failed: ${error.message}`) : error;
+    });
+  }
+
+  async callForJson(call: Call): Promise<unknown> {
+    const response = await this.call(call);
+    if (response.status === 429 && this.role === "marketplace") throw new RateLimitedError(this.retryAfterMs(response));
+    if (response.status >= 300) throw this.error(call, this.describe(call, response));
+    try {
+      return JSON.parse(response.body.replace(/^\uFEFF/, ""));
+    } catch {
+      // The body is not quoted: a broken answer to a registration can still hold the token.
+      throw this.error(call, `answered ${response.status} with a body that is not JSON`);
+    }
+  }
+
+  error({ method, path }: Call, problem: string): UpstreamError {
+    return new UpstreamError(`${method} ${path} at the ${this.role} (${marketplaceKey(this.base.href)}) ${problem}`);
+  }
+
+  /** The status and the start of the body, without any secret that the other side echoes. */
+  describe({ token }: Call, { status, body }: HttpResponse): string {
+    if (status >= 300 && status < 400) return `answered ${status}, a redirect, which is not followed`;
+    const secrets = [token, this.basicCredentials, this.base.password, percentDecode(this.base.password)]
+      .filter((secret): secret is string => Boolean(secret))
+      .flatMap((secret) => [secret, secret.replaceAll("/", "\\/"), encodeURIComponent(secret)]);
+    const text = secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), body.slice(0, 8192));
+    const excerpt = printable(
+      text
+        .replace(/<[^<>]*>/g, " ")
+        .replace(/\s+/g, " ")
+        .trim(),
+      160,
+    );
+    return excerpt ? `answered ${status}: ${excerpt}` : `answered ${status}`;
+  }
+
+  retryAfterMs({ retryAfter = "" }: HttpResponse): number {
+    const ms = /^\s*\d+(\.\d+)?\s*$/.test(retryAfter)
+      ? Number(retryAfter) * 1000
+      : Date.parse(retryAfter) - this.ports.clock.now();
+    return Number.isNaN(ms) ? 0 : Math.max(ms, 0);
+  }
+}

@@ -1,0 +1,53 @@
+import * as z from "zod";
+import type { ProducerPrice } from "../choice/behavior.js";
+import { idSchema } from "../choice/offer.js";
+import { type Call, Endpoint, type HttpPorts } from "./endpoint.js";
+
+const FRESH_MS = 60_000;
+const RETRY_MS = 2000;
+const TIMEOUT_MS = 3000;
+
+const productSchema = z.union([
+  z.object({ product_id: idSchema, unit_price: z.number() }),
+  // Older producers list one row for each quality.
+  z.object({ uid: idSchema, price: z.number() }),
+]);
+
+async function fetchPrices(ports: HttpPorts, url: string): Promise<ProducerPrice> {
+  const producer = new Endpoint(ports, "producer", url);
+  const call: Call = { method: "GET", path: "/products", deadline: ports.clock.now() + TIMEOUT_MS };
+  const rows = await producer.callForJson(call);
+  if (!Array.isArray(rows)) throw producer.error(call, "answered something other than a list");
+  const byProduct = new Map<string, number>();
+  const byUid = new Map<string, number>();
+  for (const row of rows) {
+    const { data } = productSchema.safeParse(row);
+    if (data && "uid" in data) byUid.set(String(data.uid), data.price);
+    else if (data) byProduct.set(String(data.product_id), data.unit_price);
+  }
+  return (offer) => byProduct.get(String(offer.product_id)) ?? byUid.get(String(offer.uid));
+}
+
+/** The producer's prices, cached. While it is down, the last prices that it gave stay in use. */
+export class ProducerPrices {
+  private cached?: { key: string; until: number; prices: Promise<ProducerPrice> };
+
+  constructor(private readonly ports: HttpPorts) {}
+
+  get(url: string, cacheKey: string | undefined): Promise<ProducerPrice> {
+    const { clock } = this.ports;
+    const key = `${cacheKey} ${url}`;
+    const previous = this.cached?.key === key ? this.cached : undefined;
+    if (previous && clock.now() < previous.until) return previous.prices;
+    const entry = {
+      key,
+      until: clock.now() + FRESH_MS,
+      prices: fetchPrices(this.ports, url).catch((error) => {
+        entry.until = clock.now() + RETRY_MS;
+        return previous?.prices.catch(() => Promise.reject(error)) ?? Promise.reject(error);
+      }),
+    };
+    this.cached = entry;
+    return entry.prices;
+  }
+}

@@ -1,0 +1,8 @@
+import * as z from "zod";
+
+export const runIdSchema = z.string().regex(/^[\w-]{1,64}$/, { error: "must be a run's id" });
+
+/** The body of the delayed message that starts one visit. `at` is when it is due. */
+export const timerSchema = z.object({ run: runIdSchema, epoch: z.int().min(0), index: z.int().min(0), at: z.int() });
+
+export type Timer = z.infer<typeof timerSchema>;

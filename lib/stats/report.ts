@@ -1,0 +1,77 @@
+import * as z from "zod";
+import { isoTime } from "../clock.js";
+import { endOf } from "../run/run.js";
+import { advance } from "../run/timeline.js";
+import { OUTCOMES, type Outcome, outcomeSchema, timeSchema } from "../visit/record.js";
+import type { Results } from "./collect.js";
+import { whyBehind } from "./health.js";
+import { quantile } from "./lateness.js";
+import { widen, widthFor } from "./series.js";
+import { emptyTally, type Groups, revenueOf } from "./tally.js";
+
+const groupsSchema = z.record(
+  z.string(),
+  z.object({ visits: z.int(), sales: z.int(), units: z.number(), revenue: z.number() }),
+);
+
+export const statsSchema = z.object({
+  run: z.string().nullable(),
+  due: z.int().describe("Always the sum of outcomes and missed."),
+  outcomes: z.record(outcomeSchema, z.int()),
+  missed: z.int().describe("Due for more than 2 s, with no record."),
+  behind: z.boolean().describe("Whether the run is failing to keep to its schedule."),
+  units: z.number(),
+  revenue: z.number(),
+  by_merchant: groupsSchema,
+  by_product: groupsSchema,
+  by_behavior: groupsSchema,
+  bucket_seconds: z.int(),
+  series: z.array(z.object({ at: timeSchema, planned: z.int(), delivered: z.int(), bought: z.int() })),
+  lateness_ms: z.object({ p50: z.number().nullable(), p99: z.number().nullable() }),
+});
+
+export type Stats = z.infer<typeof statsSchema>;
+
+const reportGroups = (groups: Groups): Stats["by_merchant"] =>
+  Object.fromEntries(
+    groups.map((group) => [
+      group.name,
+      { visits: group.visits, sales: group.sales, units: group.units, revenue: revenueOf(group) },
+    ]),
+  );
+
+function reportSeries({ run, tally, now }: Results): Pick<Stats, "bucket_seconds" | "series"> {
+  const elapsed = Math.max(0, Math.min(now, endOf(run)) - run.startedAt - 1);
+  const parts = [advance(run, now).dueSeries, tally.delivered, tally.bought];
+  const seconds = Math.max(widthFor(elapsed), ...parts.map((part) => part.seconds));
+  const [planned = [], delivered = [], bought = []] = parts.map((part) => widen(part, seconds).counts);
+  const length = Math.max(Math.floor(elapsed / 1000 / seconds) + 1, delivered.length);
+  const series = Array.from({ length }, (_, i) => ({
+    at: isoTime(run.startedAt + i * seconds * 1000),
+    planned: planned[i] ?? 0,
+    delivered: delivered[i] ?? 0,
+    bought: bought[i] ?? 0,
+  }));
+  return { bucket_seconds: seconds, series };
+}
+
+/** Without `results`, which is before the first run, every figure is 0. */
+export function reportStats(results?: Results): Stats {
+  const tally = results?.tally ?? emptyTally();
+  const missed = results?.missed ?? 0;
+  const outcomes = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, tally.outcomes[outcome] ?? 0]));
+  return {
+    run: results?.run.id ?? null,
+    due: tally.totals.visits + missed,
+    outcomes: outcomes as Record<Outcome, number>,
+    missed,
+    behind: results !== undefined && whyBehind(results) !== undefined,
+    units: tally.totals.units,
+    revenue: revenueOf(tally.totals),
+    by_merchant: reportGroups(tally.merchants),
+    by_product: reportGroups(tally.products),
+    by_behavior: reportGroups(tally.behaviors),
+    ...(results ? reportSeries(results) : { bucket_seconds: 1, series: [] }),
+    lateness_ms: { p50: quantile(tally.lateness, 0.5), p99: quantile(tally.lateness, 0.99) },
+  };
+}

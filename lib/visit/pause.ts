@@ -1,0 +1,24 @@
+import type { Context } from "../context.js";
+import { describeError } from "../errors.js";
+import { MAX_PAUSE_SECONDS } from "../settings/schema.js";
+import { type ControlState, VISIT_VIEW_MS } from "../store/control.js";
+
+/** Visitors that meet the same trouble at once need not each write their own, slightly later, pause. */
+const SAME_PAUSE_MS = 100;
+
+/** Has all visitors keep away. Failing to is logged, and does not change the visit's outcome. */
+export async function pauseVisitors(
+  { control, clock, log }: Context,
+  durationMs: number,
+  reason: string,
+): Promise<void> {
+  if (durationMs <= 0) return;
+  const until = clock.now() + Math.min(durationMs, MAX_PAUSE_SECONDS * 1000);
+  const covered = ({ pause }: ControlState): boolean => pause !== undefined && pause.until >= until - SAME_PAUSE_MS;
+  try {
+    if (covered((await control.read(VISIT_VIEW_MS)).value)) return;
+    await control.update((state) => (covered(state) ? undefined : { ...state, pause: { until, reason } }));
+  } catch (error) {
+    log.error({ cause: describeError(error) }, "could not pause the other visitors");
+  }
+}
