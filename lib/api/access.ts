@@ -1,0 +1,49 @@
+import { isIP } from "node:net";
+import type { Environment } from "../environment.js";
+import { ConsumerError } from "../errors.js";
+import { bareHostname, isLoopbackHost } from "../marketplace/address-guard.js";
+import type { Ports } from "../ports.js";
+import { fixedToken, presentedToken, storedToken, type TokenCheck } from "./token.js";
+
+export interface Access {
+  /** Other origins whose pages may call the API. */
+  origins: string[];
+  /** Throws unless the request may use a data route. */
+  admit(headers: Headers): Promise<void>;
+}
+
+function tokenGate(check: TokenCheck): Access["admit"] {
+  return async (headers) => {
+    const presented = presentedToken(headers.get("authorization") ?? "");
+    if (presented === undefined) throw new ConsumerError(401, "send the API token as Authorization: Bearer <token>");
+    if (!(await check(presented))) throw new ConsumerError(401, "the API token is wrong, or none has been set up");
+  };
+}
+
+const hostOf = (url: string): URL | undefined => (URL.canParse(url) ? new URL(url) : undefined);
+
+/** Without a token, only the browser's own headers keep other sites' pages out. */
+function browserGate(reach: "loopback" | "network", consumerUrl: string, origins: string[]): Access["admit"] {
+  const ownName = bareHostname(new URL(consumerUrl));
+  // A stranger can point a public name at this machine, but neither an address nor a name without a dot.
+  const isOurs = (name: string): boolean =>
+    isLoopbackHost(name) || name === ownName || (reach === "network" && (isIP(name) !== 0 || !name.includes(".")));
+  return async (headers) => {
+    const host = hostOf(`http://${headers.get("host") ?? ""}`);
+    if (!host || !isOurs(bareHostname(host))) {
+      throw new ConsumerError(403, "this host name is not allowed without an API token; name it with --consumer-url");
+    }
+    const origin = headers.get("origin");
+    if (origin !== null && !origins.includes(origin) && hostOf(origin)?.host !== host.host) {
+      throw new ConsumerError(403, "pages of another origin are not allowed; list it with --cors-origins");
+    }
+  };
+}
+
+export function createAccess(ports: Ports, environment: Environment): Access {
+  const { CONSUMER_API_TOKEN: token, API_TOKEN_PARAMETER: parameter, OPEN_ACCESS: reach } = environment;
+  const origins = environment.CORS_ORIGINS;
+  if (parameter) return { origins, admit: tokenGate(storedToken(ports, parameter)) };
+  if (reach && !token) return { origins, admit: browserGate(reach, environment.PRICEWARS_CONSUMER_URL, origins) };
+  return { origins, admit: tokenGate(fixedToken(token)) };
+}

@@ -1,0 +1,40 @@
+import * as z from "zod";
+import type { SettingsView } from "../run/settings-store.js";
+import { describeMix } from "../settings/catalogue.js";
+import { type Settings, settingFields } from "../settings/schema.js";
+import { settingsWarnings } from "../settings/warnings.js";
+import { redactUrls } from "../text/redact.js";
+
+export const errorSchema = z.object({
+  message: z.string(),
+  code: z.int(),
+  errors: z.array(z.object({ path: z.string(), message: z.string() })).optional(),
+});
+
+export const describedEntrySchema = z.object({
+  name: z.string(),
+  description: z.string(),
+  settings: z.record(z.string(), z.unknown()),
+  settings_description: z.string(),
+  amount: z.number(),
+});
+
+export const settingsDocumentSchema = settingFields.extend({
+  behaviors: z.array(describedEntrySchema).describe("The mix, then the rest of the catalogue at weight 0."),
+  warnings: z.array(z.string()),
+});
+
+export type SettingsDocument = z.infer<typeof settingsDocumentSchema>;
+
+/** Clients send this very document back, so its URLs keep their passwords. */
+export const settingsDocument = ({ settings, warnings }: SettingsView): SettingsDocument => ({
+  ...settings,
+  behaviors: describeMix(settings.behaviors),
+  warnings: [...warnings, ...settingsWarnings(settings)],
+});
+
+export const withoutPasswords = (settings: Settings): Settings => ({
+  ...settings,
+  marketplace_url: redactUrls(settings.marketplace_url),
+  producer_url: redactUrls(settings.producer_url),
+});

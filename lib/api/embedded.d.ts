@@ -1,0 +1,3 @@
+// The bundler fills these in.
+declare const EMBEDDED_RELEASE: import("../stats/status.js").Release;
+declare const EMBEDDED_DASHBOARD: import("./app.js").Page;

@@ -1,0 +1,24 @@
+import { preview } from "../../preview/preview.js";
+import { previewRequestSchema, previewSchema } from "../../preview/schema.js";
+import { readSettings } from "../../run/lifecycle.js";
+import { visitRecordSchema } from "../../visit/record.js";
+import { visitNow } from "../../visit/triggers.js";
+import { defineRoute, type Route } from "../route.js";
+
+export const demandRoutes: Route[] = [
+  defineRoute({
+    method: "POST",
+    paths: ["/preview"],
+    summary: "Compute the exact demand of one visit, without buying",
+    body: previewRequestSchema,
+    answer: previewSchema,
+    handle: async (context, { body }) => preview(context, await readSettings(context), body),
+  }),
+  defineRoute({
+    method: "POST",
+    paths: ["/visit"],
+    summary: "Perform one visit now, outside any run",
+    answer: visitRecordSchema,
+    handle: (context) => visitNow(context),
+  }),
+];

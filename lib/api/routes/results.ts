@@ -1,0 +1,117 @@
+import * as z from "zod";
+import { isoTime } from "../../clock.js";
+import type { Context } from "../../context.js";
+import { ConsumerError, InvalidInputError } from "../../errors.js";
+import { numeric, oneOf } from "../../fields.js";
+import { readSettings } from "../../run/lifecycle.js";
+import { endOf, isRunning, type Run } from "../../run/run.js";
+import { runIdSchema } from "../../run/timer.js";
+import { settingFields } from "../../settings/schema.js";
+import { fromStoredForm } from "../../settings/stored-form.js";
+import { collect } from "../../stats/collect.js";
+import { reportStats, statsSchema } from "../../stats/report.js";
+import { reportStatus, statusSchema } from "../../stats/status.js";
+import { readVisitsPage, visitsPageSchema } from "../../stats/visits-page.js";
+import { MANUAL_RUN } from "../../store/records.js";
+import { timeSchema } from "../../visit/record.js";
+import { withoutPasswords } from "../documents.js";
+import { defineRoute, type Route } from "../route.js";
+
+const runParameter = runIdSchema.optional().describe("By default the latest run.");
+const cursorParameter = (pattern: RegExp): z.ZodOptional<z.ZodString> =>
+  z.string().regex(pattern, { error: "must be the next of an earlier page" }).optional();
+
+const runsSchema = z.object({
+  runs: z.array(
+    z.object({
+      run: z.string(),
+      status: statusSchema.shape.status,
+      seed: z.int(),
+      started_at: timeSchema,
+      ended_at: timeSchema.nullable(),
+      settings_version: z.int(),
+      settings: settingFields.describe("As they were at the start."),
+    }),
+  ),
+  next: z.string().nullable(),
+});
+
+async function findRun({ control, runs }: Context, id: string | undefined): Promise<Run | undefined> {
+  const { value: state } = await control.read();
+  if (id === undefined) return state.run;
+  const run = await runs.find(id, state);
+  if (run) return run;
+  const hint = id === MANUAL_RUN ? "manual visits are listed by GET /visits?run=manual" : "GET /runs lists them";
+  throw new ConsumerError(404, `there is no run ${id}; ${hint}`);
+}
+
+export const resultRoutes: Route[] = [
+  defineRoute({
+    method: "GET",
+    paths: ["/status"],
+    summary: "Tell whether a run is going on, and whether it is healthy",
+    answer: statusSchema,
+    handle: async (context) => reportStatus(context, await readSettings(context), context.release),
+  }),
+  defineRoute({
+    method: "GET",
+    paths: ["/stats"],
+    summary: "Sum up a run",
+    query: z.object({ run: runParameter }),
+    answer: statsSchema,
+    async handle(context, { query }) {
+      const run = await findRun(context, query.run);
+      return reportStats(run && (await collect(context, run, "request")));
+    },
+  }),
+  defineRoute({
+    method: "GET",
+    paths: ["/runs"],
+    summary: "List the runs, newest first",
+    query: z.object({
+      limit: numeric({ min: 1, max: 200, whole: true }).default(100),
+      cursor: cursorParameter(/^\d[\w-]{0,63}$/),
+    }),
+    answer: runsSchema,
+    async handle({ runs, clock }, { query }) {
+      const { entries, next } = await runs.list(query.limit, query.cursor);
+      const described = entries.map(({ run, settings }) => {
+        const running = isRunning(run, clock.now());
+        return {
+          run: run.id,
+          status: running ? ("running" as const) : ("dead" as const),
+          seed: run.seed,
+          started_at: isoTime(run.startedAt),
+          ended_at: running ? null : isoTime(endOf(run)),
+          settings_version: run.settingsVersion,
+          settings: withoutPasswords(fromStoredForm(settings).settings),
+        };
+      });
+      return { runs: described, next };
+    },
+  }),
+  defineRoute({
+    method: "GET",
+    paths: ["/visits"],
+    summary: "Page through the records of a run, by index",
+    query: z.object({
+      run: runParameter,
+      limit: numeric({ min: 1, max: 1000, whole: true }).default(100),
+      cursor: cursorParameter(/^[\w-]{1,64}\.\d{1,15}$/),
+      order: oneOf("asc", "desc").default("asc"),
+    }),
+    answer: visitsPageSchema,
+    async handle(context, { query: { run: named, limit, cursor, order } }) {
+      // The cursor names its run, so that a run which starts between two pages does not take the paging over.
+      const [id = named, from] = cursor?.split(".") ?? [];
+      if (named && named !== id) throw new InvalidInputError([{ path: "cursor", message: "belongs to another run" }]);
+      const run = id === MANUAL_RUN ? undefined : await findRun(context, id);
+      return readVisitsPage(context, {
+        run,
+        from: from ? Number(from) : undefined,
+        limit,
+        descending: order === "desc",
+      });
+    },
+  }),
+];

@@ -1,0 +1,61 @@
+import type { ProducerPrice } from "../choice/behavior.js";
+import { inStock } from "../choice/offer.js";
+import { needsProducer, purchaseProbabilities } from "../choice/shopper.js";
+import type { Context } from "../context.js";
+import { describeError, InvalidInputError } from "../errors.js";
+import { parseInput } from "../fields.js";
+import { fetchOffers } from "../marketplace/client.js";
+import { overlay, type SettingsView } from "../run/settings-store.js";
+import type { Settings } from "../settings/schema.js";
+import { settingsWarnings, unknownKeyWarnings } from "../settings/warnings.js";
+import { demandCurve } from "./curve.js";
+import { type Preview, previewRequestSchema } from "./schema.js";
+
+function overlayNested(context: Context, base: Settings, patch: unknown): ReturnType<typeof overlay> {
+  try {
+    return overlay(context, base, patch);
+  } catch (error) {
+    if (!(error instanceof InvalidInputError)) throw error;
+    throw new InvalidInputError(error.errors.map(({ path, message }) => ({ path: `settings.${path}`, message })));
+  }
+}
+
+/** The exact demand of one visit. It buys nothing and stores nothing. */
+export async function preview(context: Context, stored: SettingsView, input: unknown): Promise<Preview> {
+  const request = parseInput(previewRequestSchema, input);
+  const { settings, warnings } = overlayNested(context, stored.settings, request.settings ?? {});
+  warnings.push(...unknownKeyWarnings(input, { offers: null, settings: null, sweep: null }));
+  warnings.push(...stored.warnings, ...settingsWarnings(settings));
+
+  const market = request.offers ? undefined : await fetchOffers(context, settings.marketplace_url);
+  const offers = request.offers ?? market?.offers ?? [];
+  if (market?.warning) warnings.push(market.warning);
+  if (offers.some((offer) => inStock(offer) && offer.amount < settings.max_buying_amount)) {
+    warnings.push("some offers hold fewer units than max_buying_amount; buys that fail for it still count here");
+  }
+
+  let producerPrice: ProducerPrice | undefined;
+  if (settings.behaviors.some((entry) => entry.amount > 0 && needsProducer(entry))) {
+    producerPrice = await context.producer.get(settings.producer_url, stored.state.producerCacheKey).catch((error) => {
+      warnings.push(`shoppers who need the producer's prices buy nothing: ${describeError(error)}`);
+      return undefined;
+    });
+  }
+
+  const demand = purchaseProbabilities(offers, settings, producerPrice);
+  const chances = (probabilities: number[]): Preview["offers"] =>
+    offers.map(({ offer_id }, i) => ({ offer_id, probability: probabilities[i] as number }));
+  return {
+    offers: chances(demand.probabilities),
+    no_purchase: demand.noPurchase,
+    by_behavior: demand.byBehavior.map(({ name, share, probabilities }) => ({
+      name,
+      share,
+      offers: chances(probabilities),
+      no_purchase: Math.max(0, share - probabilities.reduce((total, probability) => total + probability, 0)),
+    })),
+    curve: request.sweep ? await demandCurve(context.clock, request.sweep, offers, settings, producerPrice) : undefined,
+    market: market?.offers,
+    warnings,
+  };
+}
