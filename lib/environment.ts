@@ -28,6 +28,7 @@ const environmentSchema = z.object({
 });
 
 export type Environment = z.infer<typeof environmentSchema>;
+export const VARIABLE_NAMES = environmentSchema.keyof().options;
 export type EnvironmentVariables = Partial<Record<keyof Environment, string>>;
 
 /** An empty variable counts as not set, since a deploy parameter cannot leave one out. */

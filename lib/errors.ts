@@ -50,3 +50,13 @@ export function describeError(error: unknown): string {
 export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
+
+const FILE_ERRORS = new Map([
+  ["ENOENT", "there is no such file or folder"],
+  ["EISDIR", "it is a folder, not a file"],
+  ["EACCES", "permission is denied"],
+]);
+
+/** For a message that already names the file. */
+export const describeFileError = (error: unknown): string =>
+  FILE_ERRORS.get(errorCode(error) ?? "") ?? describeError(error);

@@ -4,7 +4,7 @@ import type { Context } from "../context.js";
 import { describeError } from "../errors.js";
 import { RECORDABLE_MS } from "../run/run.js";
 import { isScheduled } from "../run/timeline.js";
-import { type Timer, timerSchema } from "../run/timer.js";
+import { readTimer, type Timer } from "../run/timer.js";
 import { VISIT_VIEW_MS } from "../store/control.js";
 import { MANUAL_RUN } from "../store/records.js";
 import type { VisitRecord } from "./record.js";
@@ -60,10 +60,11 @@ async function handleMessages(context: Context, messages: { messageId: string; b
   const result: BatchResult = { batchItemFailures: [] };
   const handle = async ({ messageId, body }: (typeof messages)[number]): Promise<void> => {
     try {
-      await visitOnTimer(context, timerSchema.parse(JSON.parse(body)));
+      const timer = readTimer(body);
+      if (!timer) throw new Error("the message is not a timer");
+      await visitOnTimer(context, timer);
     } catch (error) {
-      const unreadable = error instanceof SyntaxError || error instanceof z.ZodError;
-      context.log.error({ messageId, cause: unreadable ? "unreadable data" : describeError(error) }, "a timer failed");
+      context.log.error({ messageId, cause: describeError(error) }, "a timer failed");
       result.batchItemFailures.push({ itemIdentifier: messageId });
     }
   };

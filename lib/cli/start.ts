@@ -1,0 +1,126 @@
+import type { Logger } from "pino";
+import * as z from "zod";
+import { systemClock } from "../clock.js";
+import { describeError, InvalidInputError } from "../errors.js";
+import { httpUrl, numeric, oneOf, originList } from "../fields.js";
+import { DEFAULT_PORT } from "../local/instance.js";
+import { LOOPBACK } from "../local/node-http.js";
+import { readableLine } from "../local/readable-log.js";
+import { type Runner, type RunnerOptions, startRunner } from "../local/runner.js";
+import { createLogger, redirectLogs } from "../log.js";
+import { isLoopbackHost } from "../marketplace/address-guard.js";
+import { printable, redactUrls } from "../text/redact.js";
+import { type Command, readArguments } from "./arguments.js";
+import { readSettingsFile } from "./settings-file.js";
+
+/** Stopping never takes longer, whatever hangs. */
+const STOP_LIMIT_MS = 5000;
+
+const flags: Command["flags"] = {
+  "marketplace-url": { value: "URL", variable: "PRICEWARS_MARKETPLACE_URL", help: "buy here, not in the demo" },
+  "producer-url": { value: "URL", variable: "PRICEWARS_PRODUCER_URL", help: "that marketplace's producer" },
+  "consumer-url": { value: "URL", variable: "PRICEWARS_CONSUMER_URL", help: "this API as the platform reaches it" },
+  settings: { value: "FILE", help: "apply the settings in this JSON file" },
+  run: { help: "start a run at once, not on POST /setting" },
+  port: { value: "PORT", help: `the API's port; default ${DEFAULT_PORT}, 0 for any free one` },
+  host: { value: "HOST", help: `the address to listen on; default ${LOOPBACK}` },
+  "data-dir": { value: "DIR", help: "where settings and records are kept; default .pricewars/<port>" },
+  "no-auth": { help: "listen beyond loopback without a token" },
+  "cors-origins": { value: "LIST", variable: "CORS_ORIGINS", help: "origins whose pages may call the API" },
+  "base-path": { value: "PATH", variable: "BASE_PATH", help: "also answer under this prefix" },
+  log: { value: "FORMAT", help: "pretty or json; default pretty in the demo and on a terminal" },
+};
+
+const schema = z.object({
+  "marketplace-url": httpUrl.optional(),
+  "producer-url": httpUrl.optional(),
+  "consumer-url": httpUrl.optional(),
+  settings: z.string().optional(),
+  run: z.boolean().default(false),
+  port: numeric({ min: 0, max: 65_535, whole: true }).default(DEFAULT_PORT),
+  host: z.string().min(1, { error: "must not be empty" }).default(LOOPBACK),
+  "data-dir": z.string().optional(),
+  "no-auth": z.boolean().default(false),
+  "cors-origins": originList.default([]),
+  "base-path": z.string().optional(),
+  log: oneOf("pretty", "json").optional(),
+});
+
+function runnerOptions(values: z.infer<typeof schema>): RunnerOptions {
+  const token = process.env.CONSUMER_API_TOKEN?.trim() || undefined;
+  if (token && !/^[ -~]+$/.test(token)) throw new InvalidInputError("CONSUMER_API_TOKEN must be plain ASCII");
+  const reach = isLoopbackHost(values.host) ? "loopback" : "network";
+  if (reach === "network" && !token && !values["no-auth"]) {
+    throw new InvalidInputError(
+      `--host ${values.host} lets other machines in; set CONSUMER_API_TOKEN or pass --no-auth`,
+    );
+  }
+  const settings = values.settings === undefined ? undefined : readSettingsFile(values.settings);
+  return {
+    port: values.port,
+    host: values.host,
+    reach,
+    dataDir: values["data-dir"],
+    marketplaceUrl: values["marketplace-url"] ?? httpUrl.safeParse(settings?.marketplace_url).data,
+    producerUrl: values["producer-url"],
+    consumerUrl: values["consumer-url"],
+    corsOrigins: values["cors-origins"],
+    basePath: values["base-path"],
+    token,
+    settings,
+    run: values.run,
+  };
+}
+
+const RUN_NEWS = {
+  started: "A run has started.",
+  resumed: "The run has resumed.",
+  waiting: "Waiting for POST /setting.",
+};
+
+function announce(runner: Runner, demo: boolean, log: Logger | undefined): void {
+  const { url, directory, warnings } = runner;
+  const marketplace = redactUrls(runner.marketplaceUrl);
+  const news = RUN_NEWS[runner.run];
+  const lines = [
+    `Dashboard and API  ${url}`,
+    `${demo ? "Demo marketplace " : "Marketplace      "}  ${marketplace}`,
+    `Data               ${directory}`,
+    ...warnings.map((warning) => `Warning: ${warning}`),
+    `${news} Ctrl-C ends everything.`,
+  ];
+  if (log) log.info({ url, marketplace, directory, warnings }, news);
+  else console.log(lines.map((line) => printable(line).trimEnd()).join("\n"));
+}
+
+/** A person's Ctrl-C, or a closed terminal, ends the run. A supervisor's SIGTERM leaves it to be resumed. */
+function stopRequested(): Promise<{ endRun: boolean }> {
+  return new Promise((resolve) => {
+    // The listeners stay: npm passes on a signal that the terminal has already delivered.
+    for (const signal of ["SIGINT", "SIGHUP", "SIGTERM"])
+      process.on(signal, () => resolve({ endRun: signal !== "SIGTERM" }));
+    process.stdout.on("error", () => resolve({ endRun: true }));
+  });
+}
+
+export const command: Command = {
+  usage: "start [options]",
+  flags,
+  notes: "With CONSUMER_API_TOKEN set, every data route needs that token.",
+  async run(args) {
+    const { values } = readArguments(args, flags, schema);
+    const options = runnerOptions(values);
+    const demo = options.marketplaceUrl === undefined;
+    const pretty = values.log ? values.log === "pretty" : demo || process.stdout.isTTY;
+    if (pretty) redirectLogs((line) => process.stdout.write(readableLine(line)));
+    const log = createLogger();
+    const request = stopRequested();
+    const runner = await startRunner(options, new URL("./emulators.js", import.meta.url), log);
+    announce(runner, demo, pretty ? undefined : log);
+
+    const crash = runner.crashed.then((error) =>
+      Promise.reject(new Error(`the emulators crashed: ${describeError(error)}`)),
+    );
+    await Promise.race([runner.stop(await Promise.race([request, crash])), systemClock.sleep(STOP_LIMIT_MS)]);
+  },
+};

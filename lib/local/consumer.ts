@@ -1,0 +1,74 @@
+import type { Logger } from "pino";
+import { settingsDocumentSchema } from "../api/documents.js";
+import { awsContext } from "../aws/wiring.js";
+import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../environment.js";
+import { marketplaceKey } from "../marketplace/endpoint.js";
+import { recoverFromRestart } from "../run/lifecycle.js";
+import { statusSchema } from "../stats/status.js";
+import { type ApiCall, ownApi } from "./api-server.js";
+import { startDemoMarket } from "./demo/server.js";
+import type { Emulators } from "./emulators/start.js";
+import { provision } from "./provision.js";
+import type { RunnerOptions } from "./runner.js";
+import { PLAN_AHEAD_SECONDS, startTriggers } from "./triggers.js";
+
+export { serveApi } from "./api-server.js";
+
+export interface Consumer {
+  environment: EnvironmentVariables;
+  marketplaceUrl: string;
+  warnings: string[];
+  run: "started" | "resumed" | "waiting";
+  endRun(): Promise<unknown>;
+  /** Resolves when the visits under way have ended. */
+  stopTriggers(): Promise<unknown>;
+}
+
+/** The handlers read the process's environment. Whatever the user's shell holds under these names must not count. */
+function setEnvironment(environment: EnvironmentVariables): void {
+  for (const name of VARIABLE_NAMES) process.env[name] = environment[name] ?? "";
+}
+
+/** A run that outlived the last process goes on, but never, unasked, against another marketplace. */
+async function keepEarlierRun(api: ApiCall, namedUrl: string | undefined): Promise<boolean> {
+  const { status, marketplace } = statusSchema.parse(await api("GET", "/status"));
+  if (namedUrl === undefined || marketplace === marketplaceKey(namedUrl)) return status === "running";
+  await api("DELETE", "/setting");
+  return false;
+}
+
+/** Sets the three functions to work on the emulators. */
+export async function startConsumer(
+  options: RunnerOptions,
+  { emulators, directory, url, log }: { emulators: Emulators; directory: string; url: string; log: Logger },
+): Promise<Consumer> {
+  const resources = await provision(emulators.url);
+  const marketplaceUrl = options.marketplaceUrl ?? (await startDemoMarket(directory));
+  const producerUrl = options.marketplaceUrl === undefined ? marketplaceUrl : options.producerUrl;
+  const environment: EnvironmentVariables = {
+    ...resources,
+    PRICEWARS_CONSUMER_URL: options.consumerUrl ?? url,
+    PRICEWARS_MARKETPLACE_URL: marketplaceUrl,
+    PRICEWARS_PRODUCER_URL: producerUrl,
+    PLAN_AHEAD_SECONDS: String(PLAN_AHEAD_SECONDS),
+    CORS_ORIGINS: options.corsOrigins.join(","),
+    BASE_PATH: options.basePath,
+    ALLOW_LOCAL_ADDRESSES: "true",
+  };
+  setEnvironment({ ...environment, CONSUMER_API_TOKEN: options.token, OPEN_ACCESS: options.reach });
+  await recoverFromRestart(awsContext(readEnvironment()));
+
+  const api = ownApi(options.token);
+  const urls = { marketplace_url: marketplaceUrl, ...(producerUrl && { producer_url: producerUrl }) };
+  const resumed = await keepEarlierRun(api, options.marketplaceUrl);
+  const starts = !resumed && (options.run || options.marketplaceUrl === undefined);
+  const answer = await api(starts ? "POST" : "PUT", "/setting", { ...options.settings, ...urls });
+  return {
+    environment,
+    marketplaceUrl,
+    warnings: settingsDocumentSchema.parse(answer).warnings,
+    run: resumed ? "resumed" : starts ? "started" : "waiting",
+    endRun: () => api("DELETE", "/setting"),
+    stopTriggers: startTriggers(emulators, resources, log),
+  };
+}

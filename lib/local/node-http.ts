@@ -1,0 +1,35 @@
+import { once } from "node:events";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+
+export const LOOPBACK = "127.0.0.1";
+
+/** Returns the port, which the system picks if `port` is 0. */
+export async function listen(server: Server, port: number, host = LOOPBACK): Promise<number> {
+  // Longer than clients keep a socket, so that none is closed just as a request goes out on it.
+  server.keepAliveTimeout = 120_000;
+  server.listen({ port, host, backlog: 4096 });
+  await once(server, "listening");
+  return (server.address() as AddressInfo).port;
+}
+
+/** Resolves as soon as the body exceeds `limit`. The rest is drained, so that the client can read the refusal. */
+export function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    request.on("data", (chunk: Buffer) => {
+      if (size > limit) return;
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size > limit) resolve(Buffer.concat(chunks));
+    });
+    request.on("end", () => resolve(Buffer.concat(chunks)));
+    request.on("error", reject);
+  });
+}
+
+export function sendJson(response: ServerResponse, status: number, json?: unknown): void {
+  response.writeHead(status, { "content-type": "application/json" });
+  response.end(json === undefined ? undefined : JSON.stringify(json));
+}

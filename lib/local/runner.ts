@@ -1,0 +1,88 @@
+import { createServer, type Server } from "node:http";
+import { isIPv6 } from "node:net";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { systemClock } from "../clock.js";
+import { describeError, errorCode } from "../errors.js";
+import type { Consumer } from "./consumer.js";
+import { startEmulators } from "./emulators/start.js";
+import { announceInstance, defaultDataDir, withdrawInstance } from "./instance.js";
+import { LOOPBACK, listen } from "./node-http.js";
+
+/** Visits under way get this long to record their result. */
+const DRAIN_MS = 2000;
+
+export interface RunnerOptions {
+  port: number;
+  host: string;
+  /** Whether `host` can be reached from other machines. */
+  reach: "loopback" | "network";
+  dataDir?: string;
+  /** Without one, the demo marketplace is started. */
+  marketplaceUrl?: string;
+  producerUrl?: string;
+  consumerUrl?: string;
+  corsOrigins: string[];
+  basePath?: string;
+  token?: string;
+  settings?: Record<string, unknown>;
+  run: boolean;
+}
+
+export interface Runner extends Pick<Consumer, "marketplaceUrl" | "warnings" | "run"> {
+  url: string;
+  directory: string;
+  crashed: Promise<unknown>;
+  /** Unless the run is ended, it resumes at the next start. */
+  stop(options: { endRun: boolean }): Promise<void>;
+}
+
+async function bind(server: Server, { port, host }: RunnerOptions): Promise<number> {
+  return listen(server, port, host).catch((error) => {
+    const cause = errorCode(error) === "EADDRINUSE" ? "it is in use; choose another with --port" : describeError(error);
+    throw new Error(`cannot listen on port ${port} of ${host}: ${cause}`);
+  });
+}
+
+const urlOf = (host: string, port: number): string => `http://${isIPv6(host) ? `[${host}]` : host}:${port}`;
+
+/** The whole consumer in this process. `emulatorScript` is the bundle of `emulators/worker.ts`. */
+export async function startRunner(options: RunnerOptions, emulatorScript: URL, log: Logger): Promise<Runner> {
+  const server = createServer();
+  const port = await bind(server, options);
+  const everywhere = options.host === "0.0.0.0" || options.host === "::";
+  const dataDir = options.dataDir ?? defaultDataDir(port);
+  // Apart, so that the demo's run can never resume against a real marketplace.
+  const directory = join(dataDir, options.marketplaceUrl === undefined ? "demo" : "live");
+
+  // The SDK loads here while the emulators load in their own thread.
+  const starting = Promise.all([startEmulators(emulatorScript, directory), import("./consumer.js")]).then(
+    async ([emulators, { startConsumer, serveApi }]) => {
+      const url = urlOf(everywhere ? hostname() : options.host, port);
+      return { emulators, serveApi, consumer: await startConsumer(options, { emulators, directory, url, log }) };
+    },
+  );
+  server.on("request", (request, response) => {
+    starting.then(
+      ({ serveApi }) => serveApi(request, response),
+      () => response.destroy(),
+    );
+  });
+  const { emulators, consumer } = await starting;
+  announceInstance(dataDir, consumer.environment);
+
+  return {
+    ...consumer,
+    url: urlOf(everywhere ? LOOPBACK : options.host, port),
+    directory,
+    crashed: emulators.crashed,
+    async stop({ endRun }) {
+      withdrawInstance(dataDir);
+      server.close();
+      if (endRun) await consumer.endRun();
+      await Promise.race([consumer.stopTriggers(), systemClock.sleep(DRAIN_MS)]);
+      await emulators.stop();
+    },
+  };
+}

@@ -1,0 +1,52 @@
+import type { Logger } from "pino";
+import { handler as schedule } from "../../handlers/schedule.js";
+import { handler as visit } from "../../handlers/visit.js";
+import { sleepUntil, systemClock } from "../clock.js";
+import { describeError } from "../errors.js";
+import { readTimer } from "../run/timer.js";
+import { Admission } from "./admission.js";
+import type { Emulators } from "./emulators/start.js";
+import { Poller } from "./poller.js";
+import type { Resources } from "./provision.js";
+
+/** Ticks are frequent and plan little, which keeps the emulated queue short and restarts quick. */
+const TICK_MS = 5000;
+export const PLAN_AHEAD_SECONDS = 15;
+/** The SDK keeps 50 sockets. Beyond them, reads of the control item would queue behind writes. */
+const MAX_TABLE_CALLS = 40;
+/** A timer is let in this long before it is due, so that what is let in is real load. */
+const ADMIT_AHEAD_MS = 50;
+const MAX_HOLD_MS = 2000;
+
+/** Invokes the visit and schedule handlers as AWS would. Returns the function that stops doing so. */
+export function startTriggers(emulators: Emulators, resources: Resources, log: Logger): () => Promise<unknown> {
+  const admission = new Admission(systemClock, () => emulators.pendingTableCalls() >= MAX_TABLE_CALLS);
+  let stopped = false;
+
+  const deliverTimer = async (record: { messageId: string; body: string }): Promise<boolean> => {
+    const due = Math.min(readTimer(record.body)?.at ?? 0, systemClock.now() + MAX_HOLD_MS);
+    await sleepUntil(systemClock, due - ADMIT_AHEAD_MS);
+    if (!(await admission.enter()) || stopped) return true;
+    const result = await visit({ Records: [record] });
+    return !(result && "batchItemFailures" in result && result.batchItemFailures.length > 0);
+  };
+  const plan = async (): Promise<boolean> => {
+    await schedule().catch((error) => stopped || log.error({ cause: describeError(error) }, "planning failed"));
+    // The next tick tries again anyway.
+    return true;
+  };
+  const tickForever = async (): Promise<void> => {
+    while (!stopped) await Promise.all([plan(), systemClock.sleep(TICK_MS)]);
+  };
+
+  const common = { emulatorUrl: emulators.url, log };
+  const pollers = [
+    new Poller({ ...common, queueUrl: resources.TIMER_QUEUE_URL, receivers: 4, handle: deliverTimer }),
+    new Poller({ ...common, queueUrl: resources.PLANNING_QUEUE_URL, receivers: 1, handle: plan }),
+  ];
+  void tickForever();
+  return () => {
+    stopped = true;
+    return Promise.all(pollers.map((poller) => poller.stop()));
+  };
+}
