@@ -1,0 +1,7 @@
+// Serverless loads this file. The plugin is TypeScript, and is built together with the functions.
+const { execFileSync } = require("node:child_process");
+const { join } = require("node:path");
+
+execFileSync(process.execPath, [join(__dirname, "../build/ensure.js")], { stdio: "inherit" });
+
+module.exports = require(join(__dirname, "../../dist/serverless-plugin.js")).ConsumerPlugin;
