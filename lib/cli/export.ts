@@ -1,0 +1,79 @@
+import { createWriteStream } from "node:fs";
+import { rename, rm } from "node:fs/promises";
+import { pipeline } from "node:stream/promises";
+import * as z from "zod";
+import { describeFileError, errorCode } from "../errors.js";
+import { exportRun, WHY_LEFT_OUT } from "../export/export-run.js";
+import { FORMATS } from "../export/formats.js";
+import { httpUrl, oneOf } from "../fields.js";
+import { DEFAULT_PORT } from "../local/instance.js";
+import { runIdSchema } from "../run/timer.js";
+import { statusSchema } from "../stats/status.js";
+import { type VisitsPage, visitsPageSchema } from "../stats/visits-page.js";
+import { MANUAL_RUN } from "../store/records.js";
+import { ApiClient } from "./api-client.js";
+import { type Command, readArguments } from "./arguments.js";
+
+const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;
+
+const flags: Command["flags"] = {
+  url: { value: "URL", help: `the consumer; default ${DEFAULT_URL}` },
+  format: { value: "FORMAT", help: "csv (default), jsonl, or choices for one row per visit and offer" },
+  run: { value: "ID", help: "default the latest; manual for the visits outside any run" },
+  output: { value: "FILE", help: "write here instead of to standard output" },
+};
+
+const schema = z.object({
+  url: httpUrl.default(DEFAULT_URL),
+  format: oneOf("csv", "jsonl", "choices").default("csv"),
+  run: runIdSchema.optional(),
+  output: z.string().optional(),
+});
+
+/** An export that fails half-way leaves an earlier file of that name as it was. */
+async function writeFile(text: AsyncIterable<string>, path: string): Promise<void> {
+  const partial = `${path}.${process.pid}.partial`;
+  try {
+    await pipeline(text, createWriteStream(partial));
+    await rename(partial, path);
+  } catch (error) {
+    await rm(partial, { force: true });
+    throw errorCode(error) ? new Error(`${path}: ${describeFileError(error)}`) : error;
+  }
+}
+
+/** A reader that has seen enough, such as `head`, is no failure. */
+const writeToStdout = (text: AsyncIterable<string>): Promise<void> =>
+  pipeline(text, process.stdout, { end: false }).catch((error) => {
+    if (errorCode(error) !== "EPIPE") throw error;
+  });
+
+export const command: Command = {
+  usage: "export [options]",
+  flags,
+  notes: "If the consumer needs a token, set CONSUMER_API_TOKEN.",
+  async run(args) {
+    const { url, format, output, run: named } = readArguments(args, flags, schema).values;
+    const client = new ApiClient(url);
+    const latest = await client.call("GET", "/status", statusSchema.pick({ run: true, status: true }));
+    const run = named ?? latest.run ?? MANUAL_RUN;
+    if (run === latest.run && latest.status === "running") {
+      console.error("The run is still going on; visits that have not ended are left out.");
+    }
+
+    const counts = { read: 0, written: 0 };
+    // On one terminal, the progress would be mixed into the rows.
+    const showsProgress = process.stderr.isTTY && (output !== undefined || !process.stdout.isTTY);
+    const readPage = (cursor = ""): Promise<VisitsPage> => {
+      if (showsProgress) process.stderr.write(`Exporting run ${run}: ${counts.read} visits\r`);
+      return client.call("GET", `/visits?${new URLSearchParams({ run, limit: "1000", cursor })}`, visitsPageSchema);
+    };
+    const text = exportRun(readPage, FORMATS[format], counts);
+    await (output === undefined ? writeToStdout(text) : writeFile(text, output)).finally(() => {
+      if (showsProgress) process.stderr.clearLine(0);
+    });
+    if (process.stderr.isTTY || counts.read === 0) console.error(`Exported ${counts.written} visits of run ${run}.`);
+    if (counts.written < counts.read)
+      console.error(`${counts.read - counts.written} visits were left out: ${WHY_LEFT_OUT}.`);
+  },
+};
