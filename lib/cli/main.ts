@@ -7,6 +7,8 @@ import { type Command, helpOf } from "./arguments.js";
 // Each command is loaded only when it is used.
 const commands = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([
   ["start", { summary: "run the consumer on this machine, by default with a demo", load: () => import("./start.js") }],
+  ["export", { summary: "write the records of a run as CSV or JSON lines", load: () => import("./export.js") }],
+  ["fit", { summary: "learn logit coefficients from sales data", load: () => import("./fit.js") }],
 ]);
 
 const HELP = [

@@ -1,0 +1,26 @@
+import { InvalidInputError } from "../errors.js";
+import { printable } from "../text/redact.js";
+
+const MISSING = new Set(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"]);
+
+/** Quotes are left on a cell when a space stands before them. Ctrl-Z ends some DOS files. */
+export const cleanCell = (cell: string): string =>
+  cell
+    .replaceAll("\x1a", "")
+    .trim()
+    .replace(/^"\s*(.*?)\s*"$/s, "$1");
+
+export const isMissing = (cleaned: string): boolean => MISSING.has(cleaned.toLowerCase());
+
+export const quoted = (text: string): string => `"${printable(text, 60)}"`;
+
+export const cellError = (line: number, column: string, cause: string): InvalidInputError =>
+  new InvalidInputError(`line ${line}, column ${quoted(column)}: ${cause}`);
+
+/** Collects one column's cells. */
+export interface Column {
+  readonly name: string;
+  readonly position: number;
+  /** Returns false if the cell is blank or NA. */
+  add(row: number, cell: string, line: number): boolean;
+}

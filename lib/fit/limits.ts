@@ -1,0 +1,5 @@
+export const MAX_FILE_BYTES = 2 ** 31;
+export const MAX_ROWS = 5_000_000;
+export const MAX_TERMS = 100;
+/** Rows × terms. */
+export const MAX_VALUES = 60_000_000;

@@ -1,0 +1,81 @@
+import { Matrix } from "ml-matrix";
+import { maximum } from "../choice/vectors.js";
+import { InvalidInputError } from "../errors.js";
+import { quoted } from "./cells.js";
+import { type Design, INTERCEPT } from "./design.js";
+import { invert } from "./inversion.js";
+import { evaluate, utilityGaps } from "./likelihood.js";
+
+const MAX_ITERATIONS = 100;
+const MAX_HALVINGS = 40;
+/**
+ * Convergence is judged by how far a step moves the utilities. The gradient would not do: under separation it
+ * vanishes too, while the coefficients run off to infinity.
+ */
+const TOLERANCE = 1e-7;
+/** The relative rounding error of a log-likelihood summed over millions of rows. */
+const ROUNDING = 1e-11;
+
+export interface Estimate {
+  coefficients: number[];
+  covariance: Matrix;
+  logLikelihood: number;
+}
+
+const listed = (names: string[]): string => names.map(quoted).join(", ");
+
+function collinearity({ names }: Design, redundant: number, sources: number[]): Error {
+  const others = listed(names.filter((_, j) => sources.includes(j)));
+  return new InvalidInputError(
+    `the feature ${quoted(names[redundant] ?? "")} is collinear with ${others}; leave one of them out`,
+  );
+}
+
+/** If moving in `direction` makes no choice less likely, the likelihood has no maximum. */
+function divergence(design: Design, direction: number[], scratch: Float64Array): Error {
+  const gaps = utilityGaps(design, direction, scratch);
+  const gain = -gaps.reduce((lowest, gap) => Math.min(lowest, gap), 0);
+  const sizes = direction.map((value, j) => (design.names[j] === INTERCEPT.name ? 0 : Math.abs(value)));
+  const leading = listed(design.names.filter((_, j) => (sizes[j] as number) >= 0.05 * Math.max(...sizes)));
+  return new InvalidInputError(
+    gain > 0 && maximum(gaps) <= 1e-4 * gain
+      ? `perfect separation: ${leading} tell(s) without fail whether some or all rows are a sale, so no finite coefficients exist; leave that out or add data`
+      : `no convergence; look for extreme values or near-collinearity in ${leading}`,
+  );
+}
+
+/** Maximum likelihood by Newton's method, halving any step that does not improve the fit. */
+export function maximize(design: Design, maxIterations = MAX_ITERATIONS): Estimate {
+  const gaps = new Float64Array(design.starts.at(-1) as number);
+  const moves = new Float64Array(gaps.length);
+  let coefficients = design.names.map(() => 0);
+  let step = coefficients;
+  let current = evaluate(design, gaps);
+
+  for (let iteration = 0; iteration < maxIterations; iteration++) {
+    const { gradient, information, logLikelihood } = current;
+    const inversion = invert(information);
+    if (!inversion.inverse) {
+      if (iteration > 0) break;
+      throw collinearity(design, inversion.redundant, inversion.sources);
+    }
+    step = inversion.inverse.mmul(Matrix.columnVector(gradient)).getColumn(0);
+    const advanced = (share: number): number[] => coefficients.map((value, j) => value + share * (step[j] as number));
+    utilityGaps(design, step, moves);
+    if (moves.every((move, row) => Math.abs(move) <= TOLERANCE * (1 + Math.abs(gaps[row] as number)))) {
+      return { coefficients: advanced(1), covariance: inversion.inverse, logLikelihood };
+    }
+
+    for (let halvings = 0; ; halvings++) {
+      if (halvings > MAX_HALVINGS) throw divergence(design, step, moves);
+      const candidate = advanced(2 ** -halvings);
+      current = evaluate(design, utilityGaps(design, candidate, gaps));
+      if (!(current.logLikelihood >= logLikelihood * (1 + ROUNDING))) continue;
+      coefficients = candidate;
+      break;
+    }
+    // Every chosen alternative is already the best one.
+    if (maximum(gaps) < 0) throw divergence(design, coefficients, moves);
+  }
+  throw divergence(design, step, moves);
+}

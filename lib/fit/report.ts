@@ -1,0 +1,59 @@
+import { printable } from "../text/redact.js";
+import type { Fit } from "./fit.js";
+
+/** The two-sided p of a standard normal z, to within 1.5e-7 (Abramowitz and Stegun, formula 7.1.26). */
+export function pValue(z: number): number {
+  const x = Math.abs(z) / Math.SQRT2;
+  const t = 1 / (1 + 0.3275911 * x);
+  const polynomial = [1.061405429, -1.453152027, 1.421413741, -0.284496736, 0.254829592].reduce(
+    (sum, a) => (sum + a) * t,
+    0,
+  );
+  return polynomial * Math.exp(-x * x);
+}
+
+const figure = (value: number): string =>
+  Math.abs(value) >= 1e7 || Math.abs(value) < 1e-3 ? value.toExponential(4) : value.toFixed(6);
+
+function aligned(rows: string[][]): string[] {
+  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  return rows.map((row) =>
+    row.map((cell, i) => (i === 0 ? cell.padEnd(widthOf(i)) : cell.padStart(widthOf(i)))).join("  "),
+  );
+}
+
+export function fitAsText(fit: Fit): string {
+  const rows = fit.terms.map(({ name, coefficient, standardError }) => {
+    const z = coefficient / standardError;
+    const p = pValue(z);
+    return [
+      printable(name),
+      figure(coefficient),
+      figure(standardError),
+      z.toFixed(2),
+      p < 1e-4 ? "<0.0001" : p.toFixed(4),
+    ];
+  });
+  const conditional = `Conditional logit over ${fit.groups} groups, ${fit.outsideOption ? "with" : "without"} "buy nothing".`;
+  return [
+    fit.groups === undefined ? "Binary logit." : conditional,
+    ...fit.notes.map((note) => printable(note)),
+    "",
+    ...aligned([["term", "coefficient", "std. error", "z", "p"], ...rows]),
+    "",
+    `Log-likelihood  ${fit.logLikelihood.toFixed(4)}`,
+    `McFadden's R²   ${(1 - fit.logLikelihood / fit.nullLogLikelihood).toFixed(4)}`,
+    `Rows used       ${fit.observations} (${fit.dropped} dropped)`,
+    ...fit.warnings.map((warning) => `Warning: ${warning}`),
+  ].join("\n");
+}
+
+export const fitAsJson = ({ terms, logLikelihood, observations, dropped, behavior, warnings }: Fit): object => ({
+  coefficients: Object.fromEntries(terms.map(({ name, coefficient }) => [name, coefficient])),
+  standard_errors: Object.fromEntries(terms.map(({ name, standardError }) => [name, standardError])),
+  log_likelihood: logLikelihood,
+  observations,
+  dropped,
+  behavior,
+  warnings,
+});

@@ -1,0 +1,11 @@
+import type { DecimalMark } from "./number-column.js";
+
+export interface FitRequest {
+  outcome: string;
+  /** By default, the columns that are known features. */
+  features?: string[];
+  group?: string;
+  constants?: string;
+  base?: string;
+  decimal?: DecimalMark;
+}

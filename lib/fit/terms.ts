@@ -1,0 +1,86 @@
+import { type Feature, MERCHANT_PREFIX } from "../choice/features.js";
+import { groupByProduct, type Offer } from "../choice/offer.js";
+import { InvalidInputError } from "../errors.js";
+import { suggest } from "../text/nearest.js";
+import { quoted } from "./cells.js";
+import type { Groups } from "./groups.js";
+import { nameKey } from "./header.js";
+import { type LabelColumn, normalLabel } from "./label-column.js";
+import { MAX_TERMS } from "./limits.js";
+import { NumberColumn } from "./number-column.js";
+import type { Selection } from "./selection.js";
+
+export interface Term {
+  name: string;
+  valueAt(row: number): number;
+}
+
+const NO_SHIPPING = { standard: 0 };
+
+function offerAt({ price, quality, merchant, product }: Selection["offer"], row: number): Offer {
+  return {
+    offer_id: row,
+    product_id: product?.codes[row] ?? 0,
+    merchant_id: merchant?.labelAt(row) ?? "",
+    price: price?.values[row] ?? 0,
+    quality: quality?.values[row] ?? 0,
+    amount: 1,
+    shipping_time: NO_SHIPPING,
+    prime: false,
+  };
+}
+
+/** Rebuilds each group's offers, and asks the very features that visits use. */
+function derive(derived: Map<Feature, Float64Array>, fields: Selection["offer"], { rows, starts }: Groups): void {
+  for (let g = 0; g + 1 < starts.length; g++) {
+    const offers: Offer[] = [];
+    for (let at = starts[g] as number; at < (starts[g + 1] as number); at++)
+      offers.push(offerAt(fields, rows[at] as number));
+    for (const positions of groupByProduct(offers).values()) {
+      const rivals = positions.map((position) => offers[position] as Offer);
+      for (const [feature, column] of derived) {
+        const values = feature.values(rivals);
+        for (const [i, { offer_id: row }] of rivals.entries()) column[row as number] = values[i] as number;
+      }
+    }
+  }
+}
+
+export function featureTerms({ features, offer, outcome }: Selection, groups: Groups): Term[] {
+  const derived = new Map<Feature, Float64Array>();
+  const terms = features.map(({ name, source }): Term => {
+    const values =
+      source instanceof NumberColumn ? source.values : (derived.get(source) ?? new Float64Array(outcome.values.length));
+    if (!(source instanceof NumberColumn)) derived.set(source, values);
+    return { name, valueAt: (row) => values[row] as number };
+  });
+  if (derived.size > 0) derive(derived, offer, groups);
+  return terms;
+}
+
+/** A 0/1 term for each value but the base, which by default is the first in natural order. */
+export function constantTerms(column: LabelColumn, { rows }: Groups, wanted?: string): { terms: Term[]; base: string } {
+  const { name, codes, labels } = column;
+  const present = new Set<number>();
+  for (const row of rows) present.add(codes[row] as number);
+  if (present.size === 1 || present.size > MAX_TERMS) {
+    throw new InvalidInputError(
+      `column ${quoted(name)} has ${present.size} value(s); --constants takes 2 to ${MAX_TERMS}`,
+    );
+  }
+  const values = [...present].map((code) => ({ code, label: labels[code] as string }));
+  values.sort((a, b) => a.label.localeCompare(b.label, "en", { numeric: true }));
+  const base = values.find(({ label }) => wanted === undefined || label === normalLabel(wanted));
+  if (!base) {
+    const nearest = suggest(
+      wanted ?? "",
+      values.map(({ label }) => label),
+    );
+    throw new InvalidInputError(`column ${quoted(name)} has no value ${quoted(wanted ?? "")} to be the base${nearest}`);
+  }
+  const prefix = nameKey(name) === nameKey("merchant_id") ? MERCHANT_PREFIX : `${name}:`;
+  const terms = values
+    .filter((value) => value !== base)
+    .map(({ code, label }): Term => ({ name: prefix + label, valueAt: (row) => Number(codes[row] === code) }));
+  return { terms, base: base.label };
+}
