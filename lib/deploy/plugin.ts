@@ -21,18 +21,25 @@ interface Serverless {
   getProvider(name: "aws"): Provider;
 }
 
+interface Options {
+  path?: string;
+  data?: string;
+}
+
 interface Utilities {
   log: { notice(text: string): void };
   writeText(text: string): void;
 }
 
 /** `serverless invoke local` joins the running local instance, and never touches the user's AWS account. */
-function joinLocalInstance({ service }: Serverless, provider: Provider): void {
+function joinLocalInstance({ service }: Serverless, provider: Provider, options: Options): void {
   const { port, dataDir } = service.custom.local;
   const blank = Object.fromEntries(VARIABLE_NAMES.map((name) => [name, ""]));
   service.provider.environment = { ...blank, ...environmentOfInstance(dataDir || defaultDataDir(port)) };
   for (const config of Object.values(service.functions)) config.environment = {};
   provider.getAwsSdkV3CredentialsProvider = () => async () => EMULATOR_CREDENTIALS;
+  // Without an event, Serverless would wait for one on standard input.
+  if (!options.path) options.data ??= "{}";
 }
 
 export class ConsumerPlugin {
@@ -47,7 +54,7 @@ export class ConsumerPlugin {
   };
   readonly hooks: Record<string, () => Promise<void>>;
 
-  constructor(serverless: Serverless, _options: unknown, { log, writeText }: Utilities) {
+  constructor(serverless: Serverless, options: Options, { log, writeText }: Utilities) {
     const provider = serverless.getProvider("aws");
     const withToken = async <T>(use: (client: SSMClient, name: string) => Promise<T>): Promise<T> =>
       use(new SSMClient(await provider.getAwsSdkV3Config()), serverless.service.custom.tokenParameter);
@@ -57,7 +64,8 @@ export class ConsumerPlugin {
 
     this.hooks = {
       initialize: hook(async () => {
-        if (serverless.processedInput.commands.join(" ") === "invoke local") joinLocalInstance(serverless, provider);
+        if (serverless.processedInput.commands.join(" ") === "invoke local")
+          joinLocalInstance(serverless, provider, options);
         else applyDeployParameters(serverless.service, serverless.serviceDir);
       }),
       "after:deploy:deploy": hook(async () => {

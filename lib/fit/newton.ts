@@ -25,7 +25,10 @@ export interface Estimate {
 const listed = (names: string[]): string => names.map(quoted).join(", ");
 
 function collinearity({ names }: Design, redundant: number, sources: number[]): Error {
-  const others = listed(names.filter((_, j) => sources.includes(j)));
+  // Whether the intercept is among them depends on the centring, which the user does not see.
+  const others = listed(
+    names.filter((name, j) => sources.includes(j) && (name !== INTERCEPT.name || sources.length === 1)),
+  );
   return new InvalidInputError(
     `the feature ${quoted(names[redundant] ?? "")} is collinear with ${others}; leave one of them out`,
   );

@@ -1,0 +1,171 @@
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { CompositeEngine, TemplateFile } from "@aws/cloudformation-validate";
+import { ReceiveMessageCommand } from "@aws-sdk/client-sqs";
+import { SSMClient } from "@aws-sdk/client-ssm";
+import { describe, expect, it, onTestFinished } from "vitest";
+import { clientConfig } from "../../lib/aws/client-config.js";
+import { sqsClient } from "../../lib/aws/queues.js";
+import { ensureToken, readToken } from "../../lib/deploy/api-token.js";
+import { startEmulators } from "../../lib/local/emulators/start.js";
+import { provision } from "../../lib/local/provision.js";
+import { httpEvent, scheduledEvent, sqsEvent } from "../support/aws-events.js";
+import { createCertificate } from "../support/certificate.js";
+import { against, startRunner } from "../support/cli.js";
+import { packageService, permissionsOf, recordPermissions, serverless, startFunction } from "../support/deployment.js";
+import { scratchDir, scratchFile } from "../support/files.js";
+import { serveMarket } from "../support/servers.js";
+
+const FUNCTIONS = ["api", "schedule", "visit"];
+const TOKEN_PARAMETER = "/pricewars-consumer/dev/api-token";
+
+const problemsOf = ({ templateFile }) =>
+  new CompositeEngine()
+    .validateTemplate(new TemplateFile(templateFile))
+    .diagnostics.filter(({ severity }) => /FATAL|ERROR/i.test(severity));
+const visitRule = ({ resources }) => resources.VisitEventsRuleSchedule1.Properties;
+
+async function emulate() {
+  const emulators = await startEmulators(pathToFileURL("dist/emulators.js"), scratchDir());
+  onTestFinished(emulators.stop);
+  return { url: emulators.url, ssm: new SSMClient(clientConfig(emulators.url)) };
+}
+
+const service = await packageService("dev");
+
+describe("the packaged template", () => {
+  it("is valid, and safe by default", () => {
+    expect(problemsOf(service)).toEqual([]);
+    const misspelt = readFileSync(service.templateFile, "utf8").replace("VisibilityTimeout", "VisibilityTime");
+    expect(problemsOf({ templateFile: scratchFile(misspelt, "template.json") })).not.toEqual([]);
+    expect(service.ofType("SQS::Queue").map(({ SqsManagedSseEnabled }) => SqsManagedSseEnabled)).toEqual([
+      true,
+      true,
+      true,
+    ]);
+    expect(service.ofType("Logs::LogGroup").map(({ RetentionInDays }) => RetentionInDays)).toEqual([14, 14, 14]);
+    expect(service.resources.HttpApiStage.Properties.DefaultRouteSettings).toMatchObject({
+      ThrottlingRateLimit: 20,
+      ThrottlingBurstLimit: 40,
+    });
+    expect(service.resources.TimerQueue.Properties.VisibilityTimeout).toBeGreaterThanOrEqual(
+      6 * service.functionOf("visit").Timeout,
+    );
+    expect(service.ofType("CloudWatch::Alarm")).toHaveLength(5);
+    expect(service.ofType("IAM::Role")).toHaveLength(3);
+    expect(visitRule(service).State).toBe("DISABLED");
+    expect(JSON.stringify(service.resources)).not.toMatch(/OPEN_ACCESS|ALLOW_LOCAL|EMULATOR|VpcConfig|"Resource":"\*"/);
+  });
+
+  it("takes the deploy parameters, and shares no parameter with another stage", async () => {
+    const caFile = createCertificate()?.certFile ?? "";
+    const custom = await packageService("prod", {
+      visitRate: "rate(5 minutes)",
+      maximumConcurrency: 7,
+      subnetIds: "subnet-0123456789abcdef0,subnet-0123456789abcdef1",
+      securityGroupIds: "sg-0123456789abcdef0",
+      alarmTopicArn: "arn:aws:sns:us-east-1:123456789012:alarms",
+      consumerUrl: "https://consumer.example",
+      recordRetentionDays: 3,
+      logRetentionDays: 30,
+      ...(caFile && { caFile }),
+    });
+    expect(problemsOf(custom)).toEqual([]);
+    expect(visitRule(custom)).toMatchObject({ State: "ENABLED", ScheduleExpression: "rate(5 minutes)" });
+    expect(custom.ofType("Lambda::EventSourceMapping")).toContainEqual(
+      expect.objectContaining({ BatchSize: 1, ScalingConfig: { MaximumConcurrency: 7 } }),
+    );
+    expect(custom.functionOf("visit")).toMatchObject({
+      VpcConfig: { SubnetIds: [expect.any(String), expect.any(String)] },
+      Environment: { Variables: { RECORD_RETENTION_DAYS: "3", PRICEWARS_CONSUMER_URL: "https://consumer.example" } },
+    });
+    expect(custom.resources.VisitRole.Properties.ManagedPolicyArns).toHaveLength(1);
+    expect(custom.resources.DeadLettersAlarm.Properties.AlarmActions).toHaveLength(1);
+    expect(JSON.stringify(custom.resources)).not.toContain("/pricewars-consumer/dev/");
+    const trusted = custom.functionOf("visit").Environment.Variables.NODE_EXTRA_CA_CERTS;
+    if (caFile) expect(Object.keys(custom.unzip("visit"))).toContain(trusted.replace("/var/task/", ""));
+  });
+
+  it.each(FUNCTIONS)("gives %s a zip without the local runner or the fitting code", (name) => {
+    const files = service.unzip(name);
+    expect(Object.keys(files).sort()).toEqual([`dist/lambda/${name}.js`, "dist/lambda/package.json"].sort());
+    expect(
+      /dynalite|fauxqs|Cholesky|DemoMarket|escapeFormulae/.exec(
+        Buffer.from(files[`dist/lambda/${name}.js`]).toString(),
+      )?.[0],
+    ).toBeUndefined();
+  });
+});
+
+it("the zips work together on AWS's events, and use exactly what their roles allow", async () => {
+  const [{ url, ssm }, market] = [await emulate(), await serveMarket()];
+  const made = await provision(url);
+  const ids = {
+    Table: made.TABLE_NAME,
+    TimerQueue: made.TIMER_QUEUE_URL,
+    PlanningQueue: made.PLANNING_QUEUE_URL,
+    HttpApi: "https://api.example",
+  };
+  const recorder = await recordPermissions(url, ids);
+  const [api, schedule, visit] = FUNCTIONS.map((name) => startFunction(service, name, ids, recorder.url));
+  for (const stop of [recorder.close, api.stop, schedule.stop, visit.stop]) onTestFinished(stop);
+  await ensureToken(ssm, TOKEN_PARAMETER);
+  const authorization = `Bearer ${await readToken(ssm, TOKEN_PARAMETER)}`;
+  const call = async (method, path, json) => {
+    const { statusCode, body } = await api(httpEvent(method, path, json, authorization));
+    expect(statusCode, body).toBe(200);
+    return path === "/" ? body : JSON.parse(body);
+  };
+  const receive = async (QueueUrl) =>
+    sqsEvent((await sqsClient(clientConfig(url)).send(new ReceiveMessageCommand({ QueueUrl }))).Messages[0]);
+
+  expect((await api(httpEvent("GET", "/status"))).statusCode).toBe(401);
+  expect(await call("GET", "/")).toContain("<title>Price Wars consumer");
+  await call("POST", "/setting", { marketplace_url: market.url, producer_url: market.url, consumer_per_minute: 1500 });
+  const timer = await receive(ids.TimerQueue);
+  market.token = undefined;
+  for (const event of [timer, timer]) expect(await visit(event)).toEqual({ batchItemFailures: [] });
+  await schedule(await receive(ids.PlanningQueue));
+  await schedule(scheduledEvent("a"));
+  expect(await visit(scheduledEvent("b"))).toMatchObject({ run: "manual", outcome: "bought" });
+  expect(market.sales).toHaveLength(2);
+  expect((await call("GET", "/stats")).outcomes.bought).toBe(1);
+  market.offers = [];
+  expect(await visit({})).toMatchObject({ outcome: "no_offers" });
+
+  const bodies = {
+    "/setting/rollback": { version: 1 },
+    "/register": { marketplace_url: market.url, consumer_url: "x", name: "", description: "" },
+  };
+  await call("PUT", "/setting", { consumer_per_minute: 10 });
+  for (const [path, methods] of Object.entries((await call("GET", "/openapi.json")).paths)) {
+    for (const method of Object.keys(methods)) await call(method.toUpperCase(), path, bodies[path] ?? {});
+  }
+  for (const name of FUNCTIONS) {
+    // Lambda itself writes the logs and reads the queues.
+    const allowed = permissionsOf(service, name).filter(
+      (permission) => !/^(logs:|sqs:(Receive|Delete|Get))/.test(permission),
+    );
+    expect([...recorder.needed[name]].sort(), name).toEqual(allowed.sort());
+  }
+});
+
+it("the token is created once, and one command rotates it", async () => {
+  const { url, ssm } = await emulate();
+  expect([await ensureToken(ssm, TOKEN_PARAMETER), await ensureToken(ssm, TOKEN_PARAMETER)]).toEqual([true, false]);
+  const first = await readToken(ssm, TOKEN_PARAMETER);
+  const printed = async (...args) => (await serverless(args, { AWS_ENDPOINT_URL: url })).stdout.trim();
+  expect(await printed("token")).toBe(first);
+  const second = await printed("token", "rotate");
+  expect([second.length, second === first, await readToken(ssm, TOKEN_PARAMETER)]).toEqual([64, false, second]);
+});
+
+it("serverless invoke local performs one visit against the running instance", async () => {
+  const market = await serveMarket();
+  const runner = await startRunner(against(market));
+  const { stdout } = await serverless(["invoke", "local", "-f", "visit", "--param", `dataDir=${runner.dataDir}`], {
+    AWS_PROFILE: "absent",
+  });
+  expect(stdout).toContain('"outcome": "bought"');
+  expect([market.sales.length, (await runner.get("/status")).last_visit.run]).toEqual([1, "manual"]);
+});

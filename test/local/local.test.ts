@@ -1,0 +1,104 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { Admission } from "../../lib/local/admission.js";
+import { DemoMarket } from "../../lib/local/demo/market.js";
+import { ParameterStore } from "../../lib/local/emulators/parameter-store.js";
+import { readableLine } from "../../lib/local/readable-log.js";
+import { decisionRandom } from "../../lib/random.js";
+import { scratchDir, scratchFile } from "../support/files.js";
+import { VirtualClock } from "../support/virtual-clock.js";
+
+describe("the Parameter Store emulator", () => {
+  const open = (file = join(scratchDir(), "parameters.json")) => {
+    const store = new ParameterStore(file, new VirtualClock());
+    return (operation, input) => store.answer(operation, JSON.stringify({ Name: "/a", ...input })).json;
+  };
+
+  it("keeps 100 versions on disk, in pages of 50", () => {
+    const file = join(scratchDir(), "parameters.json");
+    const before = open(file);
+    for (let i = 1; i <= 101; i++) before("PutParameter", { Value: `v${i}`, Overwrite: true });
+    const call = open(file);
+    const first = call("GetParameterHistory");
+    const second = call("GetParameterHistory", { NextToken: first.NextToken });
+    expect([first.Parameters[0].Version, second.Parameters.length, second.NextToken]).toEqual([2, 50, undefined]);
+    expect(call("GetParameter", { Name: "/a:7" }).Parameter.Value).toBe("v7");
+    expect(call("GetParameter", { Name: "/a:1" }).__type).toBe("ParameterVersionNotFound");
+  });
+
+  it.each([
+    ["ParameterAlreadyExists", { Value: "x", Overwrite: false }],
+    ["ValidationException", { Value: "x".repeat(4097) }],
+    ["ValidationException", { Value: "x".repeat(8193), Tier: "Intelligent-Tiering" }],
+    ["ValidationException", { Value: "{{x}}" }],
+    [undefined, { Value: "x".repeat(8192), Tier: "Intelligent-Tiering" }],
+  ])("answers %s as AWS does (%#)", (type, input) => {
+    const call = open();
+    call("PutParameter", { Value: "first" });
+    expect(call("PutParameter", { Overwrite: true, ...input }).__type).toBe(type);
+  });
+
+  it("leaves a damaged file alone", () => {
+    const file = scratchFile("{");
+    expect(() => open(file)).toThrow("damaged");
+    expect(readFileSync(file, "utf8")).toBe("{");
+  });
+});
+
+it("the demo's merchants reprice against each other and restock", () => {
+  const market = new DemoMarket(decisionRandom(1, 1), () => "token");
+  const offers = () => structuredClone(market.answer({ method: "GET", path: "/marketplace/offers" }).json);
+  const buy = (json, authorization = "Token token") =>
+    market.answer({ method: "POST", path: "/offers/1/buy", authorization, json }).status;
+  market.answer({
+    method: "POST",
+    path: "/consumers",
+    json: { api_endpoint_url: "a", consumer_name: "", description: "" },
+  });
+  const [{ price, amount }] = offers();
+  expect([
+    buy({ price, amount }, "Token x"),
+    buy({ price: 1, amount }),
+    buy({ price, amount }),
+    buy({ price, amount }),
+  ]).toEqual([401, 409, 204, 410]);
+  const prices = Array.from({ length: 200 }, () => market.reprice() ?? offers()[0].price);
+  const moves = prices.slice(1).map((next, i) => Math.sign(next - prices[i]));
+  expect(new Set(moves)).toEqual(new Set([-1, 0, 1]));
+  expect(offers()[0].amount).toBe(amount);
+});
+
+it("a saturated runner holds visits back, and drops those that waited too long", async () => {
+  const clock = new VirtualClock();
+  const freeAt = clock.now() + 4000;
+  const admission = new Admission(clock, () => clock.now() < freeAt);
+  const entries = [admission.enter(), clock.sleep(2000).then(() => admission.enter())];
+  expect(await clock.until(Promise.all(entries))).toEqual([false, true]);
+  expect(clock.now()).toBeGreaterThanOrEqual(freeAt);
+});
+
+it("a marketplace's text cannot steer the terminal", () => {
+  const time = "2030-01-01T00:00:00.000Z";
+  const record = {
+    run: "r",
+    index: 1,
+    scheduled_at: time,
+    started_at: time,
+    settings_version: 1,
+    behavior: "cheap",
+    outcome: "bought",
+  };
+  const line = {
+    level: "info",
+    time,
+    msg: "visit",
+    ...record,
+    amount: 1,
+    product_id: 1,
+    quality: 1,
+    price: 2,
+    merchant_id: "a\u001b[2J\nb",
+  };
+  expect(readableLine(JSON.stringify(line))).toMatch(/^\P{Cc}*bought.*at 2\.00 from a \[2J b\P{Cc}*\n$/u);
+});
