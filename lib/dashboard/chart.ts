@@ -7,7 +7,8 @@ export interface Line {
   label: string;
   /** The name of a CSS variable. */
   color: string;
-  dashed?: boolean;
+  /** Drawn as a pale area, so that a line on top of it stays visible. */
+  area?: boolean;
   /** Gives the line an axis of its own. */
   right?: boolean;
   format(value: number): string;
@@ -22,7 +23,7 @@ export interface ChartSpec {
 const paint = (name: string) => (): string => getComputedStyle(document.documentElement).getPropertyValue(name);
 
 function options({ x, lines }: ChartSpec, width: number): uPlot.Options {
-  const legend = (format: Line["format"]) => (_: uPlot, value: number | null) => (value === null ? "–" : format(value));
+  const legend = (format: Line["format"]) => (_: uPlot, value: number | null) => (value === null ? "" : format(value));
   const axis = (format: Line["format"], more: uPlot.Axis): uPlot.Axis => ({
     stroke: paint("--muted"),
     grid: { stroke: paint("--line"), width: 1 },
@@ -49,8 +50,8 @@ function options({ x, lines }: ChartSpec, width: number): uPlot.Options {
         label: line.label,
         scale: line.right ? "right" : "left",
         stroke: paint(line.color),
-        width: 2,
-        dash: line.dashed ? [6, 5] : undefined,
+        fill: line.area ? paint("--line") : undefined,
+        width: line.area ? 1 : 2,
         points: { show: false },
         value: legend(line.format),
       })),

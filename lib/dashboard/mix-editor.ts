@@ -35,8 +35,8 @@ function createRow(entry: DescribedEntry, position: number): Row {
     element("div", { className: "fields" }, ...settings.map(([key, field]) => labelled(field, key, isTable(key)))),
   );
   const title = element("label", { htmlFor: weight.control.id }, name);
-  const text = element("div", {}, title, element("p", { className: "muted" }, description));
-  const parts = [text, weight.control, share, weight.error, settings.length > 0 && details];
+  const text = element("p", { className: "muted" }, description);
+  const parts = [title, share, weight.control, text, weight.error, settings.length > 0 && details];
   return { name, view: element("div", { className: "behavior" }, ...parts), weight, share, settings };
 }
 

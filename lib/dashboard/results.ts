@@ -20,9 +20,9 @@ const chart = new Chart(byId("visits-chart"), {
       Date.now() / 1000 - seconds > DAY_SECONDS ? dateAndTime(seconds * 1000).slice(0, 6) : timeOfDay(seconds * 1000),
   },
   lines: [
-    { label: "Bought a minute", color: "--good", format: count },
+    { label: "Planned", color: "--edge", area: true, format: count },
+    { label: "Bought", color: "--good", format: count },
     { label: "Delivered", color: "--accent", format: count },
-    { label: "Planned", color: "--text", dashed: true, format: count },
   ],
 });
 
@@ -40,7 +40,7 @@ function drawSeries({ run, series, bucket_seconds }: Stats): void {
       Math.round((group.reduce((sum, point) => sum + point[key], 0) * 60) / (size * bucket_seconds)),
     );
   const times = groups.map((group) => Date.parse(group[0]?.at ?? "") / 1000);
-  chart.draw(times, perMinute("bought"), perMinute("delivered"), perMinute("planned"));
+  chart.draw(times, perMinute("planned"), perMinute("bought"), perMinute("delivered"));
 }
 
 function labelledBar(label: string, share: number, tone: string): HTMLElement {

@@ -8,8 +8,8 @@ import { createMixEditor } from "./mix-editor.js";
 
 const GROUPS: Record<string, [key: keyof Settings, label: string, choices?: string[]][]> = {
   Arrivals: [
-    ["consumer_per_minute", "Visits a minute"],
-    ["amount_of_consumers", "Consumers (multiplies it)"],
+    ["consumer_per_minute", "Visits a minute each"],
+    ["amount_of_consumers", "Consumers"],
     ["arrival_process", "Arrival process", ["poisson", "paced"]],
     ["duration_minutes", "Duration in minutes"],
   ],

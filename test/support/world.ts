@@ -38,6 +38,9 @@ export class World {
   calls = [];
   deadLetters = [];
   idle = { visit: [], schedule: [], api: [] };
+  instances = { visit: 0, schedule: 0, api: 0 };
+  /** The time that visitors have spent on their events. */
+  busyMs = 0;
   ids = 0;
 
   constructor(variables = {}) {
@@ -66,6 +69,7 @@ export class World {
 
   createInstance(role) {
     const instance = {};
+    this.instances[role]++;
     const port =
       (call, perform, latency = () => 2) =>
       async (...args) => {
@@ -152,7 +156,9 @@ export class World {
     for (let receives = 0; receives < MAX_RECEIVES; receives++) {
       await this.clock.sleep(receives === 0 ? delay : this.visibilityMs);
       const event = { Records: [{ messageId: "m", body }] };
+      const began = this.clock.now();
       const result = await this.invoke("visit", (context) => handleVisitEvent(context, event)).catch(() => undefined);
+      this.busyMs += this.clock.now() - began;
       if (result?.batchItemFailures.length === 0) return;
     }
     this.deadLetters.push(body);

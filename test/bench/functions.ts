@@ -1,0 +1,108 @@
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { createServer } from "node:http";
+import { join, resolve } from "node:path";
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { build } from "esbuild";
+import { sqsQueues } from "../../lib/aws/queues.js";
+import { LAMBDA_OPTIONS } from "../../lib/build/bundle.js";
+import { systemClock } from "../../lib/clock.js";
+import { listen, sendJson } from "../../lib/local/node-http.js";
+import { planAhead } from "../../lib/run/planner.js";
+import { createRun } from "../../lib/run/run.js";
+import { parseSettings } from "../../lib/settings/parse.js";
+import { openControl } from "../../lib/store/control.js";
+import { memoryTable } from "../support/memory-stores.js";
+import { countBy, World } from "../support/world.js";
+import { median, report, scratchDir } from "./harness.js";
+
+export async function imports() {
+  const baseline = join(scratchDir(), "baseline.mjs");
+  const contents = ["SQS", "SSM", "DynamoDB"]
+    .map((name) => `export { ${name}Client } from "@aws-sdk/client-${name.toLowerCase()}";`)
+    .join("\n");
+  await build({ ...LAMBDA_OPTIONS, stdin: { contents, resolveDir: "." }, outfile: baseline });
+  const importTime = (path) => {
+    const script = `const began = performance.now(); await import(${JSON.stringify(path)}); console.log(performance.now() - began)`;
+    return Number(execFileSync(process.execPath, ["--input-type=module", "-e", script]));
+  };
+  const rounds = Array.from({ length: 31 }, () => [importTime(resolve("dist/lambda/visit.js")), importTime(baseline)]);
+  const [visit, clients] = [0, 1].map((i) => median(rounds.map((round) => round[i])));
+  report(
+    "visit bundle against the three AWS clients, median of 31",
+    `${visit.toFixed(0)} ms / ${clients.toFixed(0)} ms = ${(visit / clients).toFixed(2)} ×`,
+  );
+}
+
+/** Counted on the simulated AWS of the tests, where each function instance has its own caches. */
+export async function calls() {
+  for (const [rate, minutes] of [
+    [100, 30],
+    [6000, 3],
+    [60_000, 1],
+  ]) {
+    const world = Object.assign(new World(), { marketLatency: 25 });
+    await world.start({ consumer_per_minute: rate });
+    await world.pass(rate === 60_000 ? 70 : 130);
+    world.calls = [];
+    world.busyMs = 0;
+    const before = world.market.sales.length;
+    await world.pass(minutes * 60);
+    const visits = world.market.sales.length - before;
+    const counts = countBy(world.calls, "call");
+    const each = (call) => ((counts[call] ?? 0) / visits).toFixed(3);
+    const writes = world.calls
+      .filter(({ call }) => call === "table.put")
+      .map(({ args, at }) => [`${args[0].partition} ${Math.floor(at / 1000)}`]);
+    const ssmReads = world.calls.filter(({ call, role }) => call === "parameters.get" && role === "visit").length;
+    report(
+      `${rate} a minute: writes, reads, queries, sends a visit`,
+      ["table.put", "table.get", "table.query", "queues.sendTimers"].map(each).join(", "),
+    );
+    report("  Parameter Store reads by visitors, all cold", `${ssmReads} in ${visits} visits`);
+    report("  most writes to one partition in a second", Math.max(...Object.values(countBy(writes, 0))));
+    report(
+      "  a visitor's time, and the instances used",
+      `${Math.round(world.busyMs / visits)} ms, ${world.instances.visit}`,
+    );
+  }
+}
+
+/** The real planner and SDK client, against a queue that takes 20 ms for each call. */
+export async function planning() {
+  let timers = 0;
+  const queue = createServer(async (request, response) => {
+    const { Entries } = JSON.parse(await text(request));
+    timers += Entries.length;
+    const Successful = Entries.map(({ Id, MessageBody }) => ({
+      Id,
+      MessageId: Id,
+      MD5OfMessageBody: createHash("md5").update(MessageBody).digest("hex"),
+    }));
+    await sleep(20);
+    sendJson(response, 200, { Successful });
+  });
+  const url = `http://127.0.0.1:${await listen(queue, 0)}`;
+  const memory = memoryTable();
+  const table = { get: async (key) => memory.get(key), put: async (...args) => memory.put(...args) };
+  const ports = { clock: systemClock, table, newId: () => crypto.randomUUID() };
+  const context = {
+    ...ports,
+    control: openControl(ports),
+    config: { planAheadSeconds: 60 },
+    queues: sqsQueues({ EMULATOR_URL: url, TIMER_QUEUE_URL: `${url}/0/timers` }),
+  };
+  const run = createRun(
+    { id: "r", seed: 1, settingsVersion: 1, startedAt: Date.now() },
+    parseSettings({ consumer_per_minute: 60_000 }),
+  );
+  await context.control.update(() => ({ run }));
+  const began = performance.now();
+  await planAhead(context, { budgetMs: 60_000 });
+  report(
+    "a minute at 60,000, with 20 ms for each SQS call",
+    `${timers} timers in ${((performance.now() - began) / 1000).toFixed(1)} s`,
+  );
+  queue.close().closeAllConnections();
+}

@@ -1,0 +1,20 @@
+import "../support/offline.js";
+import { cpus } from "node:os";
+import { decisions } from "./decisions.js";
+import { fitting } from "./fitting.js";
+import { calls, imports, planning } from "./functions.js";
+import { lateness, memory, overload, rate, startup } from "./runner.js";
+
+const PARTS = { decisions, imports, planning, fitting, startup, lateness, rate, overload, memory, calls };
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(PARTS, name));
+if (unknown) {
+  console.error(`there is no benchmark "${unknown}"; choose from ${Object.keys(PARTS).join(", ")}`);
+  process.exit(1);
+}
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
+for (const name of asked.length > 0 ? asked : Object.keys(PARTS)) {
+  console.log(`\n${name}`);
+  await PARTS[name]();
+}
