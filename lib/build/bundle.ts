@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { type BuildOptions, build } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 import type { Page } from "../api/app.js";
 import type { Release } from "../stats/status.js";
 
@@ -12,9 +12,21 @@ export const LAMBDA_OPTIONS: BuildOptions = {
   format: "esm",
   target: "node20",
   mainFields: ["module", "main"],
-  minifyWhitespace: true,
-  minifySyntax: true,
+  minify: true,
   banner: { js: 'import { createRequire as _require } from "node:module"; const require = _require(import.meta.url);' },
+};
+
+/** Code that never runs on Lambda, but that every cold start would have to parse. */
+const leaveOutUnused: Plugin = {
+  name: "leave-out-unused",
+  setup({ onLoad }) {
+    // Lambda hands credentials over in the environment: no profiles, SSO or metadata service.
+    onLoad({ filter: /credential-provider-node.dist-es.index\.js$/ }, () => ({
+      contents: 'export { fromEnv as defaultProvider } from "@aws-sdk/credential-provider-env";',
+    }));
+    // undici needs these only for form bodies and HTTP/2.
+    onLoad({ filter: /undici.lib.(web.fetch.body|dispatcher.client-h2)\.js$/ }, () => ({ contents: "" }));
+  },
 };
 
 /** One file with its script and style inline, so that it works under any base path. */
@@ -59,7 +71,13 @@ export async function bundleAll(root: string, release: Release): Promise<void> {
   };
   const common = { absWorkingDir: root, define, write: false } as const;
   const results = await Promise.all([
-    build({ ...common, ...LAMBDA_OPTIONS, entryPoints: ["handlers/*.ts"], outdir: join(dist, "lambda") }),
+    build({
+      ...common,
+      ...LAMBDA_OPTIONS,
+      plugins: [leaveOutUnused],
+      entryPoints: ["handlers/*.ts"],
+      outdir: join(dist, "lambda"),
+    }),
     build({
       ...common,
       entryPoints: {

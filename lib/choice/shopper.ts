@@ -10,19 +10,32 @@ import { normalize, sum } from "./vectors.js";
 
 const NO_PRODUCER: ProducerPrice = () => undefined;
 
-/** What a shopper may look at, as positions in `offers`, and how likely each view is. */
-function productViews(offers: readonly Offer[], settings: Settings): { views: number[][]; shares: Float64Array } {
+/** Offers that a shopper looks at together. */
+interface View {
+  seen: readonly Offer[];
+  /** Their positions in the marketplace's list, unless they are the whole of it. */
+  positions?: number[];
+}
+
+/** What a shopper may look at, and how likely each view is. */
+function productViews(offers: readonly Offer[], settings: Settings): { views: View[]; shares: Float64Array } {
   const popularity = new Map(Object.entries(settings.product_popularity));
+  if (popularity.size === 0 && offers.length > 0 && offers.every(inStock)) {
+    return { views: [{ seen: offers }], shares: Float64Array.of(1) };
+  }
   // Filled in the settings' order, so that the order of the marketplace's list does not affect the draw.
   const byProduct = new Map([...popularity.keys()].map((product): [string, number[]] => [product, []]));
   const all: number[] = [];
   offers.forEach((offer, position) => {
     if (inStock(offer)) (popularity.size === 0 ? all : byProduct.get(String(offer.product_id)))?.push(position);
   });
-  const weighted = [...byProduct].map(([product, view]) => ({ view, weight: popularity.get(product) ?? 0 }));
-  const offered = [{ view: all, weight: 1 }, ...weighted].filter(({ view }) => view.length > 0);
+  const weighted = [...byProduct].map(([product, positions]) => ({ positions, weight: popularity.get(product) ?? 0 }));
+  const offered = [{ positions: all, weight: 1 }, ...weighted].filter(({ positions }) => positions.length > 0);
   return {
-    views: offered.map(({ view }) => view),
+    views: offered.map(({ positions }) => ({
+      positions,
+      seen: positions.map((position) => offers[position] as Offer),
+    })),
     shares: normalize(Float64Array.from(offered, ({ weight }) => weight)),
   };
 }
@@ -37,7 +50,8 @@ function pickProbabilities(
   producerPrice: ProducerPrice,
 ): Float64Array {
   const probabilities = behaviorNamed(entry.name).probabilities(seen, entry.settings, { maxPrice, producerPrice });
-  for (let i = 0; i < seen.length; i++) if ((seen[i] as Offer).price > maxPrice) probabilities[i] = 0;
+  for (let i = 0; i < seen.length; i++)
+    if (probabilities[i] !== 0 && (seen[i] as Offer).price > maxPrice) probabilities[i] = 0;
   return probabilities;
 }
 
@@ -68,7 +82,7 @@ export function drawShopper(settings: Settings, random: Random): Shopper {
 
 export interface Decision {
   /** The offers that the shopper looked at. */
-  seen: Offer[];
+  seen: readonly Offer[];
   /** The behavior's chance of picking each of them; empty if it was not asked. */
   probabilities: Float64Array;
   offer?: Offer;
@@ -83,7 +97,7 @@ export function decide(
   producerPrice: ProducerPrice = NO_PRODUCER,
 ): Decision {
   const { views, shares } = productViews(offers, settings);
-  const seen = (views[sampleIndex(shares, shopper.productDraw)] ?? []).map((position) => offers[position] as Offer);
+  const seen = views[sampleIndex(shares, shopper.productDraw)]?.seen ?? [];
   if (!shopper.willing || seen.length === 0) {
     const reason = shopper.willing ? "no wanted product is on offer" : "only looked (probability_of_buy)";
     return { seen, probabilities: new Float64Array(0), reason };
@@ -115,15 +129,14 @@ export function purchaseProbabilities(
     const share = mix[entryIndex] as number;
     if (share === 0) return [];
     const probabilities = new Array<number>(offers.length).fill(0);
-    views.forEach((view, viewIndex) => {
+    views.forEach(({ seen, positions }, viewIndex) => {
       const reach = (settings.probability_of_buy / 100) * (shares[viewIndex] as number) * share;
-      const seen = view.map((position) => offers[position] as Offer);
       const picks = pickProbabilities(seen, entry, settings.max_buying_price, producerPrice);
-      view.forEach((position, i) => {
-        const probability = reach * (picks[i] as number);
-        probabilities[position] = probability;
-        total[position] = (total[position] as number) + probability;
-      });
+      for (let i = 0; i < seen.length; i++) {
+        const position = positions?.[i] ?? i;
+        probabilities[position] = reach * (picks[i] as number);
+        (total[position] as number) += reach * (picks[i] as number);
+      }
     });
     return [{ name: entry.name, share, probabilities }];
   });

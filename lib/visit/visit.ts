@@ -32,7 +32,7 @@ export interface Appointment {
 type Ending = Pick<VisitRecord, "outcome" | "reason">;
 
 function recordedOffers({ seen, offer }: Decision): Pick<VisitRecord, "offers" | "offers_omitted"> {
-  if (seen.length <= MAX_RECORDED_OFFERS) return { offers: seen };
+  if (seen.length <= MAX_RECORDED_OFFERS) return { offers: [...seen] };
   const offers = seen.slice(0, MAX_RECORDED_OFFERS);
   if (offer && !offers.includes(offer)) offers[offers.length - 1] = offer;
   return { offers, offers_omitted: seen.length - offers.length };
