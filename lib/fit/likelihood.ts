@@ -1,5 +1,6 @@
-import { Matrix } from "ml-matrix";
+import type { Matrix } from "ml-matrix";
 import type { Design } from "./design.js";
+import { OuterProducts } from "./outer-products.js";
 
 export interface Evaluation {
   logLikelihood: number;
@@ -23,20 +24,11 @@ export function utilityGaps(
   return gaps;
 }
 
-/** Adds weight · v · vᵀ to the lower triangle of `sums`, where v starts at `values[offset]`. */
-function addOuterProduct(sums: Float64Array, size: number, weight: number, values: Float64Array, offset: number): void {
-  for (let a = 0; a < size; a++) {
-    const weighted = weight * (values[offset + a] as number);
-    if (weighted === 0) continue;
-    for (let b = 0; b <= a; b++) (sums[a * size + b] as number) += weighted * (values[offset + b] as number);
-  }
-}
-
 export function evaluate({ names, differences, starts }: Design, gaps: Float64Array): Evaluation {
   const size = names.length;
   const gradient = new Float64Array(size);
   const expected = new Float64Array(size);
-  const sums = new Float64Array(size * size);
+  const information = new OuterProducts(size);
   let logLikelihood = 0;
   for (let g = 0; g + 1 < starts.length; g++) {
     const from = starts[g] as number;
@@ -52,14 +44,13 @@ export function evaluate({ names, differences, starts }: Design, gaps: Float64Ar
     for (let row = from; row < to; row++) {
       const chance = Math.exp((gaps[row] as number) - shift) / total;
       for (let j = 0; j < size; j++) (expected[j] as number) += chance * (differences[row * size + j] as number);
-      addOuterProduct(sums, size, alone ? chance * (1 - chance) : chance, differences, row * size);
+      information.add(alone ? chance * (1 - chance) : chance, differences, row * size);
     }
-    if (!alone) addOuterProduct(sums, size, -1, expected, 0);
+    if (!alone) information.add(-1, expected, 0);
     for (let j = 0; j < size; j++) {
       (gradient[j] as number) -= expected[j] as number;
       expected[j] = 0;
     }
   }
-  const information = names.map((_, a) => names.map((_, b) => sums[Math.max(a, b) * size + Math.min(a, b)] as number));
-  return { logLikelihood, gradient: [...gradient], information: new Matrix(information) };
+  return { logLikelihood, gradient: [...gradient], information: information.total() };
 }

@@ -6,7 +6,7 @@ import type { Header } from "./header.js";
 import { countLineEnds, type TextFile } from "./text-file.js";
 
 /** This many pieces without a whole row mean that a quote was never closed. */
-const MAX_EMPTY_PIECES = 16;
+const MAX_EMPTY_PIECES = 64;
 
 export interface Rows {
   count: number;
@@ -54,7 +54,7 @@ function parseRecords(file: TextFile, header: Header, take: (cells: string[], li
 export async function readRows(file: TextFile, header: Header, columns: Column[]): Promise<Rows> {
   const rows: Rows = { count: 0, lines: new Int32Array(file.lineCount), incomplete: new Uint8Array(file.lineCount) };
   const width = header.names.length;
-  const isBlank = (cell: string): boolean => cell === "" || cleanCell(cell) === "";
+  const isBlank = (cell: string): boolean => cell === "" || (!/^\w/.test(cell) && cleanCell(cell) === "");
   await parseRecords(file, header, (cells, line) => {
     if (cells.every(isBlank)) return;
     // With a cell too few or too many, any of the others may stand in the wrong column.

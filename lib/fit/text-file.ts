@@ -1,14 +1,15 @@
+import { isAscii } from "node:buffer";
 import { createReadStream, statSync } from "node:fs";
 import { errorCode, InvalidInputError } from "../errors.js";
 import { detectUtf16, type Encoding } from "../text/encoding.js";
 import { MAX_FILE_BYTES, MAX_ROWS } from "./limits.js";
 
-const CHUNK_BYTES = 256 * 1024;
+const CHUNK_BYTES = 64 * 1024;
 const MAX_LINE_LENGTH = 4_000_000;
 /** Room for a header and titles. */
 export const MAX_HEAD_LINES = 200;
 
-type Bytes = () => AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+type Bytes = () => AsyncIterable<Buffer> | Iterable<Buffer>;
 
 export interface TextFile {
   /** The first lines, among which the header is sought. */
@@ -25,19 +26,29 @@ export function countLineEnds(text: string): number {
   return count;
 }
 
-async function* decodePieces(bytes: Bytes, encoding: Encoding): AsyncGenerator<string> {
+async function* decodeChunks(bytes: Bytes, encoding: Encoding): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding, { fatal: true });
-  const unify = (text: string): string => text.replace(/\r+\n|\r/g, "\n");
-  let rest = "";
+  let betweenCharacters = true;
   for await (const chunk of bytes()) {
-    const text = rest + decoder.decode(chunk, { stream: true });
+    // Most files are all ASCII, which is many times quicker to copy than to decode.
+    const plain = betweenCharacters && encoding === "utf-8" && isAscii(chunk);
+    yield plain ? chunk.toString("latin1") : decoder.decode(chunk, { stream: true });
+    betweenCharacters = (chunk.at(-1) ?? 0) < 0x80;
+  }
+  yield decoder.decode();
+}
+
+async function* decodePieces(bytes: Bytes, encoding: Encoding): AsyncGenerator<string> {
+  const unify = (text: string): string => (text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text);
+  let rest = "";
+  for await (const chunk of decodeChunks(bytes, encoding)) {
+    const text = rest + chunk;
     // A "\r" at the very end may be half of a "\r\n".
     const end = text.lastIndexOf("\n") + 1 || text.replace(/\r{1,2}$/, "").lastIndexOf("\r") + 1;
     rest = text.slice(end);
     if (rest.length > MAX_LINE_LENGTH) throw new InvalidInputError("this is not a table: a line is over 4 MB long");
     if (end > 0) yield unify(text.slice(0, end));
   }
-  rest += decoder.decode();
   if (rest) yield unify(`${rest}\n`);
 }
 
@@ -61,11 +72,11 @@ function refuseLargeFile(size: number): void {
 
 /** The file is read twice. A pipe cannot be, so it is kept in memory. */
 async function openBytes(path: string): Promise<Bytes> {
-  const stream = (): AsyncIterable<Uint8Array> => createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const stream = (): AsyncIterable<Buffer> => createReadStream(path, { highWaterMark: CHUNK_BYTES });
   const stats = statSync(path);
   refuseLargeFile(stats.size);
   if (stats.isFile()) return stream;
-  const chunks: Uint8Array[] = [];
+  const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of stream()) {
     size += chunk.length;
