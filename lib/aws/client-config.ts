@@ -1,25 +1,22 @@
+import { emulatorTransport } from "./emulator-transport.js";
+
+/** Options that all three clients take. */
 export interface ClientConfig {
-  endpoint?: string;
-  region?: string;
-  credentials?: { accessKeyId: string; secretAccessKey: string };
-  requestHandler: { connectionTimeout: number; requestTimeout: number; throwOnRequestTimeout: boolean };
+  cacheMiddleware: boolean;
+  requestHandler: object;
 }
 
-export const EMULATOR_REGION = "us-east-1";
 export const EMULATOR_CREDENTIALS = { accessKeyId: "local", secretAccessKey: "local" };
 
-/** By default the SDK waits for ever. With an emulator, nothing is left for it to look up in the user's profile. */
-export function clientConfig(emulatorUrl?: string, requestTimeout = 3000): ClientConfig {
-  const requestHandler = { connectionTimeout: 0, requestTimeout, throwOnRequestTimeout: true };
-  if (!emulatorUrl) return { requestHandler };
+/** By default the SDK waits for ever. */
+const TIMEOUTS = { requestTimeout: 3000, throwOnRequestTimeout: true };
+
+export function clientConfig(emulatorUrl?: string): ClientConfig {
+  if (!emulatorUrl) return { cacheMiddleware: true, requestHandler: TIMEOUTS };
+  // Nothing is left for the SDK to look up in the user's profile.
+  const local = { endpoint: emulatorUrl, region: "us-east-1", credentials: EMULATOR_CREDENTIALS };
   const plain = { defaultsMode: "standard", useFipsEndpoint: false, useDualstackEndpoint: false };
-  return {
-    ...plain,
-    requestHandler,
-    endpoint: emulatorUrl,
-    region: EMULATOR_REGION,
-    credentials: EMULATOR_CREDENTIALS,
-  };
+  return { cacheMiddleware: true, ...local, ...plain, ...emulatorTransport(emulatorUrl) };
 }
 
 export const hasName = (error: unknown, ...names: string[]): boolean =>

@@ -33,7 +33,7 @@ export class Poller {
   private stopped = false;
 
   constructor(private readonly options: PollerOptions) {
-    this.client = sqsClient(clientConfig(options.emulatorUrl, (WAIT_SECONDS + 10) * 1000));
+    this.client = sqsClient(clientConfig(options.emulatorUrl));
     for (let i = 0; i < options.receivers; i++) void this.receive();
   }
 

@@ -12,7 +12,7 @@ import type { Resources } from "./provision.js";
 /** Ticks are frequent and plan little, which keeps the emulated queue short and restarts quick. */
 const TICK_MS = 5000;
 export const PLAN_AHEAD_SECONDS = 15;
-/** The SDK keeps 50 sockets. Beyond them, reads of the control item would queue behind writes. */
+/** More calls at once do not make the table emulator faster; they only make each call slow. */
 const MAX_TABLE_CALLS = 40;
 /** A timer is let in this long before it is due, so that what is let in is real load. */
 const ADMIT_AHEAD_MS = 50;

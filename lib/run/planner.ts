@@ -7,7 +7,8 @@ import { catchUp, isBefore, type ScheduledVisit, visitsFrom } from "./timeline.j
 import type { Timer } from "./timer.js";
 
 const BATCH_SIZE = 10;
-const SENDERS = 40;
+/** As many as the SDK keeps sockets. */
+const SENDERS = 50;
 const SEND_ATTEMPTS = 6;
 /** Timers fire this early, and the visitor waits out the rest, so that delivery does not make visits late. */
 const EARLY_MS = 250;

@@ -1,21 +1,16 @@
 import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { createServer } from "node:http";
 import { join, resolve } from "node:path";
-import { text } from "node:stream/consumers";
-import { setTimeout as sleep } from "node:timers/promises";
 import { build } from "esbuild";
 import { sqsQueues } from "../../lib/aws/queues.js";
 import { LAMBDA_OPTIONS } from "../../lib/build/bundle.js";
 import { systemClock } from "../../lib/clock.js";
-import { listen, sendJson } from "../../lib/local/node-http.js";
 import { planAhead } from "../../lib/run/planner.js";
 import { createRun } from "../../lib/run/run.js";
 import { parseSettings } from "../../lib/settings/parse.js";
 import { openControl } from "../../lib/store/control.js";
 import { memoryTable } from "../support/memory-stores.js";
 import { countBy, World } from "../support/world.js";
-import { median, report, scratchDir } from "./harness.js";
+import { median, report, scratchDir, startMarket } from "./harness.js";
 
 export async function imports() {
   const baseline = join(scratchDir(), "baseline.mjs");
@@ -71,19 +66,9 @@ export async function calls() {
 
 /** The real planner and SDK client, against a queue that takes 20 ms for each call. */
 export async function planning() {
-  let timers = 0;
-  const queue = createServer(async (request, response) => {
-    const { Entries } = JSON.parse(await text(request));
-    timers += Entries.length;
-    const Successful = Entries.map(({ Id, MessageBody }) => ({
-      Id,
-      MessageId: Id,
-      MD5OfMessageBody: createHash("md5").update(MessageBody).digest("hex"),
-    }));
-    await sleep(20);
-    sendJson(response, 200, { Successful });
-  });
-  const url = `http://127.0.0.1:${await listen(queue, 0)}`;
+  const queue = await startMarket(20);
+  // Without EMULATOR_URL the client is set up as it is on AWS, signatures and all.
+  Object.assign(process.env, { AWS_ENDPOINT_URL: queue.url, AWS_REGION: "us-east-1" });
   const memory = memoryTable();
   const table = { get: async (key) => memory.get(key), put: async (...args) => memory.put(...args) };
   const ports = { clock: systemClock, table, newId: () => crypto.randomUUID() };
@@ -91,7 +76,7 @@ export async function planning() {
     ...ports,
     control: openControl(ports),
     config: { planAheadSeconds: 60 },
-    queues: sqsQueues({ EMULATOR_URL: url, TIMER_QUEUE_URL: `${url}/0/timers` }),
+    queues: sqsQueues({ TIMER_QUEUE_URL: `${queue.url}/0/timers` }),
   };
   const run = createRun(
     { id: "r", seed: 1, settingsVersion: 1, startedAt: Date.now() },
@@ -100,9 +85,7 @@ export async function planning() {
   await context.control.update(() => ({ run }));
   const began = performance.now();
   await planAhead(context, { budgetMs: 60_000 });
-  report(
-    "a minute at 60,000, with 20 ms for each SQS call",
-    `${timers} timers in ${((performance.now() - began) / 1000).toFixed(1)} s`,
-  );
-  queue.close().closeAllConnections();
+  const seconds = ((performance.now() - began) / 1000).toFixed(1);
+  report("a minute at 60,000, with 20 ms for each SQS call", `${(await queue.seen()).timers} timers in ${seconds} s`);
+  queue.stop();
 }

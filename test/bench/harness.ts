@@ -15,7 +15,7 @@ export const median = (values) => quantile(values, 0.5);
 export const report = (label, value) => console.log(`  ${label.padEnd(58)}${value}`);
 export const residentMb = (pid) => Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) / 1024;
 
-async function startMarket(latency) {
+export async function startMarket(latency) {
   const child = fork(fileURLToPath(new URL("./market-process.mjs", import.meta.url)), [String(latency)]);
   const [url] = await once(child, "message");
   const seen = async () => {

@@ -1,7 +1,10 @@
+import { createHash } from "node:crypto";
 import { createServer } from "node:http";
-import { listen } from "../../lib/local/node-http.js";
+import { json } from "node:stream/consumers";
+import { listen, sendJson } from "../../lib/local/node-http.js";
 
 // A three-offer marketplace in a process of its own. It notes when each request arrives, and answers after a delay.
+// It also takes SQS batches, for timing the planner.
 
 const latency = Number(process.argv[2]);
 const offers = JSON.stringify(
@@ -17,9 +20,18 @@ const offers = JSON.stringify(
     prime: false,
   })),
 );
-const seen = { reads: [], buys: [] };
+const seen = { reads: [], buys: [], timers: 0 };
+
+async function answerAsQueue(request, response) {
+  const { Entries } = await json(request);
+  seen.timers += Entries.length;
+  const md5 = (text) => createHash("md5").update(text).digest("hex");
+  const Successful = Entries.map(({ Id, MessageBody }) => ({ Id, MessageId: Id, MD5OfMessageBody: md5(MessageBody) }));
+  setTimeout(() => sendJson(response, 200, { Successful }), latency);
+}
 
 const server = createServer((request, response) => {
+  if (request.headers["x-amz-target"]) return answerAsQueue(request, response);
   const isRead = request.url === "/offers";
   const isBuy = request.url.endsWith("/buy");
   if (isRead || isBuy) seen[isRead ? "reads" : "buys"].push(Date.now());

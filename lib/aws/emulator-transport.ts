@@ -1,0 +1,59 @@
+import Agent from "undici/lib/dispatcher/agent.js";
+
+// One local process makes every visitor's AWS calls, and the SDK's own signer and HTTP handler were what limited its
+// rate. The emulators check no signature, so towards them both are replaced. On AWS neither is.
+
+interface SdkRequest {
+  method: string;
+  path: string;
+  headers: Record<string, string>;
+  body?: string | Uint8Array;
+}
+
+interface SdkResponse {
+  statusCode: number;
+  headers: Record<string, string>;
+  body: Uint8Array;
+}
+
+export interface Transport {
+  signer: { sign<Request extends { headers: object }>(request: Request): Promise<Request> };
+  requestHandler: { handle(request: SdkRequest): Promise<{ response: SdkResponse }> };
+}
+
+const UNSIGNED = {
+  authorization: "AWS4-HMAC-SHA256 Credential=local, SignedHeaders=host, Signature=none",
+  "x-amz-date": "19700101T000000Z",
+};
+
+function toHeaders(raw: readonly Buffer[]): Record<string, string> {
+  const headers: Record<string, string> = {};
+  for (let i = 0; i < raw.length; i += 2) headers[String(raw[i]).toLowerCase()] = String(raw[i + 1]);
+  return headers;
+}
+
+export function emulatorTransport(origin: string): Transport {
+  const agent = new Agent();
+  const handle = ({ method, path, headers, body }: SdkRequest): Promise<{ response: SdkResponse }> =>
+    new Promise((resolve, reject) => {
+      const chunks: Buffer[] = [];
+      let head = { statusCode: 0, headers: {} };
+      agent.dispatch(
+        { origin, method, path, headers, body },
+        {
+          onConnect: () => undefined,
+          onHeaders(statusCode, raw) {
+            head = { statusCode, headers: toHeaders(raw) };
+            return true;
+          },
+          onData: (chunk) => chunks.push(chunk) > 0,
+          onComplete: () => resolve({ response: { ...head, body: Buffer.concat(chunks) } }),
+          onError: reject,
+        },
+      );
+    });
+  return {
+    signer: { sign: async (request) => ({ ...request, headers: { ...request.headers, ...UNSIGNED } }) },
+    requestHandler: { handle },
+  };
+}
