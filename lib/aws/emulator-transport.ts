@@ -1,7 +1,7 @@
 import Agent from "undici/lib/dispatcher/agent.js";
 
-// One local process makes every visitor's AWS calls, and the SDK's own signer and HTTP handler were what limited its
-// rate. The emulators check no signature, so towards them both are replaced. On AWS neither is.
+// One local process makes every visitor's AWS calls, so the SDK's signer, endpoint rules and HTTP handler would limit
+// its rate. The emulators need none of them, and get these stand-ins. On AWS the SDK is used as it is.
 
 interface SdkRequest {
   method: string;
@@ -17,6 +17,8 @@ interface SdkResponse {
 }
 
 export interface Transport {
+  endpointProvider(): { url: URL };
+  defaultUserAgentProvider(): Promise<[]>;
   signer: { sign<Request extends { headers: object }>(request: Request): Promise<Request> };
   requestHandler: { handle(request: SdkRequest): Promise<{ response: SdkResponse }> };
 }
@@ -52,7 +54,10 @@ export function emulatorTransport(origin: string): Transport {
         },
       );
     });
+  const endpoint = { url: new URL(origin) };
   return {
+    endpointProvider: () => endpoint,
+    defaultUserAgentProvider: async () => [],
     signer: { sign: async (request) => ({ ...request, headers: { ...request.headers, ...UNSIGNED } }) },
     requestHandler: { handle },
   };

@@ -15,6 +15,7 @@ import { readSettingsFile } from "./settings-file.js";
 
 /** Stopping never takes longer, whatever hangs. */
 const STOP_LIMIT_MS = 5000;
+const OUTPUT_DELAY_MS = 20;
 
 const flags: Command["flags"] = {
   "marketplace-url": { value: "URL", variable: "PRICEWARS_MARKETPLACE_URL", help: "buy here, not in the demo" },
@@ -93,6 +94,15 @@ function announce(runner: Runner, demo: boolean, log: Logger | undefined): void 
   else console.log(lines.map((line) => printable(line).trimEnd()).join("\n"));
 }
 
+/** Gathers lines for a moment: at a high rate, a system call for each is a cost that shows. */
+function writeSoon(text: string): void {
+  if (process.stdout.writableCorked === 0) {
+    process.stdout.cork();
+    setTimeout(() => process.stdout.uncork(), OUTPUT_DELAY_MS);
+  }
+  process.stdout.write(text);
+}
+
 /** A person's Ctrl-C, or a closed terminal, ends the run. A supervisor's SIGTERM leaves it to be resumed. */
 function stopRequested(): Promise<{ endRun: boolean }> {
   return new Promise((resolve) => {
@@ -112,7 +122,7 @@ export const command: Command = {
     const options = runnerOptions(values);
     const demo = options.marketplaceUrl === undefined;
     const pretty = values.log ? values.log === "pretty" : demo || process.stdout.isTTY;
-    if (pretty) redirectLogs((line) => process.stdout.write(readableLine(line)));
+    redirectLogs((line) => writeSoon(pretty ? readableLine(line) : line));
     const log = createLogger();
     const request = stopRequested();
     const runner = await startRunner(options, new URL("./emulators.js", import.meta.url), log);
