@@ -25,7 +25,10 @@ export class Admission {
 
   private readonly turn = (): void => {
     const { waiting, clock } = this;
-    while (waiting[0] && clock.now() - waiting[0].since > MAX_WAIT_MS) waiting.shift()?.resolve(false);
+    // All at once: the marketplace sees no gap either way, and statistics need watch only one stretch of missed visits.
+    if (waiting[0] && clock.now() - waiting[0].since > MAX_WAIT_MS) {
+      for (const { resolve } of waiting.splice(0)) resolve(false);
+    }
     const saturated = this.isSaturated();
     for (const { resolve } of waiting.splice(0, saturated ? 0 : STARTS_PER_TURN)) resolve(true);
     if (waiting.length === 0) return;

@@ -15,7 +15,12 @@ const UNDER_WAY_MS = 2000;
 /** A claim this old has outlived any function, and will never get its result. */
 const ABANDONED_MS = 60_000;
 const PARALLEL_BLOCKS = 16;
+/** This many blocks in a row without a record are a backlog, not a gap. */
+const BACKLOG_BLOCKS = 64;
 const MAX_OPEN_RANGES = 4000;
+/** While a run goes on, older gaps than this many blocks' worth are looked at again only in a sweep. */
+const WATCHED_BLOCKS = 40;
+const SWEEP_EVERY_MS = 30_000;
 /** A request saves what it has read only when that spares the next one real work. */
 const WORTH_SAVING = 200;
 
@@ -26,6 +31,7 @@ const summarySchema = z.object({
   lost: z.int(),
   /** Every index below `index` was due by `at`. */
   mark: z.object({ at: z.number(), index: z.int() }),
+  sweptAt: z.number(),
 });
 type Summary = z.infer<typeof summarySchema>;
 
@@ -49,15 +55,22 @@ export function recordableIndexes(run: Run, now: number): Range[] {
   return within(run.issued, [0, advance(run, now + 1).checkpoint.index + overrun]);
 }
 
-/** Unless `thorough`, a long empty stretch, which is a backlog, ends the reading of its range. */
+/** The last of `ranges`, where new records appear, and the latest gaps before it. */
+function watched(ranges: Range[]): Range[] {
+  const gaps = [...blocksOf(ranges.slice(0, -1))];
+  return [...gaps.slice(-WATCHED_BLOCKS), ...ranges.slice(-1)];
+}
+
+/** Unless `thorough`, a backlog ends the reading of its range. */
 async function readRanges({ records }: Context, run: Run, ranges: Range[], thorough: boolean): Promise<StoredRecord[]> {
   const found: StoredRecord[] = [];
-  for (const range of merge(ranges, BLOCK_SIZE)) {
+  for (const range of merge(ranges)) {
     const blocks = [...blocksOf([range])];
-    for (let start = 0; start < blocks.length; start += PARALLEL_BLOCKS) {
+    let emptyBlocks = 0;
+    for (let start = 0; start < blocks.length && (thorough || emptyBlocks < BACKLOG_BLOCKS); start += PARALLEL_BLOCKS) {
       const wave = blocks.slice(start, start + PARALLEL_BLOCKS);
       const read = (await Promise.all(wave.map((block) => records.readBlock(run.id, block)))).flat();
-      if (read.length === 0 && !thorough) break;
+      emptyBlocks = read.length === 0 ? emptyBlocks + wave.length : 0;
       found.push(...read);
     }
   }
@@ -98,19 +111,21 @@ export async function collect(context: Context, run: Run, caller: "tick" | "requ
       open: [[0, ENDLESS]],
       lost: 0,
       mark: { at: run.startedAt, index: 0 },
+      sweptAt: 0,
     }),
   );
   const basis = await document.read();
   const overdue = advance(run, now - UNDER_WAY_MS);
   const due = overdue.checkpoint.index;
 
-  const thorough = caller === "tick" || !isRunning(run, now);
-  const wanted = recordableIndexes(overdue, now).flatMap((range) => within(basis.value.open, range));
-  const found = await readRanges(context, run, wanted, thorough);
+  const thorough = !isRunning(run, now) || (caller === "tick" && now - basis.value.sweptAt >= SWEEP_EVERY_MS);
+  const ahead = recordableIndexes(overdue, now).flatMap((range) => within(basis.value.open, range));
+  const wanted = merge(ahead, BLOCK_SIZE);
+  const found = await readRanges(context, run, thorough ? wanted : watched(wanted), thorough);
   const isFinal = ({ record, claimed }: StoredRecord): boolean =>
     !claimed || now - Date.parse(record.started_at) > ABANDONED_MS;
   const counted = including(basis.value, found.filter(isFinal), run);
-  const summary = thorough ? givingUp(counted, run, due, now) : counted;
+  const summary = thorough ? { ...givingUp(counted, run, due, now), sweptAt: now } : counted;
 
   const added = summary.tally.totals.visits - basis.value.tally.totals.visits;
   const gaveUp = summary.lost > basis.value.lost || summary.mark !== basis.value.mark;

@@ -6,7 +6,10 @@ import { countIndexes, within } from "./ranges.js";
 
 /** By then even a visit to a marketplace that hangs has left a record. */
 const RECORD_EXPECTED_MS = 10_000;
+/** The visits of this long are checked, but never fewer than `CHECKED_VISITS`. */
+const CHECKED_MS = 20_000;
 const CHECKED_VISITS = 20;
+const TOLERATED_SHARE = 0.03;
 const FAILURES_IN_A_ROW = 3;
 const BEHIND_MS = 1000;
 
@@ -17,11 +20,12 @@ export function whyBehind({ run, tally, unrecorded, now }: Results): string | un
   const median = lateness[Math.floor((lateness.length - 1) / 2)] ?? 0;
   if (median > BEHIND_MS) return `behind schedule: visits start ${(median / 1000).toFixed(1)} s late`;
 
-  const due = advance(run, now - RECORD_EXPECTED_MS).checkpoint.index;
-  const checked = Math.min(due, CHECKED_VISITS);
+  const earlier = advance(run, now - RECORD_EXPECTED_MS - CHECKED_MS);
+  const due = advance(earlier, now - RECORD_EXPECTED_MS).checkpoint.index;
+  const checked = Math.min(due, Math.max(CHECKED_VISITS, due - earlier.checkpoint.index));
   const absent = countIndexes(within(unrecorded, [due - checked, due]));
   const stalled = due > (tally.lastVisit?.index ?? -1) + 1;
-  if (!stalled && (absent < 2 || absent * 2 < checked)) return undefined;
+  if (!stalled && (absent < 2 || absent < TOLERATED_SHARE * checked)) return undefined;
   return `due visits are not happening: ${absent} of the last ${checked} have left no record`;
 }
 

@@ -64,7 +64,7 @@ export const overload = () =>
       `${(await timed(() => call("POST", "/setting", { consumer_per_minute: 60_000 }))).ms} ms`,
     );
     const polls = [];
-    for (const end = Date.now() + 40_000; Date.now() < end; await sleep(2000))
+    for (const end = Date.now() + 120_000; Date.now() < end; await sleep(2000))
       polls.push(await timed(() => call("GET", "/status")));
     const { behind, missed, due } = await call("GET", "/stats");
     report(

@@ -69,12 +69,12 @@ it("the demo's merchants reprice against each other and restock", () => {
   expect(offers()[0].amount).toBe(amount);
 });
 
-it("a saturated runner holds visits back, and drops those that waited too long", async () => {
+it("a saturated runner holds visits back, and drops them once one has waited too long", async () => {
   const clock = new VirtualClock();
   const freeAt = clock.now() + 4000;
   const admission = new Admission(clock, () => clock.now() < freeAt);
-  const entries = [admission.enter(), clock.sleep(2000).then(() => admission.enter())];
-  expect(await clock.until(Promise.all(entries))).toEqual([false, true]);
+  const entries = [admission.enter(), ...[2000, 3500].map((ms) => clock.sleep(ms).then(() => admission.enter()))];
+  expect(await clock.until(Promise.all(entries))).toEqual([false, false, true]);
   expect(clock.now()).toBeGreaterThanOrEqual(freeAt);
 });
 

@@ -51,6 +51,16 @@ describe("GET /stats", () => {
     expect(await world.get("/stats")).toEqual(stats);
   });
 
+  it("says that a run is behind when stretches of it are missed, and counts a record that comes very late", async () => {
+    const world = new World();
+    world.deliveries = ({ index }) => [index % 1000 < 700 ? 5 : 200_000];
+    await world.start({ consumer_per_minute: 3000, duration_minutes: 1 });
+    await world.pass(45);
+    expect(await world.get("/stats")).toMatchObject({ behind: true, missed: 600 });
+    await world.pass(230);
+    expect(await world.get("/stats")).toMatchObject({ behind: false, missed: 0 });
+  });
+
   it("measures lateness", async () => {
     const world = new World();
     world.deliveries = ({ index }) => [index % 10 === 0 ? 5000 : 5];
