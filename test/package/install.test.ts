@@ -1,0 +1,87 @@
+import { cpSync, readdirSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, it } from "vitest";
+import { eventually, execute, startRunner } from "../support/cli.js";
+import { scratchDir } from "../support/files.js";
+
+const USER_CODE = `
+import * as core from "pricewars-consumer";
+
+const settings: core.Settings = core.settingsSchema.parse({ behaviors: [{ name: "cheap" }], duration_minutes: 1 });
+const shared = { product_id: 1, quality: 1, merchant_id: "m", amount: 1, shipping_time: { standard: 1 }, prime: false };
+const offers: core.Offer[] = [{ ...shared, offer_id: 1, price: 9 }, { ...shared, offer_id: 2, price: 5 }];
+// @ts-expect-error: the types are real
+const wrong: string = core.purchaseProbabilities(offers, settings).noPurchase;
+console.log(JSON.stringify([Object.keys(core), core.purchaseProbabilities(offers, settings).probabilities, [...core.arrivals(settings, 1)][0]]));
+`;
+
+async function succeed(cwd, program, ...args) {
+  const { code, stdout, stderr } = await execute(program, args, { cwd });
+  expect(code, stdout + stderr).toBe(0);
+  return stdout;
+}
+
+/** The working tree as a repository of its own, so that uncommitted changes are tested too. */
+async function snapshot() {
+  const repository = scratchDir();
+  const files = await succeed(".", "git", "ls-files", "--cached", "--others", "--exclude-standard");
+  for (const file of files.trim().split("\n")) cpSync(file, join(repository, file));
+  await succeed(repository, "git", "init", "--quiet");
+  await succeed(repository, "git", "add", ".");
+  await succeed(
+    repository,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.invalid",
+    "commit",
+    "-qm",
+    "Snapshot",
+  );
+  return repository;
+}
+
+const SOURCES = {
+  "npm pack": async () => {
+    const destination = scratchDir();
+    await succeed(await snapshot(), "npm", "pack", "--pack-destination", destination);
+    return join(destination, readdirSync(destination)[0]);
+  },
+  "a git URL": async () => `git+${pathToFileURL(await snapshot())}`,
+};
+
+it.each(Object.keys(SOURCES))("installed from %s, the demo, export, fit and the typed core work", async (source) => {
+  const project = scratchDir();
+  writeFileSync(join(project, "package.json"), '{"type": "module"}');
+  await succeed(project, "npm", "install", "--no-audit", "--no-fund", await SOURCES[source]());
+  const npx = (line) => succeed(project, "npx", "--no", "pricewars-consumer", ...line.split(" "));
+
+  const settings = join(project, "node_modules/pricewars-consumer/examples/known-demand.json");
+  const runner = await startRunner(["--settings", settings], {
+    program: join(project, "node_modules/.bin/pricewars-consumer"),
+  });
+  expect(await (await fetch(runner.url)).text()).toContain("<title>Price Wars consumer");
+  await eventually(runner.bought).toBeGreaterThan(200);
+  await npx(`export --url ${runner.url} --format choices --output choices.csv`);
+  const fit = JSON.parse(await npx("fit choices.csv --outcome chosen --group visit --features price,quality --json"));
+  expect(fit.coefficients.price).toBeLessThan(0);
+
+  writeFileSync(join(project, "user.ts"), USER_CODE);
+  await succeed(
+    project,
+    resolve("node_modules/.bin/tsc"),
+    "user.ts",
+    "--strict",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+  );
+  expect(JSON.parse(await succeed(project, process.execPath, "user.js"))).toEqual([
+    ["arrivals", "behaviorCatalogue", "purchaseProbabilities", "settingsSchema"],
+    [0, 1],
+    { index: 0, offsetMs: 0 },
+  ]);
+});
