@@ -71,6 +71,9 @@ export async function fitFile(path: string, request: FitRequest): Promise<Fit> {
   const taken = selection.features.map(({ name }) => name).join(", ");
   if (!request.features) notes.push(`Features, from the columns: ${taken || "none"}.`);
   if (indicators) notes.push(`The base of ${constants} is ${quoted(indicators.base)}.`);
+  if (file.encoding === "windows-1252" && model.terms.some(({ name }) => /[^ -~]/.test(name))) {
+    notes.push("The file is not UTF-8 and was read as Windows-1252; if a name looks wrong, save it as UTF-8.");
+  }
   const dropped = rows.count - groups.rows.length;
   const { behavior, warnings } = asBehavior(model, group !== undefined);
   return {

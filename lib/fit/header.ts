@@ -13,7 +13,9 @@ export const nameKey = (name: string): string =>
     .replace(/[\s_\u200b-]+/g, "");
 
 export class Header {
+  /** Up to the last column that has a name. */
   readonly names: string[];
+  readonly cellCount: number;
   private readonly keys: string[];
 
   constructor(
@@ -24,6 +26,7 @@ export class Header {
   ) {
     const names = cells.map(cleanCell);
     this.names = names.slice(0, names.findLastIndex(Boolean) + 1);
+    this.cellCount = cells.length;
     this.keys = this.names.map(nameKey);
   }
 

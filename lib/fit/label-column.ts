@@ -30,11 +30,11 @@ export class LabelColumn implements Column {
   }
 
   private codeOf(label: string): number {
-    const code = isMissing(label) ? -1 : this.known.get(label);
+    const code = isMissing(label) ? -1 : this.known.get(label.normalize());
     if (code !== undefined) return code;
     // A copy, since a slice would keep its whole piece of the file in memory.
     const copy = Buffer.from(label).toString();
-    this.known.set(copy, this.labels.length);
+    this.known.set(copy.normalize(), this.labels.length);
     return this.labels.push(copy) - 1;
   }
 }

@@ -58,7 +58,7 @@ export async function readRows(file: TextFile, header: Header, columns: Column[]
   await parseRecords(file, header, (cells, line) => {
     if (cells.every(isBlank)) return;
     // With a cell too few or too many, any of the others may stand in the wrong column.
-    if (cells.length !== width && (cells.length < width || !cells.slice(width).every(isBlank))) {
+    if (cells.length !== header.cellCount && (cells.length < width || !cells.slice(width).every(isBlank))) {
       const hint = cells.length > width && header.delimiter === "," ? "; a cell that holds a comma needs quotes" : "";
       throw new InvalidInputError(`line ${line}: there are ${cells.length} cells, but the header has ${width}${hint}`);
     }

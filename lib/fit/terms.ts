@@ -70,7 +70,9 @@ export function constantTerms(column: LabelColumn, { rows }: Groups, wanted?: st
   }
   const values = [...present].map((code) => ({ code, label: labels[code] as string }));
   values.sort((a, b) => a.label.localeCompare(b.label, "en", { numeric: true }));
-  const base = values.find(({ label }) => wanted === undefined || label === normalLabel(wanted));
+  const base = values.find(
+    ({ label }) => wanted === undefined || label.normalize() === normalLabel(wanted).normalize(),
+  );
   if (!base) {
     const nearest = suggest(
       wanted ?? "",

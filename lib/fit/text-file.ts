@@ -14,6 +14,7 @@ type Bytes = () => AsyncIterable<Buffer> | Iterable<Buffer>;
 export interface TextFile {
   /** The first lines, among which the header is sought. */
   head: string[];
+  encoding: Encoding;
   lineCount: number;
   hasQuotes: boolean;
   /** The text in pieces of whole lines, each of which ends in "\n". */
@@ -53,7 +54,13 @@ async function* decodePieces(bytes: Bytes, encoding: Encoding): AsyncGenerator<s
 }
 
 async function survey(bytes: Bytes, encoding: Encoding): Promise<TextFile> {
-  const file: TextFile = { head: [], lineCount: 0, hasQuotes: false, pieces: () => decodePieces(bytes, encoding) };
+  const file: TextFile = {
+    head: [],
+    encoding,
+    lineCount: 0,
+    hasQuotes: false,
+    pieces: () => decodePieces(bytes, encoding),
+  };
   for await (const piece of file.pieces()) {
     if (file.head.length < MAX_HEAD_LINES)
       file.head.push(...piece.slice(0, -1).split("\n", MAX_HEAD_LINES - file.head.length));

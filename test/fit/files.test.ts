@@ -36,6 +36,8 @@ describe("the result is the same with", async () => {
       csv([[" Visit ", "Product ID", "MerchantId", "PRICE", "Quality", "prime ", "Chosen"], ...ROWS]),
     ],
     ["an unnamed index column", csv(TABLE.map((row, i) => [i || "", ...row]))],
+    ["an unnamed last column", csv(withColumn("", () => 1))],
+    ["an accent spelt in two ways", csv(TABLE.map((row, i) => (i > 20 ? row.with(2, row[2].normalize("NFD")) : row)))],
     [
       "True and False",
       csv(withCells((cell, column) => (["prime", "chosen"].includes(column) ? (cell ? "True" : "False") : cell))),
