@@ -1,5 +1,4 @@
-export function memoryTable() {
-  const partitions = new Map();
+export function memoryTable(partitions = new Map()) {
   return {
     get: ({ partition, sort }) => partitions.get(partition)?.get(sort),
     put(item, replaces) {
