@@ -20,7 +20,7 @@ function isInstalled() {
 
 function install() {
   console.error("Installing dependencies…");
-  const command = "npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error";
+  const command = "npm ci --global=false --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error";
   // Standard output may be a file that the user's command is about to write.
   const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ["ignore", 2, 2] });
   if (status !== 0) process.exit(status ?? 1);

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import * as z from "zod";
+import { meanGap } from "../arrivals/arrivals.js";
 import { systemClock } from "../clock.js";
 import { describeError, InvalidInputError } from "../errors.js";
 import { httpUrl, numeric, oneOf, originList } from "../fields.js";
@@ -9,6 +10,7 @@ import { readableLine } from "../local/readable-log.js";
 import { type Runner, type RunnerOptions, startRunner } from "../local/runner.js";
 import { createLogger, redirectLogs } from "../log.js";
 import { isLoopbackHost } from "../marketplace/address-guard.js";
+import type { Settings } from "../settings/schema.js";
 import { printable, redactUrls } from "../text/redact.js";
 import { type Command, readArguments } from "./arguments.js";
 import { readSettingsFile } from "./settings-file.js";
@@ -79,14 +81,23 @@ const RUN_NEWS = {
   waiting: "Waiting for POST /setting.",
 };
 
+/** Settings outlive the process, so the user is told which ones are in force. */
+function describeArrivals(settings: Settings): string {
+  const { rate_profile, duration_minutes } = settings;
+  const rate = `${Number((60_000 / meanGap(settings)).toPrecision(5))} a minute`;
+  return `${rate}${rate_profile ? ", scaled by rate_profile" : ""}${duration_minutes ? `, for ${duration_minutes} min` : ""}`;
+}
+
 function announce(runner: Runner, demo: boolean, log: Logger | undefined): void {
-  const { url, directory, warnings } = runner;
-  const marketplace = redactUrls(runner.marketplaceUrl);
+  const { url, directory, settings } = runner;
+  const { warnings } = settings;
+  const marketplace = redactUrls(settings.marketplace_url);
   const news = RUN_NEWS[runner.run];
   const lines = [
     `Dashboard and API  ${url}`,
     `${demo ? "Demo marketplace " : "Marketplace      "}  ${marketplace}`,
     `Data               ${directory}`,
+    `Arrivals           ${describeArrivals(settings)}`,
     ...warnings.map((warning) => `Warning: ${warning}`),
     `${news} Ctrl-C ends everything.`,
   ];

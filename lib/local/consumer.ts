@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import { settingsDocumentSchema } from "../api/documents.js";
+import { type SettingsDocument, settingsDocumentSchema } from "../api/documents.js";
 import { awsContext } from "../aws/wiring.js";
 import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../environment.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
@@ -16,8 +16,7 @@ export { serveApi } from "./api-server.js";
 
 export interface Consumer {
   environment: EnvironmentVariables;
-  marketplaceUrl: string;
-  warnings: string[];
+  settings: SettingsDocument;
   run: "started" | "resumed" | "waiting";
   endRun(): Promise<unknown>;
   /** Resolves when the visits under way have ended. */
@@ -65,8 +64,7 @@ export async function startConsumer(
   const answer = await api(starts ? "POST" : "PUT", "/setting", { ...options.settings, ...urls });
   return {
     environment,
-    marketplaceUrl,
-    warnings: settingsDocumentSchema.parse(answer).warnings,
+    settings: settingsDocumentSchema.parse(answer),
     run: resumed ? "resumed" : starts ? "started" : "waiting",
     endRun: () => api("DELETE", "/setting"),
     stopTriggers: startTriggers(emulators, resources, log),

@@ -30,7 +30,7 @@ export interface RunnerOptions {
   run: boolean;
 }
 
-export interface Runner extends Pick<Consumer, "marketplaceUrl" | "warnings" | "run"> {
+export interface Runner extends Pick<Consumer, "settings" | "run"> {
   url: string;
   directory: string;
   crashed: Promise<unknown>;

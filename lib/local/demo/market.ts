@@ -13,7 +13,8 @@ const PRODUCTS = [
 
 interface Merchant {
   id: string;
-  quality: number;
+  /** For each product. They vary, so that a fit can tell quality from the merchant's other traits. */
+  qualities: number[];
   prime: boolean;
   shippingDays: number;
   price(cost: number, cheapestRival: number): number;
@@ -22,20 +23,26 @@ interface Merchant {
 const MERCHANTS: Merchant[] = [
   {
     id: "undercutter",
-    quality: 3,
+    qualities: [3, 4, 2, 3],
     prime: false,
     shippingDays: 5,
     price: (cost, rival) => Math.max(cost * 1.1, rival - 0.3),
   },
   {
     id: "two-bound",
-    quality: 2,
+    qualities: [2, 2, 3, 1],
     prime: true,
     shippingDays: 3,
     // Undercuts down to a floor, then jumps back up, which sets off the next price war.
     price: (cost, rival) => (rival < cost * 1.3 ? cost * 2 : rival - 0.5),
   },
-  { id: "premium", quality: 1, prime: true, shippingDays: 2, price: (cost, rival) => Math.max(cost * 1.9, rival + 2) },
+  {
+    id: "premium",
+    qualities: [1, 1, 1, 2],
+    prime: true,
+    shippingDays: 2,
+    price: (cost, rival) => Math.max(cost * 1.9, rival + 2),
+  },
 ];
 
 const registrationSchema = z.object({
@@ -63,11 +70,12 @@ const refuse = (code: number, message: string): MarketAnswer => ({ status: code,
 export class DemoMarket {
   private readonly listings = PRODUCTS.flatMap(({ product_id, unit_price }, p) =>
     MERCHANTS.map((merchant, m) => {
+      const quality = merchant.qualities[p] ?? 1;
       const offer: Offer = {
         offer_id: p * MERCHANTS.length + m + 1,
-        uid: product_id * 10 + merchant.quality,
+        uid: product_id * 10 + quality,
         product_id,
-        quality: merchant.quality,
+        quality,
         merchant_id: merchant.id,
         amount: FULL_STOCK,
         price: unit_price * 2 + m - 2,
