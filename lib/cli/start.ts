@@ -14,6 +14,7 @@ import type { Settings } from "../settings/schema.js";
 import { printable, redactUrls } from "../text/redact.js";
 import { type Command, readArguments } from "./arguments.js";
 import { readSettingsFile } from "./settings-file.js";
+import { stopRequested } from "./stop-request.js";
 
 /** Stopping never takes longer, whatever hangs. */
 const STOP_LIMIT_MS = 5000;
@@ -112,16 +113,6 @@ function writeSoon(text: string): void {
     setTimeout(() => process.stdout.uncork(), OUTPUT_DELAY_MS);
   }
   process.stdout.write(text);
-}
-
-/** A person's Ctrl-C, or a closed terminal, ends the run. A supervisor's SIGTERM leaves it to be resumed. */
-function stopRequested(): Promise<{ endRun: boolean }> {
-  return new Promise((resolve) => {
-    // The listeners stay: npm passes on a signal that the terminal has already delivered.
-    for (const signal of ["SIGINT", "SIGHUP", "SIGTERM"])
-      process.on(signal, () => resolve({ endRun: signal !== "SIGTERM" }));
-    process.stdout.on("error", () => resolve({ endRun: true }));
-  });
 }
 
 export const command: Command = {

@@ -25,6 +25,8 @@ describe("the Parameter Store emulator", () => {
     expect([first.Parameters[0].Version, second.Parameters.length, second.NextToken]).toEqual([2, 50, undefined]);
     expect(call("GetParameter", { Name: "/a:7" }).Parameter.Value).toBe("v7");
     expect(call("GetParameter", { Name: "/a:1" }).__type).toBe("ParameterVersionNotFound");
+    call("DeleteParameter");
+    expect(call("GetParameter").__type).toBe("ParameterNotFound");
   });
 
   it.each([

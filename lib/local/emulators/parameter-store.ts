@@ -3,7 +3,7 @@ import * as z from "zod";
 import type { Clock } from "../../clock.js";
 import { describeError } from "../../errors.js";
 
-// The calls of Parameter Store that the consumer and its deployment make, with the service's limits and errors.
+// The calls of Parameter Store that the consumer, or a hand edit, makes, with the service's limits and errors.
 
 const KEPT_VERSIONS = 100;
 const MAX_BYTES = { Standard: 4096, Advanced: 8192 };
