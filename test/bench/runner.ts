@@ -36,7 +36,7 @@ export async function rate() {
   const [seconds] = numbers("BENCH_SECONDS", [60]);
   for (const latency of numbers("BENCH_LATENCIES", [25, 100])) {
     report(`${latency} ms a call: one-at-a-time loop`, `${await plainLoop(latency, 5)} a minute`);
-    for (const asked of numbers("BENCH_RATES", [6000, 30_000, 40_000])) {
+    for (const asked of numbers("BENCH_RATES", [6000, 40_000])) {
       const { planned, bought, lateness, mb } = await deliver(latency, asked, seconds);
       const timing = bought === planned ? `, lateness p99 ${quantile(lateness, 0.99)} ms` : "";
       report(
