@@ -7,7 +7,7 @@ import { MAX_FILE_BYTES, MAX_ROWS } from "./limits.js";
 const CHUNK_BYTES = 64 * 1024;
 const MAX_LINE_LENGTH = 4_000_000;
 /** Room for a header and titles. */
-export const MAX_HEAD_LINES = 200;
+const MAX_HEAD_LINES = 200;
 
 type Bytes = () => AsyncIterable<Buffer> | Iterable<Buffer>;
 

@@ -6,7 +6,7 @@ import { dictionary, flag, httpUrl, numeric, oneOf, withDefault } from "../field
 import { isRecord } from "../text/json.js";
 import { suggest } from "../text/nearest.js";
 
-export const MAX_VISITS_PER_MINUTE = 60_000;
+const MAX_VISITS_PER_MINUTE = 60_000;
 export const MAX_PAUSE_SECONDS = 86_400;
 export const MAX_RECORDED_OFFERS = 200;
 const MAX_MINUTES = 5_256_000;
@@ -30,7 +30,7 @@ const entrySchemas = behaviors.map(({ name, defaultAmount = 0, schema }) =>
 );
 type EntrySchema = (typeof entrySchemas)[number];
 
-export const behaviorEntrySchema: z.ZodType<BehaviorEntry> = z.discriminatedUnion(
+const behaviorEntrySchema: z.ZodType<BehaviorEntry> = z.discriminatedUnion(
   "name",
   entrySchemas as [EntrySchema, ...EntrySchema[]],
   {

@@ -12,9 +12,6 @@ export const countIndexes = (ranges: readonly Range[]): number =>
 export const within = (ranges: readonly Range[], [low, high]: Range): Range[] =>
   ranges.map(([from, to]): Range => [Math.max(from, low), Math.min(to, high)]).filter(([from, to]) => from < to);
 
-export const includes = (ranges: readonly Range[], index: number): boolean =>
-  ranges.some(([from, to]) => from <= index && index < to);
-
 /** Joins ranges that overlap, or lie at most `gap` apart. */
 export function merge(ranges: readonly Range[], gap = 0): Range[] {
   const merged: Range[] = [];

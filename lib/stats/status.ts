@@ -14,7 +14,7 @@ import { whyBehind, whyFailing } from "./health.js";
 /** A visit's warning, such as a malformed offer, is shown for this long. */
 const WARNING_SHOWN_MS = 300_000;
 
-export const releaseSchema = z.object({ version: z.string(), commit: z.string() });
+const releaseSchema = z.object({ version: z.string(), commit: z.string() });
 export type Release = z.infer<typeof releaseSchema>;
 
 export const statusSchema = z.object({

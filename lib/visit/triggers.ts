@@ -23,7 +23,7 @@ export interface BatchResult {
   batchItemFailures: { itemIdentifier: string }[];
 }
 
-export async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord | undefined> {
+async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord | undefined> {
   const { clock, control, records, runs } = context;
   const lateness = clock.now() - timer.at;
   if (lateness > RECORDABLE_MS) return undefined;
