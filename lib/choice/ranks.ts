@@ -1,3 +1,4 @@
+import { integers } from "./allocate.js";
 import { vector } from "./vectors.js";
 
 export interface Ranks {
@@ -34,10 +35,10 @@ function sortIntoSlices(values: Float64Array): { order: Int32Array; ends: Int32A
   const scale = (count - 1) / (high - low);
   // Where the range is 0 or too wide to divide, `| 0` puts all values into the first slice.
   const sliceOf = (i: number): number => (((values[i] as number) - low) * scale) | 0;
-  const ends = new Int32Array(count + 1);
+  const ends = integers(count + 1);
   for (let i = 0; i < count; i++) (ends[sliceOf(i) + 1] as number)++;
   for (let slice = 1; slice <= count; slice++) (ends[slice] as number) += ends[slice - 1] as number;
-  const order = new Int32Array(count);
+  const order = integers(count);
   for (let i = 0; i < count; i++) order[(ends[sliceOf(i)] as number)++] = i;
   return { order, ends };
 }
@@ -71,7 +72,7 @@ function rankBySorting(values: Float64Array, order: Int32Array, from: number, to
 
 /** A bucket sort: linear for values that are spread out or tied, as prices and qualities are, and never quadratic. */
 export function rank(values: Float64Array): Ranks {
-  const ranks = { lower: new Int32Array(values.length), equal: new Int32Array(values.length) };
+  const ranks = { lower: integers(values.length), equal: integers(values.length) };
   const { order, ends } = sortIntoSlices(values);
   for (let slice = 0, from = 0; from < values.length; slice++) {
     const to = ends[slice] as number;

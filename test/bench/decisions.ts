@@ -36,7 +36,7 @@ export async function decisions() {
     ...behaviors.map(({ name }) => [name, onlyBehavior(name)]),
     ["logit_coefficients, legacy", onlyBehavior("logit_coefficients", { formula: "legacy" })],
   ];
-  for (const products of [1, 20]) {
+  for (const products of [1, 20, 1000]) {
     const [small, large] = [markets(1000, products), markets(10_000, products)];
     for (const [label, settings] of mixes) {
       const rounds = Array.from({ length: ROUNDS }, () => [
