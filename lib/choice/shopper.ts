@@ -104,9 +104,9 @@ export function decide(
   }
   const probabilities = pickProbabilities(seen, shopper.behavior, settings.max_buying_price, producerPrice);
   const offer = seen[sampleIndex(probabilities, shopper.offerDraw)];
-  return offer
-    ? { seen, probabilities, offer }
-    : { seen, probabilities, reason: "picked no offer within the price cap" };
+  if (offer) return { seen, probabilities, offer };
+  const capped = seen.some(({ price }) => price > settings.max_buying_price);
+  return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : "picked no offer" };
 }
 
 export interface Demand {

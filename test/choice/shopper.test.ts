@@ -165,6 +165,14 @@ describe("shoppers", () => {
     expect(counts).toEqual({ 2: third, 3: third, 4: third });
   });
 
+  it("names the price cap as a reason only if an offer is above it", () => {
+    const settings = onlyBehavior("third_cheap", {}, { max_buying_price: 15 });
+    const reasonAt = (...prices) =>
+      decide(offersAt(...prices), settings, drawShopper(settings, decisionRandom(1, 0))).reason;
+    expect(reasonAt(10, 12)).toBe("picked no offer");
+    expect(reasonAt(10, 12, 20)).toBe("picked no offer within max_buying_price");
+  });
+
   it("treats a repeated name as segments, at any size of weight", () => {
     const segment = (n, amount) => ({ name: "n_cheap", amount, settings: { n } });
     const settings = parseSettings({ behaviors: [segment(1, 0.5e308), segment(2, 1.5e308)] });
