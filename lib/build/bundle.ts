@@ -24,8 +24,13 @@ const leaveOutUnused: Plugin = {
     onLoad({ filter: /credential-provider-node.dist-es.index\.js$/ }, () => ({
       contents: 'export { fromEnv as defaultProvider } from "@aws-sdk/credential-provider-env";',
     }));
+    const leaveOut = (filter: RegExp): void => onLoad({ filter }, () => ({ contents: "" }));
     // undici needs these only for form bodies and HTTP/2.
-    onLoad({ filter: /undici.lib.(web.fetch.body|dispatcher.client-h2)\.js$/ }, () => ({ contents: "" }));
+    leaveOut(/undici.lib.(web.fetch.body|dispatcher.client-h2)\.js$/);
+    // It ships two builds of its parser, and falls back on the portable one.
+    leaveOut(/undici.lib.llhttp.llhttp_simd-wasm\.js$/);
+    // pino is given a destination, so it starts no transport thread.
+    leaveOut(/pino.lib.transport\.js$/);
   },
 };
 

@@ -18,16 +18,19 @@ export async function imports() {
     .map((name) => `export { ${name}Client } from "@aws-sdk/client-${name.toLowerCase()}";`)
     .join("\n");
   await build({ ...LAMBDA_OPTIONS, stdin: { contents, resolveDir: "." }, outfile: baseline });
-  const importTime = (path) => {
+  const importTime = (node, path) => {
     const script = `const began = performance.now(); await import(${JSON.stringify(path)}); console.log(performance.now() - began)`;
-    return Number(execFileSync(process.execPath, ["--input-type=module", "-e", script]));
+    return Number(execFileSync(node, ["--input-type=module", "-e", script]));
   };
-  const rounds = Array.from({ length: 31 }, () => [importTime(resolve("dist/lambda/visit.js")), importTime(baseline)]);
-  const [visit, clients] = [0, 1].map((i) => median(rounds.map((round) => round[i])));
-  report(
-    "visit bundle against the three AWS clients, median of 31",
-    `${visit.toFixed(0)} ms / ${clients.toFixed(0)} ms = ${(visit / clients).toFixed(2)} ×`,
-  );
+  const paths = [resolve("dist/lambda/visit.js"), baseline];
+  for (const node of [process.execPath, process.env.LAMBDA_NODE].filter(Boolean)) {
+    const rounds = Array.from({ length: 31 }, () => paths.map((path) => importTime(node, path)));
+    const [visit, clients] = [0, 1].map((i) => median(rounds.map((round) => round[i])));
+    report(
+      `visit against the three AWS clients, Node ${String(execFileSync(node, ["--version"])).trim()}`,
+      `${visit.toFixed(0)} ms / ${clients.toFixed(0)} ms = ${(visit / clients).toFixed(2)} ×`,
+    );
+  }
 }
 
 /** Counted on the simulated AWS of the tests, where each function instance has its own caches. */
