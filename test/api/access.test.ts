@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { answerGatewayEvent } from "../../lib/api/gateway.js";
+import { behaviors } from "../../lib/choice/behaviors.js";
 import { World } from "../support/world.js";
 
 const basic = (text) => `Basic ${Buffer.from(text).toString("base64")}`;
@@ -104,5 +105,5 @@ it.each([
     body: "{}",
     requestContext: { stage, http: { method: "GET" } },
   };
-  expect(JSON.parse((await answerGatewayEvent(world.idle.api[0].app, event)).body)).toHaveLength(15);
+  expect(JSON.parse((await answerGatewayEvent(world.idle.api[0].app, event)).body)).toHaveLength(behaviors.length);
 });

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { behaviors } from "../../lib/choice/behaviors.js";
 import { fixture } from "../support/factories.js";
 import { SETTINGS_PARAMETER, World } from "../support/world.js";
 
@@ -20,7 +21,7 @@ describe("the settings routes", () => {
       expect.stringContaining('did you mean "consumer_per_minute"'),
       expect.stringContaining("price_rank is positive"),
     ]);
-    expect(first.behaviors).toHaveLength(15);
+    expect(first.behaviors).toHaveLength(behaviors.length);
     expect(first.behaviors[0]).toMatchObject({ name: "logit_coefficients", amount: 3 });
     expect(await world.call("PUT", "/setting", first)).toEqual({ ...first, warnings: first.warnings.slice(1) });
     expect(await world.get("/setting/sample/")).toEqual(await world.get("/setting"));

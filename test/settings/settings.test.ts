@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { behaviors } from "../../lib/choice/behaviors.js";
 import { behaviorCatalogue, describeMix } from "../../lib/settings/catalogue.js";
 import { parseSettings } from "../../lib/settings/parse.js";
 import { settingsSchema } from "../../lib/settings/schema.js";
@@ -142,7 +143,7 @@ it("lists the mix in order, then the rest of the catalogue at weight 0", () => {
   const listed = describeMix(
     parseSettings({ behaviors: [{ name: "expensive", amount: 2 }, { name: "cheap" }] }).behaviors,
   );
-  expect(listed).toHaveLength(15);
+  expect(listed).toHaveLength(behaviors.length);
   expect(listed.slice(0, 2)).toMatchObject([
     { name: "expensive", amount: 2 },
     { name: "cheap", amount: 1 },
