@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Config } from "./context.js";
-import { flag, httpUrl, numeric, originList } from "./fields.js";
+import { fieldErrors, flag, httpUrl, numeric, originList } from "./fields.js";
 import { refuseLocalUrl } from "./marketplace/address-guard.js";
 
 const required = z.string({ error: "must be set" });
@@ -37,7 +37,7 @@ export function readEnvironment(variables: Record<string, string | undefined> = 
     Object.fromEntries(Object.entries(variables).filter(([, value]) => value)),
   );
   if (result.success) return result.data;
-  const problems = result.error.issues.map(({ path, message }) => `${path.join(".")} ${message}`);
+  const problems = fieldErrors(result.error).map(({ path, message }) => `${path} ${message}`);
   throw new Error(`the environment is incomplete: ${problems.join("; ")}`);
 }
 

@@ -63,10 +63,10 @@ const URL_RULE = "must be an http:// or https:// URL";
 
 export const httpUrl = z.string({ error: URL_RULE }).trim().max(2000).refine(isHttpUrl, { error: URL_RULE });
 
-/** Origins, separated by commas. */
-export const originList = z
-  .string()
-  .transform((text) => text.split(/[\s,]+/).filter(Boolean))
+/** Words, separated by commas or spaces. */
+export const wordList = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
+
+export const originList = wordList
   .refine((urls) => urls.every(isHttpUrl), { error: "must be origins such as https://ui.example, separated by commas" })
   .transform((urls) => urls.map((url) => new URL(url).origin));
 

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { describeFileError, InvalidInputError } from "../errors.js";
-import { httpUrl, numeric, originList, parseInput } from "../fields.js";
+import { httpUrl, numeric, originList, parseInput, wordList } from "../fields.js";
 import { refuseLocalUrl } from "../marketplace/address-guard.js";
 
 // The deploy parameters that switch a part of the template on, which YAML alone cannot express.
@@ -12,7 +12,6 @@ const CA_FILE = "dist/lambda/ca.pem";
 // biome-ignore lint/suspicious/noTemplateCurlyInString: CloudFormation fills it in
 const VPC_POLICY = { "Fn::Sub": "arn:${AWS::Partition}:iam::aws:policy/service-role/AWSLambdaVPCAccessExecutionRole" };
 
-const idList = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
 const remoteUrl = httpUrl.refine((url) => !URL.canParse(url) || !refuseLocalUrl(url), { error: "must not be local" });
 const SCHEDULE = /^(rate\(\d+ (minute|hour|day)s?\)|cron\(.+\))$/;
 
@@ -20,8 +19,8 @@ const SCHEDULE = /^(rate\(\d+ (minute|hour|day)s?\)|cron\(.+\))$/;
 const parametersSchema = z
   .object({
     visitRate: z.string().regex(SCHEDULE, { error: "must be like rate(1 minute) or cron(0 * * * ? *)" }).optional(),
-    subnetIds: idList.optional(),
-    securityGroupIds: idList.optional(),
+    subnetIds: wordList.optional(),
+    securityGroupIds: wordList.optional(),
     caFile: z.string().optional(),
     alarmTopicArn: z.string().startsWith("arn:", { error: "must be an SNS topic's ARN" }).optional(),
     marketplaceUrl: remoteUrl.optional(),

@@ -20,8 +20,7 @@ export async function fetchOffers(
 ): Promise<{ offers: Offer[]; warning?: string }> {
   const marketplace = marketplaceAt(ports, url);
   const call: Call = { method: "GET", path: "/offers", deadline };
-  const list = await marketplace.callForJson(call);
-  if (!Array.isArray(list)) throw marketplace.error(call, "answered something other than a list");
+  const list = await marketplace.callForList(call);
   const offers: Offer[] = [];
   let firstProblem: string | undefined;
   for (const [position, entry] of list.entries()) {

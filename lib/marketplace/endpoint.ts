@@ -25,6 +25,7 @@ export interface Call {
 /** A marketplace or producer, under a base URL that may carry a path and Basic credentials. */
 export class Endpoint {
   private readonly base: URL;
+  private readonly key: string;
 
   constructor(
     private readonly ports: HttpPorts,
@@ -32,6 +33,7 @@ export class Endpoint {
     url: string,
   ) {
     this.base = new URL(url);
+    this.key = marketplaceKey(url);
   }
 
   private get basicCredentials(): string | undefined {
@@ -42,8 +44,7 @@ export class Endpoint {
 
   /** Fails with an `HttpFailure`. Only a read is repeated, and only once: kept-alive sockets die while Lambda sleeps. */
   send({ method, path, json, token, deadline = Number.POSITIVE_INFINITY, sendBy }: Call): Promise<HttpResponse> {
-    const { origin, pathname, search } = this.base;
-    const url = new URL(`${origin}${pathname.replace(/\/+$/, "")}${path}${search}`);
+    const url = new URL(this.key + path + this.base.search);
     const headers: Record<string, string> = { accept: "application/json" };
     const basic = this.basicCredentials;
     if (token || basic) headers.authorization = token ? `Token ${token}` : `Basic ${basic}`;
@@ -80,8 +81,14 @@ export class Endpoint {
     }
   }
 
+  async callForList(call: Call): Promise<unknown[]> {
+    const list = await this.callForJson(call);
+    if (!Array.isArray(list)) throw this.error(call, "answered something other than a list");
+    return list;
+  }
+
   error({ method, path }: Call, problem: string): UpstreamError {
-    return new UpstreamError(`${method} ${path} at the ${this.role} (${marketplaceKey(this.base.href)}) ${problem}`);
+    return new UpstreamError(`${method} ${path} at the ${this.role} (${this.key}) ${problem}`);
   }
 
   /** The status and the start of the body, without any secret that the other side echoes. */

@@ -16,8 +16,7 @@ const productSchema = z.union([
 async function fetchPrices(ports: HttpPorts, url: string): Promise<ProducerPrice> {
   const producer = new Endpoint(ports, "producer", url);
   const call: Call = { method: "GET", path: "/products", deadline: ports.clock.now() + TIMEOUT_MS };
-  const rows = await producer.callForJson(call);
-  if (!Array.isArray(rows)) throw producer.error(call, "answered something other than a list");
+  const rows = await producer.callForList(call);
   const byProduct = new Map<string, number>();
   const byUid = new Map<string, number>();
   for (const row of rows) {
