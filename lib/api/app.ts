@@ -2,6 +2,7 @@ import { type Context as Exchange, Hono } from "hono";
 import { cors } from "hono/cors";
 import { ConsumerError, describeError, InvalidInputError } from "../errors.js";
 import { parseInput } from "../fields.js";
+import { printable } from "../text/redact.js";
 import type { Access } from "./access.js";
 import { readJsonBody, refuseLargeBody } from "./body.js";
 import { openApiDocument } from "./openapi.js";
@@ -90,6 +91,18 @@ export function createApp(context: ApiContext, { access, dashboard, basePath }: 
     exchange.header("Allow", allowed.join(", "));
     throw new ConsumerError(405, `this route takes ${allowed.join(", ")}`);
   });
-  app.onError((error, exchange) => answerError(exchange, asConsumerError(context, error)));
+  app.onError((error, exchange) => {
+    const { method, path } = exchange.req;
+    const refusal = asConsumerError(context, error);
+    // The management UI shows nothing when a request fails, so the log is the only place to learn why.
+    if (method !== "GET" && refusal.status !== 404 && path !== "/preview") {
+      const reason = printable(describeError(refusal), 2000);
+      context.log.warn(
+        { request: printable(`${method} ${path}`, 100), code: refusal.status, reason },
+        "a change was refused",
+      );
+    }
+    return answerError(exchange, refusal);
+  });
   return app;
 }

@@ -13,6 +13,7 @@ export const errorSchema = z.object({
 
 export const describedEntrySchema = z.object({
   name: z.string(),
+  label: z.string().optional(),
   description: z.string(),
   settings: z.record(z.string(), z.unknown()),
   settings_description: z.string(),

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { LARGEST } from "../fields.js";
+import { flag, LARGEST, numeric, signedNumber, withDefault } from "../fields.js";
 import { floats } from "./allocate.js";
 
 export const idSchema = z.union([z.number(), z.string().min(1).max(200)], {
@@ -8,19 +8,48 @@ export const idSchema = z.union([z.number(), z.string().min(1).max(200)], {
 
 const magnitude = z.number().min(0).max(LARGEST);
 
-export const offerSchema = z.object({
+/** An offer as a marketplace lists it. */
+
+export const listedOfferSchema = z.object({
   offer_id: idSchema,
   uid: idSchema.nullish(),
   product_id: idSchema,
   quality: magnitude,
   merchant_id: idSchema,
   amount: z.number(),
-  price: magnitude,
-  shipping_time: z.object({ standard: magnitude, prime: magnitude.nullish() }).default({ standard: 0 }),
-  prime: z.boolean().default(false),
+  // The platform's `cheapest` merchant has no floor.
+  price: z.number().min(-LARGEST).max(LARGEST),
+  shipping_time: withDefault(z.object({ standard: magnitude, prime: magnitude.nullish() }), { standard: 0 }),
+  prime: withDefault(z.boolean(), false),
 });
 
-export type Offer = z.infer<typeof offerSchema>;
+export type Offer = z.infer<typeof listedOfferSchema>;
+
+export type GivenOffer = Pick<Offer, "offer_id" | "price"> & Partial<Offer>;
+
+const typedMagnitude = numeric({ min: 0, max: LARGEST });
+const stock = z.preprocess((amount) => (amount === Number.POSITIVE_INFINITY ? LARGEST : amount), numeric());
+
+/** An offer that someone types: only its id and price are needed. Further fields are kept. */
+export const offerSchema = z.looseObject(
+  {
+    offer_id: idSchema,
+    price: signedNumber,
+    uid: idSchema.nullish(),
+    product_id: withDefault(idSchema, 1),
+    quality: withDefault(typedMagnitude, 1),
+    merchant_id: withDefault(idSchema, "unknown"),
+    amount: withDefault(stock, LARGEST),
+    shipping_time: withDefault(z.looseObject({ standard: typedMagnitude }, { error: "must be {standard}" }), {
+      standard: 0,
+    }),
+    prime: withDefault(
+      z.union([flag, z.literal([0, 1]).transform(Boolean)], { error: "must be true or false" }),
+      false,
+    ),
+  },
+  { error: "must be an offer" },
+);
 
 export const inStock = (offer: Offer): boolean => offer.amount > 0;
 

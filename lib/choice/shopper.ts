@@ -2,11 +2,13 @@ import { type Random, sampleIndex } from "../random.js";
 import type { BehaviorEntry, Settings } from "../settings/schema.js";
 import type { ProducerPrice } from "./behavior.js";
 import { behaviorNamed } from "./behaviors.js";
+import type { Mix } from "./mix.js";
+import { mixOf } from "./mix.js";
 import { inStock, type Offer } from "./offer.js";
 import { normalize, sum } from "./vectors.js";
 
-// `decide` samples, and `purchaseProbabilities` sums, the same three distributions:
-// `productViews`, `behaviorShares` and `pickProbabilities`.
+// `Choices.decide` samples, and `exactDemand` sums, the same three distributions:
+// `productViews`, the mix's shares and `pickProbabilities`.
 
 const NO_PRODUCER: ProducerPrice = () => undefined;
 
@@ -40,9 +42,6 @@ function productViews(offers: readonly Offer[], settings: Settings): { views: Vi
   };
 }
 
-const behaviorShares = (settings: Settings): Float64Array =>
-  normalize(Float64Array.from(settings.behaviors, ({ amount }) => amount));
-
 function pickProbabilities(
   seen: readonly Offer[],
   entry: BehaviorEntry,
@@ -61,6 +60,9 @@ export const needsProducer = (entry: BehaviorEntry): boolean =>
 /** All that is random about one visit. It is drawn before the offers are known. */
 export interface Shopper {
   behavior: BehaviorEntry;
+  /** The position of `behavior` in the mix, and its name in reports. */
+  entry: number;
+  segment: string;
   /** False for a shopper who only looks. */
   willing: boolean;
   amount: number;
@@ -69,13 +71,19 @@ export interface Shopper {
 }
 
 /** Always takes five draws in this order, so that changing one setting leaves the other draws as they were. */
-export function drawShopper(settings: Settings, random: Random): Shopper {
+export function drawShopper(settings: Settings, random: Random, mix: Mix = mixOf(settings)): Shopper {
+  const willing = random() * 100 < settings.probability_of_buy;
+  const productDraw = random();
+  const entry = sampleIndex(mix.shares, random());
+  const offerDraw = random();
   const amounts = settings.max_buying_amount - settings.min_buying_amount + 1;
   return {
-    willing: random() * 100 < settings.probability_of_buy,
-    productDraw: random(),
-    behavior: settings.behaviors[sampleIndex(behaviorShares(settings), random())] as BehaviorEntry,
-    offerDraw: random(),
+    willing,
+    productDraw,
+    entry,
+    behavior: settings.behaviors[entry] as BehaviorEntry,
+    segment: mix.segments[entry] as string,
+    offerDraw,
     amount: settings.min_buying_amount + Math.floor(random() * amounts),
   };
 }
@@ -90,23 +98,42 @@ export interface Decision {
   reason?: string;
 }
 
-export function decide(
-  offers: readonly Offer[],
-  settings: Settings,
-  shopper: Shopper,
-  producerPrice: ProducerPrice = NO_PRODUCER,
-): Decision {
-  const { views, shares } = productViews(offers, settings);
-  const seen = views[sampleIndex(shares, shopper.productDraw)]?.seen ?? [];
-  if (!shopper.willing || seen.length === 0) {
-    const reason = shopper.willing ? "no wanted product is on offer" : "only looked (probability_of_buy)";
-    return { seen, probabilities: new Float64Array(0), reason };
+const NOT_ASKED = new Float64Array(0);
+
+/** What shoppers make of one list of offers. Probabilities are worked out once, so the offers must not change. */
+export class Choices {
+  private readonly views: View[];
+  private readonly shares: Float64Array;
+  /** By view, and by entry of the mix. */
+  private readonly picks: (Float64Array | undefined)[][];
+
+  constructor(
+    readonly offers: readonly Offer[],
+    readonly settings: Settings,
+    readonly producerPrice?: ProducerPrice,
+  ) {
+    ({ views: this.views, shares: this.shares } = productViews(offers, settings));
+    this.picks = this.views.map(() => []);
   }
-  const probabilities = pickProbabilities(seen, shopper.behavior, settings.max_buying_price, producerPrice);
-  const offer = seen[sampleIndex(probabilities, shopper.offerDraw)];
-  if (offer) return { seen, probabilities, offer };
-  const capped = seen.some(({ price }) => price > settings.max_buying_price);
-  return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : "picked no offer" };
+
+  decide(shopper: Shopper): Decision {
+    const view = sampleIndex(this.shares, shopper.productDraw);
+    const seen = view < 0 ? [] : (this.views[view] as View).seen;
+    if (!shopper.willing || view < 0) {
+      const reason = shopper.willing
+        ? "no wanted product is on offer (product_popularity)"
+        : "only looked (probability_of_buy)";
+      return { seen, probabilities: NOT_ASKED, reason };
+    }
+    const maxPrice = this.settings.max_buying_price;
+    const picks = this.picks[view] as (Float64Array | undefined)[];
+    picks[shopper.entry] ??= pickProbabilities(seen, shopper.behavior, maxPrice, this.producerPrice ?? NO_PRODUCER);
+    const probabilities = picks[shopper.entry] as Float64Array;
+    const position = sampleIndex(probabilities, shopper.offerDraw);
+    if (position >= 0) return { seen, probabilities, offer: seen[position] };
+    const capped = seen.some(({ price }) => price > maxPrice);
+    return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : "picked no offer" };
+  }
 }
 
 export interface Demand {
@@ -114,19 +141,19 @@ export interface Demand {
   probabilities: number[];
   noPurchase: number;
   /** Each entry of the mix that is in use, with its share of shoppers and its part of `probabilities`. */
-  byBehavior: { name: string; share: number; probabilities: number[] }[];
+  byBehavior: { name: string; segment: string; share: number; probabilities: number[] }[];
 }
 
-export function purchaseProbabilities(
+export function exactDemand(
   offers: readonly Offer[],
   settings: Settings,
   producerPrice: ProducerPrice = NO_PRODUCER,
 ): Demand {
   const { views, shares } = productViews(offers, settings);
-  const mix = behaviorShares(settings);
+  const mix = mixOf(settings);
   const total = new Float64Array(offers.length);
   const byBehavior = settings.behaviors.flatMap((entry, entryIndex) => {
-    const share = mix[entryIndex] as number;
+    const share = mix.shares[entryIndex] as number;
     if (share === 0) return [];
     const probabilities = new Array<number>(offers.length).fill(0);
     views.forEach(({ seen, positions }, viewIndex) => {
@@ -138,7 +165,7 @@ export function purchaseProbabilities(
         (total[position] as number) += reach * (picks[i] as number);
       }
     });
-    return [{ name: entry.name, share, probabilities }];
+    return [{ name: entry.name, segment: mix.segments[entryIndex] as string, share, probabilities }];
   });
   return { probabilities: Array.from(total), noPurchase: Math.max(0, 1 - sum(total)), byBehavior };
 }

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { idSchema, type Offer, offerSchema } from "../choice/offer.js";
+import { idSchema, listedOfferSchema, type Offer } from "../choice/offer.js";
 import { describeError, UpstreamError } from "../errors.js";
 import { HttpFailure, type HttpResponse } from "../ports.js";
 import type { Identity, Registration } from "../store/control.js";
@@ -24,7 +24,7 @@ export async function fetchOffers(
   const offers: Offer[] = [];
   let firstProblem: string | undefined;
   for (const [position, entry] of list.entries()) {
-    const result = offerSchema.safeParse(entry);
+    const result = listedOfferSchema.safeParse(entry);
     if (result.success) offers.push(result.data);
     else
       firstProblem ??= `${[position, ...(result.error.issues[0]?.path ?? [])].join(".")}: ${result.error.issues[0]?.message}`;
@@ -74,8 +74,8 @@ export type BuyResult =
 function interpret(response: HttpResponse, explain: () => string, retryAfterMs: number): BuyResult {
   const { status, body } = response;
   if (status === 401) return { outcome: "unauthorized", reason: explain() };
-  if (status === 409) return { outcome: "price_changed", reason: "the price rose before the buy" };
-  if (status === 410) return { outcome: "out_of_stock", reason: "too little was in stock" };
+  if (status === 409) return { outcome: "price_changed", reason: "the price rose before the buy (409)" };
+  if (status === 410) return { outcome: "out_of_stock", reason: "too little was in stock (410)" };
   if (status === 429) return { outcome: "rate_limited", reason: explain(), retryAfterMs };
   if (status < 300 && !body.trimStart().startsWith("<")) return { outcome: "bought" };
   // A proxy's page says nothing of what the marketplace behind it did. A 500 is the marketplace's own refusal.

@@ -1,6 +1,6 @@
 import type { ProducerPrice } from "../choice/behavior.js";
 import type { Offer } from "../choice/offer.js";
-import { purchaseProbabilities } from "../choice/shopper.js";
+import { exactDemand } from "../choice/shopper.js";
 import type { Clock } from "../clock.js";
 import { InvalidInputError } from "../errors.js";
 import type { Settings } from "../settings/schema.js";
@@ -9,6 +9,12 @@ import { countPoints, type Preview, type Sweep } from "./schema.js";
 /** Points × offers × behaviors in use. More would outlast the time limit of a request. */
 const MAX_WORK = 20_000_000;
 const SLICE_MS = 10;
+
+/** Rounded, so that 0.1 + 0.2 ties with a rival at 0.3, and -0.3 + 3 × 0.1 with one at 0. */
+function priceAt({ from, step }: Sweep, point: number): number {
+  const price = from + point * step;
+  return Math.abs(price) < 1e-12 * Math.abs(from) ? 0 : Number(price.toPrecision(14));
+}
 
 /** The demand for one offer at each price of the sweep, with all other offers as they are. */
 export async function demandCurve(
@@ -32,13 +38,8 @@ export async function demandCurve(
   const curve: Preview["curve"] = [];
   let sliceEnd = clock.now() + SLICE_MS;
   for (let point = 0; point < points; point++) {
-    // Rounded, so that 0.1 + 0.2 ties with a rival at 0.3.
-    const price = Number((sweep.from + point * sweep.step).toPrecision(14));
-    const { probabilities } = purchaseProbabilities(
-      offers.with(position, { ...offer, price }),
-      settings,
-      producerPrice,
-    );
+    const price = priceAt(sweep, point);
+    const { probabilities } = exactDemand(offers.with(position, { ...offer, price }), settings, producerPrice);
     const probability = probabilities[position] as number;
     curve.push({ price, probability, expected_revenue: price * probability * meanAmount });
     if (clock.now() < sliceEnd) continue;

@@ -1,19 +1,20 @@
 import type { ProducerPrice } from "../choice/behavior.js";
 import { inStock } from "../choice/offer.js";
-import { needsProducer, purchaseProbabilities } from "../choice/shopper.js";
+import { exactDemand, needsProducer } from "../choice/shopper.js";
 import type { Context } from "../context.js";
 import { describeError, InvalidInputError } from "../errors.js";
 import { parseInput } from "../fields.js";
 import { fetchOffers } from "../marketplace/client.js";
-import { overlay, type SettingsView } from "../run/settings-store.js";
+import type { SettingsView } from "../run/settings-store.js";
+import { applyPatch } from "../settings/patch.js";
 import type { Settings } from "../settings/schema.js";
 import { settingsWarnings, unknownKeyWarnings } from "../settings/warnings.js";
 import { demandCurve } from "./curve.js";
 import { type Preview, previewRequestSchema } from "./schema.js";
 
-function overlayNested(context: Context, base: Settings, patch: unknown): ReturnType<typeof overlay> {
+function overlayNested(context: Context, base: Settings, patch: unknown): ReturnType<typeof applyPatch> {
   try {
-    return overlay(context, base, patch);
+    return applyPatch(base, patch, context.config.policy);
   } catch (error) {
     if (!(error instanceof InvalidInputError)) throw error;
     throw new InvalidInputError(error.errors.map(({ path, message }) => ({ path: `settings.${path}`, message })));
@@ -42,14 +43,15 @@ export async function preview(context: Context, stored: SettingsView, input: unk
     });
   }
 
-  const demand = purchaseProbabilities(offers, settings, producerPrice);
+  const demand = exactDemand(offers, settings, producerPrice);
   const chances = (probabilities: number[]): Preview["offers"] =>
     offers.map(({ offer_id }, i) => ({ offer_id, probability: probabilities[i] as number }));
   return {
     offers: chances(demand.probabilities),
     no_purchase: demand.noPurchase,
-    by_behavior: demand.byBehavior.map(({ name, share, probabilities }) => ({
+    by_behavior: demand.byBehavior.map(({ name, segment, share, probabilities }) => ({
       name,
+      segment,
       share,
       offers: chances(probabilities),
       no_purchase: Math.max(0, share - probabilities.reduce((total, probability) => total + probability, 0)),

@@ -1,29 +1,11 @@
 import * as z from "zod";
-import { idSchema, offerSchema } from "../choice/offer.js";
-import { flag, LARGEST, numeric, withDefault } from "../fields.js";
+import { idSchema, listedOfferSchema, offerSchema } from "../choice/offer.js";
+import { numeric, signedNumber } from "../fields.js";
 
 const MAX_SWEEP_POINTS = 1000;
 
-const magnitude = numeric({ min: 0, max: LARGEST });
-
-/** An offer that someone types: only its id and price are needed. */
-const givenOfferSchema = z.object(
-  {
-    offer_id: idSchema,
-    price: magnitude,
-    uid: idSchema.nullish(),
-    product_id: withDefault(idSchema, 1),
-    quality: withDefault(magnitude, 1),
-    merchant_id: withDefault(idSchema, "unknown"),
-    amount: withDefault(numeric(), LARGEST),
-    shipping_time: withDefault(z.object({ standard: magnitude }, { error: "must be {standard}" }), { standard: 0 }),
-    prime: withDefault(flag, false),
-  },
-  { error: "must be an offer" },
-);
-
 const sweepFields = z.object(
-  { offer_id: idSchema, from: magnitude, to: magnitude, step: numeric({ above: 0 }) },
+  { offer_id: idSchema, from: signedNumber, to: signedNumber, step: numeric({ above: 0 }) },
   { error: "must be an object with offer_id, from, to and step" },
 );
 export type Sweep = z.infer<typeof sweepFields>;
@@ -40,7 +22,7 @@ const sweepSchema = sweepFields
 
 export const previewRequestSchema = z.object(
   {
-    offers: z.array(givenOfferSchema, { error: "must be a list of offers" }).nullish(),
+    offers: z.array(offerSchema, { error: "must be a list of offers" }).nullish(),
     settings: z.record(z.string(), z.unknown(), { error: "must be an object of settings" }).nullish(),
     sweep: sweepSchema.nullish(),
   },
@@ -53,10 +35,18 @@ export const previewSchema = z.object({
   offers: chancesSchema,
   no_purchase: z.number(),
   by_behavior: z
-    .array(z.object({ name: z.string(), share: z.number(), offers: chancesSchema, no_purchase: z.number() }))
+    .array(
+      z.object({
+        name: z.string(),
+        segment: z.string(),
+        share: z.number(),
+        offers: chancesSchema,
+        no_purchase: z.number(),
+      }),
+    )
     .describe("Each entry of the mix that is in use. Its figures add up to its share, and the entries to the whole."),
   curve: z.array(z.object({ price: z.number(), probability: z.number(), expected_revenue: z.number() })).optional(),
-  market: z.array(offerSchema).optional().describe("The marketplace's offers, if none were given."),
+  market: z.array(listedOfferSchema).optional().describe("The marketplace's offers, if none were given."),
   warnings: z.array(z.string()),
 });
 

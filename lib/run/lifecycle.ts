@@ -3,13 +3,14 @@ import type { Context, PlanningContext } from "../context.js";
 import { describeError } from "../errors.js";
 import { probeMarketplace, unregister } from "../marketplace/client.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
+import { applyPatch } from "../settings/patch.js";
 import { toStoredForm } from "../settings/stored-form.js";
 import { type Identity, NOTICE_MS, type Registration, settingsVersion } from "../store/control.js";
 import { breakLocks } from "../store/lock.js";
 import { settingsCopy } from "../store/settings-reader.js";
 import { planPromptly } from "./planner.js";
 import { createRun, isRunning, stopAt } from "./run.js";
-import { overlay, type SettingsView, storeSettings, syncSettings, withSettingsLock } from "./settings-store.js";
+import { type SettingsView, storeSettings, syncSettings, withSettingsLock } from "./settings-store.js";
 
 /** Time for the first timers to be sent and delivered. */
 const START_LEAD_MS = 250;
@@ -79,10 +80,15 @@ export async function stopRun({ control, clock }: Context): Promise<void> {
 }
 
 /** Registers anew, and on success makes that marketplace the one in the settings. */
-export async function register(context: PlanningContext, url: string, identity: Identity): Promise<Registration> {
+export async function register(
+  context: PlanningContext,
+  given: string | undefined,
+  identity: Identity,
+): Promise<Registration> {
   let view = await readSettings(context);
+  const url = given ?? view.settings.marketplace_url;
   const patch = { marketplace_url: url };
-  toStoredForm(overlay(context, view.settings, patch).settings);
+  toStoredForm(applyPatch(view.settings, patch, context.config.policy).settings);
   const registration = await withSettingsLock(context, () =>
     context.registrar.replace(url, identity, context.clock.now() + REGISTER_WAIT_MS, async () => {
       view = await storeSettings(context, patch);

@@ -2,10 +2,10 @@ import type { Context } from "../context.js";
 import { ConsumerError, describeError } from "../errors.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
 import type { Parameter } from "../ports.js";
-import { parseSettings, requireObject } from "../settings/parse.js";
+import { parseSettings } from "../settings/parse.js";
+import { applyPatch } from "../settings/patch.js";
 import type { Settings } from "../settings/schema.js";
 import { fromStoredForm, toStoredForm } from "../settings/stored-form.js";
-import { unknownKeyWarnings } from "../settings/warnings.js";
 import { type ControlState, NOTICE_MS, settingsVersion } from "../store/control.js";
 import { withLock } from "../store/lock.js";
 import { settingsCopy } from "../store/settings-reader.js";
@@ -88,16 +88,10 @@ export async function syncSettings(context: Context): Promise<SettingsView & { u
   return { state, settings: settingsCopy(state, config), warnings, changed, unreadable };
 }
 
-/** The given keys over `base`, validated. */
-export function overlay(context: Context, base: Settings, patch: unknown): Pick<SettingsView, "settings" | "warnings"> {
-  const settings = parseSettings({ ...base, ...requireObject(patch) }, context.config.policy);
-  return { settings, warnings: unknownKeyWarnings(patch, settings) };
-}
-
 /** Changes the given keys and keeps the others. The caller holds the settings lock: a put cannot be conditional. */
 export async function storeSettings(context: Context, patch: unknown): Promise<SettingsView> {
   const current = await syncSettings(context);
-  const { settings, warnings } = overlay(context, current.settings, patch);
+  const { settings, warnings } = applyPatch(current.settings, patch, context.config.policy);
   const text = toStoredForm(settings);
   if (text === current.state.settings?.text && !current.state.settingsProblem) {
     return { ...current, warnings: [...warnings, ...current.warnings] };

@@ -13,16 +13,24 @@ const MAX_MINUTES = 5_256_000;
 
 export interface BehaviorEntry {
   name: string;
+  /** Names this customer segment in reports. */
+  label?: string;
   amount: number;
   settings: BehaviorSettings;
 }
 
 const weight = numeric({ min: 0 });
+const LABEL_RULE = "must be text of at most 60 characters";
+const label = z.preprocess(
+  (text) => (typeof text === "string" ? text.trim() || undefined : (text ?? undefined)),
+  z.string({ error: LABEL_RULE }).max(60, { error: LABEL_RULE }).optional(),
+);
 const names = behaviors.map(({ name }) => name);
 
 const entrySchemas = behaviors.map(({ name, defaultAmount = 0, schema }) =>
   z.object({
     name: z.literal(name),
+    label: label.optional(),
     // An entry that names no weight is meant to be used; a cleared weight goes back to the catalogue's.
     amount: z.preprocess((amount) => (amount === undefined ? 1 : (amount ?? defaultAmount)), weight),
     settings: z.preprocess((settings) => settings ?? {}, schema),

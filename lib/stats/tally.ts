@@ -102,4 +102,8 @@ export function withRecords(tally: Tally, records: readonly VisitRecord[], start
   return result;
 }
 
-export const revenueOf = ({ micros }: Totals): number => Number((BigInt(micros) + 5000n) / 10_000n) / 100;
+/** Rounds half a cent away from 0, since prices can be negative. */
+export function revenueOf(totals: Totals): number {
+  const micros = BigInt(totals.micros);
+  return Number((micros + (micros < 0n ? -5000n : 5000n)) / 10_000n) / 100;
+}

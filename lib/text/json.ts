@@ -49,3 +49,8 @@ function rejectDeepNesting(text: string): void {
     }
   }
 }
+
+/** Keys in another order count as a difference. */
+export const isSameJson = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+
+export const byteLength = (text: string): number => new TextEncoder().encode(text).length;

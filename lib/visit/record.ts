@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { idSchema, offerSchema } from "../choice/offer.js";
+import { idSchema, listedOfferSchema } from "../choice/offer.js";
 
 export const OUTCOMES = [
   "bought",
@@ -35,7 +35,8 @@ export const visitRecordSchema = z.object({
   amount: z.int().optional(),
   reason: z.string().optional(),
   warning: z.string().optional(),
-  offers: z.array(offerSchema).optional().describe("With record_offers: the offers that the shopper looked at."),
+  segment: z.string().optional().describe("The entry of the mix. Absent in format 1, where it is the behavior."),
+  offers: z.array(listedOfferSchema).optional().describe("With record_offers: the offers that the shopper looked at."),
   offers_omitted: z.int().optional().describe("How many more of them there were than a record holds."),
 });
 

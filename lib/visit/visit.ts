@@ -1,5 +1,5 @@
 import { inStock, type Offer } from "../choice/offer.js";
-import { type Decision, decide, drawShopper, needsProducer, type Shopper } from "../choice/shopper.js";
+import { Choices, type Decision, drawShopper, needsProducer, type Shopper } from "../choice/shopper.js";
 import { isoTime } from "../clock.js";
 import type { Context } from "../context.js";
 import { describeError, RateLimitedError } from "../errors.js";
@@ -93,7 +93,7 @@ export class Visit {
       shopper.willing && needsProducer(shopper.behavior)
         ? await context.producer.get(settings.producer_url, this.state.producerCacheKey)
         : undefined;
-    this.decision = decide(offers, settings, shopper, producerPrice);
+    this.decision = new Choices(offers, settings, producerPrice).decide(shopper);
     return this.decision.offer
       ? this.purchase(this.decision.offer)
       : { outcome: "declined", reason: this.decision.reason };
@@ -154,6 +154,7 @@ export class Visit {
       started_at: isoTime(this.startedAt),
       settings_version: settingsVersion(this.state),
       behavior: shopper.behavior.name,
+      segment: shopper.segment,
       outcome,
       offer_id: offer?.offer_id,
       merchant_id: offer?.merchant_id,

@@ -154,7 +154,15 @@ describe("/register", () => {
     expect(await world.call("DELETE", "/register")).toEqual({ "status code from marketplace": 204 });
   });
 
-  it.each(Object.keys(REGISTRATION))("gives 405 without %s", async (key) => {
+  it("uses the stored marketplace when the management UI's form names none", async () => {
+    const world = new World();
+    expect(await world.call("POST", "/register", { ...REGISTRATION, marketplace_url: undefined })).toEqual({
+      id: "c+/=",
+    });
+    expect((await world.get("/setting")).marketplace_url).toBe("http://market.test/marketplace/");
+  });
+
+  it.each(["consumer_url", "name", "description"])("gives 405 without %s", async (key) => {
     expect((await new World().request("POST", "/register", { ...REGISTRATION, [key]: undefined })).status).toBe(405);
   });
 });

@@ -1,7 +1,7 @@
 import { behaviors } from "../../lib/choice/behaviors.js";
-import { decide, drawShopper } from "../../lib/choice/shopper.js";
+import { drawShopper } from "../../lib/choice/shopper.js";
 import { decisionRandom } from "../../lib/random.js";
-import { offer, onlyBehavior } from "../support/factories.js";
+import { decide, offer, onlyBehavior } from "../support/factories.js";
 import { median, report } from "./harness.js";
 
 const ROUNDS = 15;

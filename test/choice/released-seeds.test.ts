@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
 import { arrivals } from "../../lib/arrivals/arrivals.js";
-import { decide, drawShopper } from "../../lib/choice/shopper.js";
+import { drawShopper } from "../../lib/choice/shopper.js";
 import { decisionRandom } from "../../lib/random.js";
 import { parseSettings } from "../../lib/settings/parse.js";
-import { fixture } from "../support/factories.js";
+import { decide, fixture } from "../support/factories.js";
 
 const { offers, cases } = fixture("released-seeds.json");
 

@@ -2,15 +2,16 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { behaviors } from "../../lib/choice/behaviors.js";
 import { findFeature } from "../../lib/choice/features.js";
+import { segmentNames } from "../../lib/choice/mix.js";
 import { rank } from "../../lib/choice/ranks.js";
-import { decide, drawShopper, purchaseProbabilities } from "../../lib/choice/shopper.js";
+import { drawShopper, exactDemand } from "../../lib/choice/shopper.js";
 import { decisionRandom } from "../../lib/random.js";
 import { parseSettings } from "../../lib/settings/parse.js";
-import { fixture, offer, offersAt, onlyBehavior } from "../support/factories.js";
+import { decide, fixture, offer, offersAt, onlyBehavior } from "../support/factories.js";
 
 const { markets, cases } = fixture("choice-cases.json");
 const named = cases.map((c, i) => [`${i} ${c.market} ${c.settings.behaviors.map((b) => b.name)}`, c]);
-const shares = (offers, settings) => purchaseProbabilities(offers, settings).probabilities;
+const shares = (offers, settings) => exactDemand(offers, settings).probabilities;
 const near = (values, digits = 6) => values.map((value) => expect.closeTo(value, digits));
 
 describe("worked cases", () => {
@@ -84,7 +85,7 @@ describe("properties", () => {
   it("gives a distribution that spares sold-out and unaffordable offers", () => {
     fc.assert(
       fc.property(market, anyBehavior, (offers, name) => {
-        const { probabilities, noPurchase } = purchaseProbabilities(offers, onlyBehavior(name), () => 15);
+        const { probabilities, noPurchase } = exactDemand(offers, onlyBehavior(name), () => 15);
         expect(probabilities.reduce((a, b) => a + b, noPurchase)).toBeCloseTo(1, 9);
         for (const [i, p] of probabilities.entries()) {
           if (offers[i].amount === 0 || offers[i].price > 80) expect(p).toBe(0);
@@ -182,4 +183,16 @@ describe("shoppers", () => {
   it("splits evenly between equal prices at a sensitivity of 0", () => {
     expect(shares(offersAt(9, 9), onlyBehavior("prefer_cheap", { price_sensitivity: 0 }))).toEqual([0.5, 0.5]);
   });
+});
+
+it("an offer at exactly max_buying_price is bought, by every behavior that would pick it", () => {
+  for (const name of ["cheap", "prefer_cheap", "multinomial_logit"]) {
+    const at = (price) => shares(offersAt(price), onlyBehavior(name, {}, { max_buying_price: 15 }))[0];
+    expect([at(15) > 0, at(15.01)], name).toEqual([true, 0]);
+  }
+});
+
+it("gives every segment a name of its own", () => {
+  const entries = [{ name: "cheap" }, { name: "cheap" }, { name: "random", label: "cheap #1" }, { name: "first" }];
+  expect(segmentNames(entries)).toEqual(["cheap #2", "cheap #3", "cheap #1", "first"]);
 });

@@ -80,7 +80,7 @@ it.each(Object.keys(SOURCES))("installed from %s, the demo, export, fit and the 
     "es2022",
   );
   expect(JSON.parse(await succeed(project, process.execPath, "user.js"))).toEqual([
-    ["arrivals", "behaviorCatalogue", "purchaseProbabilities", "settingsSchema"],
+    ["arrivals", "behaviorCatalogue", "offerSchema", "purchaseProbabilities", "settingsSchema"],
     [0, 1],
     { index: 0, offsetMs: 0 },
   ]);

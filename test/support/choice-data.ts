@@ -1,6 +1,6 @@
-import { decide, drawShopper } from "../../lib/choice/shopper.js";
+import { drawShopper } from "../../lib/choice/shopper.js";
 import { decisionRandom } from "../../lib/random.js";
-import { offer, onlyBehavior } from "./factories.js";
+import { decide, offer, onlyBehavior } from "./factories.js";
 
 export const CHOICE_COLUMNS = ["visit", "product_id", "merchant_id", "price", "quality", "prime", "chosen"];
 

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { Choices } from "../../lib/choice/shopper.js";
 import { parseSettings } from "../../lib/settings/parse.js";
 
 export const fixture = (name) => JSON.parse(readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8"));
@@ -21,3 +22,6 @@ export const offersAt = (...prices) =>
 
 export const onlyBehavior = (name, settings = {}, rest = {}) =>
   parseSettings({ behaviors: [{ name, settings, amount: 1 }], ...rest });
+
+export const decide = (offers, settings, shopper, producerPrice) =>
+  new Choices(offers, settings, producerPrice).decide(shopper);

@@ -26,6 +26,7 @@ describe("one visit", () => {
       started_at: expect.stringMatching(/^2030-.*\.\d{3}Z$/),
       settings_version: 1,
       behavior: "cheap",
+      segment: "cheap",
       outcome: "bought",
       offer_id: 1,
       merchant_id: "m1+/=",

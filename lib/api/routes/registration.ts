@@ -9,7 +9,7 @@ import { defineRoute, type Route } from "../route.js";
 const text = z.string({ error: "must be text of at most 2000 characters" }).max(2000).nullable();
 
 const registerSchema = z.object({
-  marketplace_url: httpUrl,
+  marketplace_url: httpUrl.nullish().describe("By default the one in the settings."),
   consumer_url: z.string({ error: "must be the address of this API" }).trim().min(1).max(2000),
   name: text,
   description: text,
@@ -23,12 +23,14 @@ export const registrationRoutes: Route[] = [
     body: registerSchema,
     answer: z.object({ id: idSchema }),
     async handle(context, { body }) {
-      const missing = Object.keys(registerSchema.shape).filter((key) => !isRecord(body) || body[key] === undefined);
+      const missing = ["consumer_url", "name", "description"].filter(
+        (key) => !isRecord(body) || body[key] === undefined,
+      );
       // Existing clients expect 405 here.
       if (missing.length > 0) throw new ConsumerError(405, `the body lacks ${missing.join(", ")}`);
       const { marketplace_url, consumer_url, name, description } = parseInput(registerSchema, body);
       const identity = { consumerUrl: consumer_url, name: name ?? "", description: description ?? "" };
-      return { id: (await register(context, marketplace_url, identity)).id };
+      return { id: (await register(context, marketplace_url ?? undefined, identity)).id };
     },
   }),
   defineRoute({
