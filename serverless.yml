@@ -19,6 +19,7 @@ custom:
     corsOrigins: ${param:corsOrigins, ''}
     recordRetentionDays: ${param:recordRetentionDays, '30'}
     visitRate: ${param:visitRate, ''}
+    maximumConcurrency: ${param:maximumConcurrency, ''}
     subnetIds: ${param:subnetIds, ''}
     securityGroupIds: ${param:securityGroupIds, ''}
     caFile: ${param:caFile, ''}
@@ -60,12 +61,13 @@ functions:
     timeout: 30
     # A scheduled visit that is tried again minutes later is of no use.
     maximumRetryAttempts: 0
+    maximumEventAge: 60
     events:
       - sqs:
           arn: !GetAtt TimerQueue.Arn
           batchSize: 1
           functionResponseType: ReportBatchItemFailures
-          maximumConcurrency: ${param:maximumConcurrency, 200}
+          # The plugin sets maximumConcurrency, from the parameter and the account's quota.
       # Off unless the visitRate parameter is given.
       - schedule:
           rate: ["rate(1 minute)"]
@@ -80,6 +82,7 @@ functions:
     memorySize: 1769
     timeout: 90
     maximumRetryAttempts: 0
+    maximumEventAge: 60
     events:
       - schedule: rate(1 minute)
       - sqs:
@@ -239,7 +242,7 @@ resources:
       Type: AWS::CloudWatch::Alarm
       Properties:
         <<: *alarm
-        AlarmDescription: Visits are late. Raise maximumConcurrency or lower the rate.
+        AlarmDescription: Timers are piling up. Raise maximumConcurrency or lower the rate.
         Namespace: AWS/SQS
         MetricName: ApproximateAgeOfOldestMessage
         Dimensions: [{ Name: QueueName, Value: !GetAtt TimerQueue.QueueName }]
@@ -268,3 +271,64 @@ resources:
       Properties:
         <<: *errors
         Dimensions: [{ Name: FunctionName, Value: !Ref ApiLambdaFunction }]
+
+    # The queue's age cannot show these two: an expired visit ends at once, so the backlog levels off.
+    LateVisitsAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: *alarm
+        AlarmDescription: Visits start over 5 s late on average. Raise maximumConcurrency or lower the rate.
+        Namespace: PriceWarsConsumer
+        MetricName: lateness_ms
+        Dimensions: [{ Name: stage, Value: "${sls:stage}" }]
+        Statistic: Average
+        Threshold: 5000
+
+    ExpiredVisitsAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: *alarm
+        AlarmDescription: Visits keep expiring. Raise maximumConcurrency or lower the rate.
+        Namespace: PriceWarsConsumer
+        MetricName: visits
+        Dimensions: [{ Name: stage, Value: "${sls:stage}" }, { Name: outcome, Value: expired }]
+        Statistic: Sum
+        # A stop expires the few visits that are under way, which can touch two minutes.
+        EvaluationPeriods: 3
+
+    VisitThrottlesAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: &throttles
+          <<: *errors
+          AlarmDescription: The account's concurrency is used up. Lower maximumConcurrency or have the quota raised.
+          MetricName: Throttles
+        Dimensions: [{ Name: FunctionName, Value: !Ref VisitLambdaFunction }]
+
+    ScheduleThrottlesAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: *throttles
+        Dimensions: [{ Name: FunctionName, Value: !Ref ScheduleLambdaFunction }]
+
+    ApiThrottlesAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: *throttles
+        Dimensions: [{ Name: FunctionName, Value: !Ref ApiLambdaFunction }]
+
+    TableReadThrottlesAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: &table
+          <<: *errors
+          AlarmDescription: DynamoDB is throttling. Lower the rate, or raise it in steps.
+          Namespace: AWS/DynamoDB
+          Dimensions: [{ Name: TableName, Value: !Ref Table }]
+        MetricName: ReadThrottleEvents
+
+    TableWriteThrottlesAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: *table
+        MetricName: WriteThrottleEvents

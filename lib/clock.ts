@@ -15,3 +15,7 @@ export async function sleepUntil(clock: Clock, time: number): Promise<void> {
 }
 
 export const isoTime = (time: number): string => new Date(time).toISOString();
+
+/** The wait before retry `attempt`, from 0: it doubles up to `capMs`, and varies so that those who wait spread out. */
+export const backoffMs = (attempt: number, firstMs: number, capMs: number, random: () => number): number =>
+  Math.min(capMs, firstMs * 2 ** attempt) * (0.5 + random() / 2);

@@ -1,8 +1,13 @@
+import type { Choices } from "./choice/shopper.js";
+import { describeError } from "./errors.js";
+import { MerchantDirectory } from "./marketplace/merchants.js";
+import { OfferReader } from "./marketplace/offers.js";
 import { ProducerPrices } from "./marketplace/producer.js";
 import { Registrar } from "./marketplace/registrar.js";
 import type { Ports, Queues } from "./ports.js";
 import type { SettingsPolicy } from "./settings/parse.js";
 import { type Control, openControl } from "./store/control.js";
+import { ProfileStore } from "./store/profiles.js";
 import { RecordStore } from "./store/records.js";
 import { RunArchive } from "./store/run-archive.js";
 import { SettingsReader } from "./store/settings-reader.js";
@@ -12,6 +17,8 @@ export interface Config {
   policy: SettingsPolicy;
   /** The address of our API, as told to the marketplace. */
   consumerUrl: string;
+  /** It holds a port that the system picks at each start, so a change of it is nothing that the user asked for. */
+  consumerUrlVaries: boolean;
   recordRetentionDays: number;
   planAheadSeconds: number;
   /** Visit logs carry CloudWatch metrics for this stage, if one is given. */
@@ -25,6 +32,11 @@ export interface Context extends Ports {
   settings: SettingsReader;
   records: RecordStore;
   runs: RunArchive;
+  profiles: ProfileStore;
+  offers: OfferReader;
+  merchants: MerchantDirectory;
+  /** What shoppers made of the latest offers, which holds until the offers or the settings change. */
+  lastChoices?: Choices;
   registrar: Registrar;
   producer: ProducerPrices;
 }
@@ -35,15 +47,26 @@ export interface PlanningContext extends Context {
 }
 
 export function createContext(ports: Ports, config: Config): Context {
-  const control = openControl(ports);
+  const profiles = new ProfileStore(ports);
+  const control = openControl(ports, profiles);
+  const runs = new RunArchive(ports, control, profiles);
   return {
     ...ports,
     config,
     control,
-    settings: new SettingsReader(ports, config),
+    settings: new SettingsReader(ports, config, runs),
     records: new RecordStore(ports, config.recordRetentionDays),
-    runs: new RunArchive(ports, control),
-    registrar: new Registrar(ports, control, config.consumerUrl),
+    runs,
+    profiles,
+    offers: new OfferReader(ports),
+    merchants: new MerchantDirectory(ports),
+    registrar: new Registrar(ports, control, config),
     producer: new ProducerPrices(ports),
   };
+}
+
+/** A warning for a reader that goes on without its write. AWS's messages name accounts, so only the log gets them. */
+export function writeFailure({ log }: Context, error: unknown): string {
+  log.error({ cause: describeError(error) }, "the table could not be written");
+  return `the table cannot be written (${error instanceof Error ? error.name : "see the log"})`;
 }

@@ -1,7 +1,8 @@
 import * as z from "zod";
 import type { Config } from "./context.js";
 import { fieldErrors, flag, httpUrl, numeric, originList } from "./fields.js";
-import { refuseLocalUrl } from "./marketplace/address-guard.js";
+import { refuseLocalUrl, refuseLongUrl } from "./marketplace/address-guard.js";
+import { MAX_AHEAD_MS, PLAN_AHEAD_MS } from "./timings.js";
 
 const required = z.string({ error: "must be set" });
 
@@ -14,8 +15,7 @@ const environmentSchema = z.object({
   PRICEWARS_MARKETPLACE_URL: httpUrl.optional(),
   PRICEWARS_PRODUCER_URL: httpUrl.optional(),
   RECORD_RETENTION_DAYS: numeric({ above: 0 }).default(30),
-  /** Ticks can be two minutes apart, since each may fire anywhere in its minute. */
-  PLAN_AHEAD_SECONDS: numeric({ above: 0, max: 240 }).default(150),
+  PLAN_AHEAD_SECONDS: numeric({ above: 0, max: MAX_AHEAD_MS / 1000 }).default(PLAN_AHEAD_MS / 1000),
   METRICS_STAGE: z.string().optional(),
   CORS_ORIGINS: originList.default([]),
   BASE_PATH: z.string().default(""),
@@ -23,6 +23,7 @@ const environmentSchema = z.object({
   // The rest is set by the local runner alone. Without it, every guard is on.
   EMULATOR_URL: httpUrl.optional(),
   ALLOW_LOCAL_ADDRESSES: flag.default(false),
+  CONSUMER_URL_VARIES: flag.default(false),
   CONSUMER_API_TOKEN: z.string().optional(),
   OPEN_ACCESS: z.enum(["loopback", "network"]).optional(),
 });
@@ -48,9 +49,10 @@ export const configFrom = (environment: Environment): Config => ({
       marketplace_url: environment.PRICEWARS_MARKETPLACE_URL,
       producer_url: environment.PRICEWARS_PRODUCER_URL,
     },
-    refuseUrl: environment.ALLOW_LOCAL_ADDRESSES ? undefined : refuseLocalUrl,
+    refuseUrl: (url) => refuseLongUrl(url) ?? (environment.ALLOW_LOCAL_ADDRESSES ? undefined : refuseLocalUrl(url)),
   },
   consumerUrl: environment.PRICEWARS_CONSUMER_URL,
+  consumerUrlVaries: environment.CONSUMER_URL_VARIES,
   recordRetentionDays: environment.RECORD_RETENTION_DAYS,
   planAheadSeconds: environment.PLAN_AHEAD_SECONDS,
   metricsStage: environment.METRICS_STAGE,

@@ -60,3 +60,6 @@ const FILE_ERRORS = new Map([
 /** For a message that already names the file. */
 export const describeFileError = (error: unknown): string =>
   FILE_ERRORS.get(errorCode(error) ?? "") ?? describeError(error);
+
+/** Visitors are keeping away from the marketplace. */
+export class PausedError extends UpstreamError {}

@@ -78,7 +78,7 @@ export interface HttpRequest {
 export interface HttpResponse {
   status: number;
   retryAfter?: string;
-  body: string;
+  body: Buffer;
 }
 
 export class HttpFailure extends Error {
@@ -109,4 +109,6 @@ export interface Ports {
   log: Logger;
   newId(): string;
   newSeed(): number;
+  /** For spreading out retries. Shoppers draw from their run's seed instead. */
+  jitter(): number;
 }

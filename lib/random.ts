@@ -13,27 +13,31 @@ function mix(word: number): number {
   return b ^ (b >>> 16);
 }
 
-/** A generator of its own for each (seed, stream, index), so that no draw depends on the order of visits. */
-function keyedRandom(seed: number, stream: number, index: number): Random {
-  const stateWord = (salt: number): number => {
-    const keyed = mix(mix(mix(salt ^ seed) ^ Math.floor(seed / WORD)) ^ stream);
-    return mix(mix(keyed ^ index) ^ Math.floor(index / WORD));
+/** Gives each index a generator of its own, so that no draw depends on the order of visits. */
+export type RandomStream = (index: number) => Random;
+
+function keyedStream(seed: number, stream: number): RandomStream {
+  const key = (salt: number): number => mix(mix(mix(salt ^ seed) ^ Math.floor(seed / WORD)) ^ stream);
+  const [a, b, c, d] = [key(0x243f6a88), key(0x13198a2e), key(0x299f31d0), key(0x452821e6)];
+  return (index) => {
+    const high = Math.floor(index / WORD);
+    const generator = xoroshiro128plusFromState([
+      mix(mix(a ^ index) ^ high),
+      mix(mix(b ^ index) ^ high),
+      mix(mix(c ^ index) ^ high),
+      mix(mix(d ^ index) ^ high),
+    ]);
+    return () => uniformFloat64(generator);
   };
-  const generator = xoroshiro128plusFromState([
-    stateWord(0x243f6a88),
-    stateWord(0x13198a2e),
-    stateWord(0x299f31d0),
-    stateWord(0x452821e6),
-  ]);
-  return () => uniformFloat64(generator);
 }
 
-/** The draws behind the decision of visit `index` in a run with this seed. */
-export const decisionRandom = (seed: number, index: number): Random => keyedRandom(seed, 0, index);
+/** The draws behind the decisions of a run with this seed. */
+export const decisionStream = (seed: number): RandomStream => keyedStream(seed, 0);
 
-/** The draw behind the gap before visit `index`. Each change of rate (`epoch`) draws anew. */
-export const arrivalRandom = (seed: number, epoch: number, index: number): Random =>
-  keyedRandom(seed, 1 + epoch, index);
+export const decisionRandom = (seed: number, index: number): Random => decisionStream(seed)(index);
+
+/** The draws behind the gap before each visit. Each change of rate (`epoch`) draws anew. */
+export const arrivalStream = (seed: number, epoch: number): RandomStream => keyedStream(seed, 1 + epoch);
 
 /** The position that `draw` selects among `probabilities`, or -1 if it falls beyond their sum. */
 export function sampleIndex(probabilities: ArrayLike<number>, draw: number): number {

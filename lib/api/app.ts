@@ -4,6 +4,7 @@ import { ConsumerError, describeError, InvalidInputError } from "../errors.js";
 import { parseInput } from "../fields.js";
 import { printable } from "../text/redact.js";
 import type { Access } from "./access.js";
+import { answerText } from "./answer-size.js";
 import { readJsonBody, refuseLargeBody } from "./body.js";
 import { openApiDocument } from "./openapi.js";
 import type { ApiContext, Route } from "./route.js";
@@ -82,7 +83,8 @@ export function createApp(context: ApiContext, { access, dashboard, basePath }: 
       const given = Object.entries(exchange.req.query()).filter(([, value]) => value !== "");
       const query = route.query ? parseInput(route.query, Object.fromEntries(given)) : {};
       const body = route.body && (await readJsonBody(exchange.req.raw));
-      return exchange.json((await route.handle(context, { body, query })) as object);
+      const answer = await route.handle(context, { body, query });
+      return exchange.body(answerText(answer), 200, { "Content-Type": "application/json" });
     });
   }
   app.notFound((exchange) => {

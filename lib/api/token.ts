@@ -37,6 +37,8 @@ export function storedToken({ clock, parameters, log }: Ports, name: string): To
     } catch (error) {
       // The last token stays in use: an outage of Parameter Store must not keep the user from stopping a run.
       log.warn({ cause: describeError(error) }, "the API token could not be read");
+      // With no token at all nobody gets in, so the next request tries again.
+      if (!known) reading.at = Number.NEGATIVE_INFINITY;
     }
   };
   const tokenAtMost = async (ageMs: number): Promise<string | undefined> => {
@@ -45,8 +47,8 @@ export function storedToken({ clock, parameters, log }: Ports, name: string): To
     return known?.token;
   };
   return async (presented) => {
-    if (isSame(presented, await tokenAtMost(FRESH_MS)) || isSame(presented, await tokenAtMost(RECHECK_MS))) return true;
+    const token = await tokenAtMost(FRESH_MS);
     if (!known) throw new ConsumerError(503, "the API token cannot be read from Parameter Store; try again");
-    return false;
+    return isSame(presented, token) || isSame(presented, await tokenAtMost(RECHECK_MS));
   };
 }

@@ -1,5 +1,7 @@
-import { arrivalRandom } from "../random.js";
+import type { RandomStream } from "../random.js";
+import { arrivalStream } from "../random.js";
 import type { Settings } from "../settings/schema.js";
+import type { LoadClock } from "./rate-profile.js";
 import { loadClock } from "./rate-profile.js";
 
 /** The settings that arrival times depend on. */
@@ -22,6 +24,8 @@ export interface Cursor {
   index: number;
   /** The load (see `LoadClock`) from which its gap counts. */
   load: number;
+  /** After a change of a paced pattern: the draw of the gap that was under way, and the share of it that is left. */
+  carried?: { draw: number; left: number };
 }
 
 export const FIRST_CURSOR: Cursor = { epoch: 0, index: 0, load: 0 };
@@ -47,17 +51,60 @@ function gap(pattern: ArrivalPattern, draw: number): number {
 export const meanGap = (pattern: ArrivalPattern): number =>
   gap(pattern, pattern.arrival_process === "poisson" ? 1 - 1 / Math.E : 0.5);
 
-export function* arrivalsFrom(pattern: ArrivalPattern, seed: number, cursor: Cursor): Generator<ResumableArrival> {
-  if (!Number.isFinite(meanGap(pattern))) return;
-  const clock = loadClock(pattern.rate_profile);
-  const { epoch } = cursor;
-  for (let { index, load } = cursor; ; index++) {
+const drawAt = (seed: number, { epoch, index, carried }: Cursor): number =>
+  carried?.draw ?? arrivalStream(seed, epoch)(index)();
+
+/** Steps through the arrivals from a cursor. */
+export class ArrivalStream {
+  /** Of the arrival that is next. Its offset is Infinity once no more will come. */
+  index: number;
+  offsetMs = Number.POSITIVE_INFINITY;
+  load: number;
+  private readonly clock: LoadClock;
+  private readonly randomAt: RandomStream;
+
+  constructor(
+    private readonly pattern: ArrivalPattern,
+    seed: number,
+    cursor: Cursor = FIRST_CURSOR,
+  ) {
+    this.clock = loadClock(pattern.rate_profile);
+    this.randomAt = arrivalStream(seed, cursor.epoch);
+    this.index = cursor.index;
+    this.load = cursor.load;
+    if (!Number.isFinite(meanGap(pattern))) return;
     // A run opens with a visit, so that it is seen to work at once even at a low rate.
-    if (index > 0 || clock.startsIdle) load += gap(pattern, arrivalRandom(seed, epoch, index)());
-    const offset = clock.offsetAt(load);
-    if (!Number.isFinite(offset)) return;
-    yield { index, offsetMs: Math.floor(offset), after: { epoch, index: index + 1, load } };
+    const opens = cursor.index === 0 && !this.clock.startsIdle;
+    this.moveBy(opens ? 0 : gap(pattern, drawAt(seed, cursor)) * (cursor.carried?.left ?? 1));
   }
+
+  advance(): void {
+    this.moveBy(gap(this.pattern, this.randomAt(++this.index)()));
+  }
+
+  private moveBy(load: number): void {
+    this.load += load;
+    this.offsetMs = Math.floor(this.clock.offsetAt(this.load));
+  }
+}
+
+export function* arrivalsFrom(pattern: ArrivalPattern, seed: number, cursor: Cursor): Generator<ResumableArrival> {
+  for (const stream = new ArrivalStream(pattern, seed, cursor); Number.isFinite(stream.offsetMs); stream.advance()) {
+    const { index, offsetMs, load } = stream;
+    yield { index, offsetMs, after: { epoch: cursor.epoch, index: index + 1, load } };
+  }
+}
+
+/** What is left at `offsetMs` of the gap that follows `cursor`. */
+export function gapUnderWay(
+  pattern: ArrivalPattern,
+  seed: number,
+  cursor: Cursor,
+  offsetMs: number,
+): Cursor["carried"] {
+  const draw = drawAt(seed, cursor);
+  const passed = (loadClock(pattern.rate_profile).loadAt(offsetMs) - cursor.load) / gap(pattern, draw);
+  return { draw, left: Math.min(1, Math.max(0, (cursor.carried?.left ?? 1) - (passed || 0))) };
 }
 
 export const durationMs = ({ duration_minutes }: Settings): number | null =>

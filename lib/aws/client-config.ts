@@ -1,3 +1,4 @@
+import { AWS_CALL_MS } from "../timings.js";
 import { emulatorTransport } from "./emulator-transport.js";
 
 /** Options that all three clients take. */
@@ -9,7 +10,7 @@ export interface ClientConfig {
 export const EMULATOR_CREDENTIALS = { accessKeyId: "local", secretAccessKey: "local" };
 
 /** By default the SDK waits for ever. */
-const TIMEOUTS = { requestTimeout: 3000, throwOnRequestTimeout: true };
+const TIMEOUTS = { requestTimeout: AWS_CALL_MS, throwOnRequestTimeout: true };
 
 export function clientConfig(emulatorUrl?: string): ClientConfig {
   if (!emulatorUrl) return { cacheMiddleware: true, requestHandler: TIMEOUTS };

@@ -1,11 +1,9 @@
 import { GetParameterCommand, GetParameterHistoryCommand, PutParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
 import { systemClock } from "../clock.js";
 import type { Parameter, Parameters } from "../ports.js";
+import { AWS_CALL_MS, PARAMETER_WRITE_MS } from "../timings.js";
 import { type ClientConfig, hasName } from "./client-config.js";
 
-const READ_TIMEOUT_MS = 3000;
-/** Parameter Store takes about three writes a second, so a write has to be patient. */
-const WRITE_TIMEOUT_MS = 8000;
 const WRITE_RETRY_MS = 300;
 
 const toParameter = (found: { Value?: string; Version?: number; LastModifiedDate?: Date }): Parameter => ({
@@ -17,7 +15,7 @@ const toParameter = (found: { Value?: string; Version?: number; LastModifiedDate
 export function ssmParameters(config: ClientConfig): Parameters {
   const client = new SSMClient({ ...config, maxAttempts: 2 });
   return {
-    async get(name, { version, timeoutMs = READ_TIMEOUT_MS } = {}) {
+    async get(name, { version, timeoutMs = AWS_CALL_MS } = {}) {
       const command = new GetParameterCommand({ Name: version ? `${name}:${version}` : name, WithDecryption: true });
       try {
         const { Parameter } = await client.send(command, { abortSignal: AbortSignal.timeout(timeoutMs) });
@@ -29,7 +27,7 @@ export function ssmParameters(config: ClientConfig): Parameters {
     },
 
     async put(Name, Value) {
-      const abortSignal = AbortSignal.timeout(WRITE_TIMEOUT_MS);
+      const abortSignal = AbortSignal.timeout(PARAMETER_WRITE_MS);
       // Intelligent tiering stays in the free tier until the value outgrows its 4 KB.
       const command = new PutParameterCommand({
         Name,

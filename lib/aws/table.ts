@@ -10,8 +10,9 @@ import { type ClientConfig, hasName } from "./client-config.js";
 
 type Attributes = Record<string, AttributeValue>;
 
-/** The version of the layout and of the JSON in `doc`. */
-const FORMAT = "1";
+/** The version of the layout and of the JSON in `doc`. Each store's schema also reads the earlier ones. */
+const FORMAT = "2";
+const READABLE_FORMATS = ["1", FORMAT];
 
 const keyOf = ({ partition, sort }: Key): Attributes => ({ pk: { S: partition }, sk: { S: sort } });
 
@@ -28,8 +29,10 @@ function toAttributes(item: Item): Attributes {
 }
 
 function toItem(partition: string, { sk, fmt, stamp, doc, attachment }: Attributes): Item {
-  if (fmt?.N !== FORMAT || !sk?.S || !stamp?.S || !doc?.S) {
-    throw new Error(`an item in ${partition} is not in format ${FORMAT}; a newer release may have written it`);
+  if (!READABLE_FORMATS.includes(fmt?.N ?? "") || !sk?.S || !stamp?.S || !doc?.S) {
+    throw new Error(
+      `an item in ${partition} is not in format ${READABLE_FORMATS.join(" or ")}; a newer release may have written it`,
+    );
   }
   return { partition, sort: sk.S, stamp: stamp.S, value: doc.S, attachment: attachment?.B };
 }

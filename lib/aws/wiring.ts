@@ -17,6 +17,7 @@ export function awsContext(environment: Environment): Context {
     log: createLogger(),
     newId: () => randomUUID(),
     newSeed: () => randomInt(2 ** 31),
+    jitter: Math.random,
   };
   return createContext(ports, configFrom(environment));
 }

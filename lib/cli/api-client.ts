@@ -1,15 +1,16 @@
 import { unescape as percentDecode } from "node:querystring";
 import { request } from "undici";
 import * as z from "zod";
-import { systemClock } from "../clock.js";
-import { describeError } from "../errors.js";
-import { marketplaceKey } from "../marketplace/endpoint.js";
+import type { Clock } from "../clock.js";
+import { backoffMs, systemClock } from "../clock.js";
+import { describeError, errorCode } from "../errors.js";
+import { marketplaceKey, retryAfterMs, USER_AGENT } from "../marketplace/endpoint.js";
+import { RESET_CODES } from "../marketplace/http.js";
 import { parseJson } from "../text/json.js";
+import { printable } from "../text/redact.js";
 
 const TIMEOUT_MS = 35_000;
-const READ_ATTEMPTS = 5;
-/** What a throttled or briefly overloaded deployment answers. */
-const TRANSIENT = new Set([429, 502, 503, 504]);
+const PATIENCE_MS = 120_000;
 
 const refusalSchema = z.object({ message: z.string() });
 
@@ -21,41 +22,81 @@ function parseAnswer<T>(schema: z.ZodType<T>, text: string): T | undefined {
   }
 }
 
+class CallFailure extends Error {
+  constructor(
+    message: string,
+    /** Whether it may pass, as throttling, an overloaded deployment or a reset does. */
+    readonly isTransient: boolean,
+    readonly retryAfterMs = 0,
+  ) {
+    super(message);
+  }
+}
+
 /** A running consumer, local or deployed. The token is the URL's password, or else `CONSUMER_API_TOKEN`. */
 export class ApiClient {
   readonly url: string;
-  private readonly headers: Record<string, string> = { "content-type": "application/json" };
+  private readonly headers: Record<string, string> = { "content-type": "application/json", "user-agent": USER_AGENT };
+  private hasAnswered = false;
 
-  constructor(url: string) {
+  constructor(
+    url: string,
+    private readonly clock: Clock = systemClock,
+    private readonly onRetry: (cause: string) => void = (cause) => console.error(`${printable(cause)}; trying again…`),
+  ) {
     this.url = marketplaceKey(url);
     const token = percentDecode(new URL(url).password) || process.env.CONSUMER_API_TOKEN?.trim();
     if (token) this.headers.authorization = `Bearer ${token}`;
   }
 
+  /** A read is tried again for two minutes. A change is sent once. */
   async call<T>(method: "GET" | "PUT", path: string, schema: z.ZodType<T>, json?: object): Promise<T> {
-    for (let attempt = 1; ; attempt++) {
-      const { status, text } = await this.send(method, path, json);
-      const answer = status === 200 ? parseAnswer(schema, text) : undefined;
-      if (answer !== undefined) return answer;
-      if (method !== "GET" || !TRANSIENT.has(status) || attempt === READ_ATTEMPTS) {
-        const cause = parseAnswer(refusalSchema, text)?.message ?? "is this the address of a consumer?";
-        const hint = status === 401 ? "; set CONSUMER_API_TOKEN" : "";
-        throw new Error(`${this.url} answered ${method} ${path.split("?")[0]} with ${status}: ${cause}${hint}`);
+    const giveUpAt = this.clock.now() + PATIENCE_MS;
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await this.callOnce(method, path, schema, json);
+      } catch (error) {
+        if (method !== "GET" || !(error instanceof CallFailure) || !error.isTransient) throw error;
+        const left = giveUpAt - this.clock.now();
+        if (left <= error.retryAfterMs) throw error;
+        if (attempt === 1) this.onRetry(error.message);
+        await this.clock.sleep(
+          Math.max(error.retryAfterMs, Math.min(left, backoffMs(attempt, 250, 8000, Math.random))),
+        );
       }
-      await systemClock.sleep(100 * 2 ** attempt);
     }
   }
 
-  private async send(method: string, path: string, json?: object): Promise<{ status: number; text: string }> {
+  async callOnce<T>(method: string, path: string, schema: z.ZodType<T>, json?: object): Promise<T> {
+    const { status, text, retryAfter } = await this.send(method, path, json);
+    const answer = status === 200 ? parseAnswer(schema, text) : undefined;
+    if (answer !== undefined) return answer;
+    const cause = parseAnswer(refusalSchema, text)?.message ?? "is this the address of a consumer?";
+    const hint = status === 401 ? "; set CONSUMER_API_TOKEN" : "";
+    throw new CallFailure(
+      `${this.url} answered ${method} ${path.split("?")[0]} with ${status}: ${cause}${hint}`,
+      status === 429 || status >= 500,
+      retryAfterMs(retryAfter, this.clock.now()),
+    );
+  }
+
+  private async send(
+    method: string,
+    path: string,
+    json?: object,
+  ): Promise<{ status: number; text: string; retryAfter: string }> {
     try {
       const options = { method, headers: this.headers, body: json && JSON.stringify(json) };
-      const { statusCode, body } = await request(this.url + path, {
+      const { statusCode, headers, body } = await request(this.url + path, {
         ...options,
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
-      return { status: statusCode, text: await body.text() };
+      this.hasAnswered = true;
+      return { status: statusCode, text: await body.text(), retryAfter: String(headers["retry-after"] ?? "") };
     } catch (error) {
-      throw new Error(`${this.url} cannot be reached: ${describeError(error)}`);
+      // An address that has never answered is more likely mistyped than down.
+      const isTransient = this.hasAnswered || RESET_CODES.has(errorCode(error) ?? "");
+      throw new CallFailure(`${this.url} cannot be reached: ${describeError(error)}`, isTransient);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { createWriteStream } from "node:fs";
+import { createWriteStream, openSync, rmSync, type WriteStream } from "node:fs";
 import { rename, rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import * as z from "zod";
@@ -7,12 +7,15 @@ import { exportRun, WHY_LEFT_OUT } from "../export/export-run.js";
 import { FORMATS } from "../export/formats.js";
 import { httpUrl, oneOf } from "../fields.js";
 import { DEFAULT_PORT } from "../local/instance.js";
+import type { MerchantNames } from "../marketplace/merchants.js";
 import { runIdSchema } from "../run/timer.js";
+import { statsSchema } from "../stats/report.js";
 import { statusSchema } from "../stats/status.js";
 import { type VisitsPage, visitsPageSchema } from "../stats/visits-page.js";
 import { MANUAL_RUN } from "../store/records.js";
 import { ApiClient } from "./api-client.js";
 import { type Command, readArguments } from "./arguments.js";
+import { onInterrupt } from "./interrupt.js";
 
 const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;
 
@@ -33,8 +36,11 @@ const schema = z.object({
 /** An export that fails half-way leaves an earlier file of that name as it was. */
 async function writeFile(text: AsyncIterable<string>, path: string): Promise<void> {
   const partial = `${path}.${process.pid}.partial`;
+  // Opened at once, so that a signal cannot come between the removal and a late creation.
+  const open = (): WriteStream => createWriteStream(partial, { fd: openSync(partial, "w") });
+  onInterrupt(() => rmSync(partial, { force: true }));
   try {
-    await pipeline(text, createWriteStream(partial));
+    await pipeline(text, open());
     await rename(partial, path);
   } catch (error) {
     await rm(partial, { force: true });
@@ -47,6 +53,13 @@ const writeToStdout = (text: AsyncIterable<string>): Promise<void> =>
   pipeline(text, process.stdout, { end: false }).catch((error) => {
     if (errorCode(error) !== "EPIPE") throw error;
   });
+
+async function readNames(client: ApiClient, run: string): Promise<MerchantNames> {
+  if (run === MANUAL_RUN) return new Map();
+  // A consumer of the first release has no names.
+  const schema = z.object({ merchant_names: statsSchema.shape.merchant_names.default({}) });
+  return new Map(Object.entries((await client.call("GET", `/stats?run=${run}`, schema)).merchant_names));
+}
 
 export const command: Command = {
   usage: "export [options]",
@@ -68,7 +81,7 @@ export const command: Command = {
       if (showsProgress) process.stderr.write(`Exporting run ${run}: ${counts.read} visits\r`);
       return client.call("GET", `/visits?${new URLSearchParams({ run, limit: "1000", cursor })}`, visitsPageSchema);
     };
-    const text = exportRun(readPage, FORMATS[format], counts);
+    const text = exportRun(readPage, FORMATS[format], await readNames(client, run), counts);
     await (output === undefined ? writeToStdout(text) : writeFile(text, output)).finally(() => {
       if (showsProgress) process.stderr.clearLine(0);
     });

@@ -25,6 +25,7 @@ const flags: Command["flags"] = {
   "producer-url": { value: "URL", variable: "PRICEWARS_PRODUCER_URL", help: "that marketplace's producer" },
   "consumer-url": { value: "URL", variable: "PRICEWARS_CONSUMER_URL", help: "this API as the platform reaches it" },
   settings: { value: "FILE", help: "apply the settings in this JSON file" },
+  fresh: { help: "go back to the default settings first; addresses and records stay" },
   run: { help: "start a run at once, not on POST /setting" },
   port: { value: "PORT", help: `the API's port; default ${DEFAULT_PORT}, 0 for any free one` },
   host: { value: "HOST", help: `the address to listen on; default ${LOOPBACK}` },
@@ -40,6 +41,7 @@ const schema = z.object({
   "producer-url": httpUrl.optional(),
   "consumer-url": httpUrl.optional(),
   settings: z.string().optional(),
+  fresh: z.boolean().default(false),
   run: z.boolean().default(false),
   port: numeric({ min: 0, max: 65_535, whole: true }).default(DEFAULT_PORT),
   host: z.string().min(1, { error: "must not be empty" }).default(LOOPBACK),
@@ -50,7 +52,7 @@ const schema = z.object({
   log: oneOf("pretty", "json").optional(),
 });
 
-function runnerOptions(values: z.infer<typeof schema>): RunnerOptions {
+function runnerOptions(values: z.infer<typeof schema>): Omit<RunnerOptions, "showsNames"> {
   const token = process.env.CONSUMER_API_TOKEN?.trim() || undefined;
   if (token && !/^[ -~]+$/.test(token)) throw new InvalidInputError("CONSUMER_API_TOKEN must be plain ASCII");
   const reach = isLoopbackHost(values.host) ? "loopback" : "network";
@@ -72,6 +74,7 @@ function runnerOptions(values: z.infer<typeof schema>): RunnerOptions {
     basePath: values["base-path"],
     token,
     settings,
+    fresh: values.fresh,
     run: values.run,
   };
 }
@@ -124,11 +127,18 @@ export const command: Command = {
     const options = runnerOptions(values);
     const demo = options.marketplaceUrl === undefined;
     const pretty = values.log ? values.log === "pretty" : demo || process.stdout.isTTY;
-    redirectLogs((line) => writeSoon(pretty ? readableLine(line) : line));
+    let nameOf: ((id: string) => string) | undefined;
+    redirectLogs((line) => writeSoon(pretty ? readableLine(line, nameOf) : line));
     const log = createLogger();
     const request = stopRequested();
-    const runner = await startRunner(options, new URL("./emulators.js", import.meta.url), log);
+    const runner = await startRunner(
+      { ...options, showsNames: pretty },
+      new URL("./emulators.js", import.meta.url),
+      log,
+    );
+    nameOf = runner.news.nameOf;
     announce(runner, demo, pretty ? undefined : log);
+    runner.news.follow();
 
     const crash = runner.crashed.then((error) =>
       Promise.reject(new Error(`the emulators crashed: ${describeError(error)}`)),

@@ -5,6 +5,8 @@ import * as z from "zod";
 import { describeFileError, InvalidInputError } from "../errors.js";
 import { httpUrl, numeric, originList, parseInput, wordList } from "../fields.js";
 import { refuseLocalUrl } from "../marketplace/address-guard.js";
+import { DEFAULT_VISITORS } from "./concurrency.js";
+import { refuseSchedule } from "./schedule-expression.js";
 
 // The deploy parameters that switch a part of the template on, which YAML alone cannot express.
 
@@ -13,12 +15,16 @@ const CA_FILE = "dist/lambda/ca.pem";
 const VPC_POLICY = { "Fn::Sub": "arn:${AWS::Partition}:iam::aws:policy/service-role/AWSLambdaVPCAccessExecutionRole" };
 
 const remoteUrl = httpUrl.refine((url) => !URL.canParse(url) || !refuseLocalUrl(url), { error: "must not be local" });
-const SCHEDULE = /^(rate\(\d+ (minute|hour|day)s?\)|cron\(.+\))$/;
+const schedule = z.string().superRefine((expression, context) => {
+  const message = refuseSchedule(expression);
+  if (message) context.addIssue({ code: "custom", message });
+});
 
 /** A mistake in any of these would otherwise show only when a deployed function starts. */
 const parametersSchema = z
   .object({
-    visitRate: z.string().regex(SCHEDULE, { error: "must be like rate(1 minute) or cron(0 * * * ? *)" }).optional(),
+    visitRate: schedule.optional(),
+    maximumConcurrency: numeric({ min: 2, max: 1000, whole: true }).optional(),
     subnetIds: wordList.optional(),
     securityGroupIds: wordList.optional(),
     caFile: z.string().optional(),
@@ -34,7 +40,7 @@ const parametersSchema = z
   });
 
 interface FunctionConfig {
-  events: { schedule?: { rate: string[]; enabled: boolean } }[];
+  events: { schedule?: { rate: string[]; enabled: boolean }; sqs?: { maximumConcurrency: number } }[];
   environment?: Record<string, unknown>;
   package: { patterns: string[] };
   role: string;
@@ -66,13 +72,17 @@ function addCertificates(serviceDir: string, caFile: string, callers: FunctionCo
   }
 }
 
-export function applyDeployParameters(service: Service, serviceDir: string): void {
+/** Returns `maximumConcurrency`, if it was given. */
+export function applyDeployParameters(service: Service, serviceDir: string): number | undefined {
   const given = Object.fromEntries(Object.entries(service.custom.deploy).filter(([, value]) => value !== ""));
-  const { visitRate, subnetIds, securityGroupIds, caFile, alarmTopicArn } = parseInput(parametersSchema, given);
-  const { api, visit } = service.functions;
+  const { visitRate, subnetIds, securityGroupIds, caFile, alarmTopicArn, maximumConcurrency } = parseInput(
+    parametersSchema,
+    given,
+  );
+  const { visit } = service.functions;
   const { Resources } = service.resources;
-  // The schedule function never calls the marketplace.
-  const callers = [api, visit];
+  // The schedule function calls the marketplace too, for the merchants' names.
+  const callers = Object.values(service.functions);
 
   for (const event of visit.events)
     if (event.schedule && visitRate) event.schedule = { rate: [visitRate], enabled: true };
@@ -84,4 +94,10 @@ export function applyDeployParameters(service: Service, serviceDir: string): voi
   for (const { Type, Properties } of Object.values(Resources)) {
     if (Type === "AWS::CloudWatch::Alarm" && alarmTopicArn) Properties.AlarmActions = [alarmTopicArn];
   }
+  limitVisitors(service, maximumConcurrency ?? DEFAULT_VISITORS);
+  return maximumConcurrency;
+}
+
+export function limitVisitors({ functions }: Service, visitors: number): void {
+  for (const { sqs } of functions.visit.events) if (sqs) sqs.maximumConcurrency = visitors;
 }

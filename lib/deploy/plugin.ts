@@ -1,15 +1,16 @@
-import { SSMClient, type SSMClientConfig } from "@aws-sdk/client-ssm";
+import { SSMClient } from "@aws-sdk/client-ssm";
 import { EMULATOR_CREDENTIALS } from "../aws/client-config.js";
 import { VARIABLE_NAMES } from "../environment.js";
 import { describeError } from "../errors.js";
 import { defaultDataDir, environmentOfInstance } from "../local/instance.js";
 import { ensureToken, readToken, rotateToken } from "./api-token.js";
-import { applyDeployParameters, type Service } from "./parameters.js";
+import { chooseConcurrency, readQuota } from "./concurrency.js";
+import { applyDeployParameters, limitVisitors, type Service } from "./parameters.js";
 
 interface Provider {
   getStage(): string;
   getRegion(): string;
-  getAwsSdkV3Config(): Promise<SSMClientConfig>;
+  getAwsSdkV3Config(): Promise<object>;
   getAwsSdkV3CredentialsProvider(): () => Promise<object>;
 }
 
@@ -24,6 +25,7 @@ interface Serverless {
 interface Options {
   path?: string;
   data?: string;
+  package?: string;
 }
 
 interface Utilities {
@@ -64,9 +66,14 @@ export class ConsumerPlugin {
 
     this.hooks = {
       initialize: hook(async () => {
-        if (serverless.processedInput.commands.join(" ") === "invoke local")
-          joinLocalInstance(serverless, provider, options);
-        else applyDeployParameters(serverless.service, serverless.serviceDir);
+        const command = serverless.processedInput.commands.join(" ");
+        if (command === "invoke local") return joinLocalInstance(serverless, provider, options);
+        const given = applyDeployParameters(serverless.service, serverless.serviceDir);
+        // `package` works without an account, so only a deploy asks.
+        if (command !== "deploy" || options.package) return;
+        const { visitors, notice } = chooseConcurrency(await readQuota(await provider.getAwsSdkV3Config()), given);
+        limitVisitors(serverless.service, visitors);
+        log.notice(notice);
       }),
       "after:deploy:deploy": hook(async () => {
         const news = (await withToken(ensureToken)) ? "An API token has been created." : "The API token is unchanged.";

@@ -1,3 +1,4 @@
+import type { MerchantNames } from "../marketplace/merchants.js";
 import { MAX_RECORDED_OFFERS } from "../settings/schema.js";
 import type { VisitsPage } from "../stats/visits-page.js";
 import type { Format } from "./formats.js";
@@ -13,6 +14,7 @@ export const WHY_LEFT_OUT = `record_offers was off, or the shopper saw no offers
 export async function* exportRun(
   readPage: (cursor?: string) => Promise<VisitsPage>,
   format: Format,
+  names: MerchantNames,
   counts: ExportCounts,
 ): AsyncGenerator<string> {
   let cursor: string | undefined;
@@ -22,7 +24,7 @@ export async function* exportRun(
     const header = counts.written === 0 ? format.header : "";
     counts.read += visits.length;
     counts.written += covered.length;
-    if (covered.length > 0) yield header + format.lines(covered);
+    if (covered.length > 0) yield header + format.lines(covered, names);
     cursor = next ?? undefined;
   } while (cursor);
   if (counts.read === 0) yield format.header;

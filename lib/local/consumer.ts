@@ -3,12 +3,15 @@ import { type SettingsDocument, settingsDocumentSchema } from "../api/documents.
 import { awsContext } from "../aws/wiring.js";
 import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../environment.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
-import { recoverFromRestart } from "../run/lifecycle.js";
+import { followOwnAddress, recoverFromRestart } from "../run/lifecycle.js";
+import { parseSettings } from "../settings/parse.js";
+import type { Settings } from "../settings/schema.js";
 import { statusSchema } from "../stats/status.js";
 import { type ApiCall, ownApi } from "./api-server.js";
 import { startDemoMarket } from "./demo/server.js";
 import type { Emulators } from "./emulators/start.js";
 import { provision } from "./provision.js";
+import { RunNews } from "./run-news.js";
 import type { RunnerOptions } from "./runner.js";
 import { PLAN_AHEAD_SECONDS, startTriggers } from "./triggers.js";
 
@@ -18,6 +21,7 @@ export interface Consumer {
   environment: EnvironmentVariables;
   settings: SettingsDocument;
   run: "started" | "resumed" | "waiting";
+  news: RunNews;
   endRun(): Promise<unknown>;
   /** Resolves when the visits under way have ended. */
   stopTriggers(): Promise<unknown>;
@@ -29,11 +33,20 @@ function setEnvironment(environment: EnvironmentVariables): void {
 }
 
 /** A run that outlived the last process goes on, but never, unasked, against another marketplace. */
-async function keepEarlierRun(api: ApiCall, namedUrl: string | undefined): Promise<boolean> {
-  const { status, marketplace } = statusSchema.parse(await api("GET", "/status"));
-  if (namedUrl === undefined || marketplace === marketplaceKey(namedUrl)) return status === "running";
-  await api("DELETE", "/setting");
-  return false;
+async function keepEarlierRun(
+  api: ApiCall,
+  { marketplaceUrl, fresh }: RunnerOptions,
+): Promise<{ resumed: boolean; ended?: string }> {
+  const { status, marketplace, run } = statusSchema.parse(await api("GET", "/status"));
+  const keeps = !fresh && (marketplaceUrl === undefined || marketplace === marketplaceKey(marketplaceUrl));
+  if (keeps && status === "running") return { resumed: true };
+  if (status === "running") await api("DELETE", "/setting");
+  return { resumed: false, ended: run ?? undefined };
+}
+
+function defaultsButAddresses(): Partial<Settings> {
+  const { marketplace_url: _marketplace, producer_url: _producer, ...rest } = parseSettings();
+  return rest;
 }
 
 /** Sets the three functions to work on the emulators. */
@@ -47,6 +60,7 @@ export async function startConsumer(
   const environment: EnvironmentVariables = {
     ...resources,
     PRICEWARS_CONSUMER_URL: options.consumerUrl ?? url,
+    CONSUMER_URL_VARIES: String(options.consumerUrl === undefined && options.port === 0),
     PRICEWARS_MARKETPLACE_URL: marketplaceUrl,
     PRICEWARS_PRODUCER_URL: producerUrl,
     PLAN_AHEAD_SECONDS: String(PLAN_AHEAD_SECONDS),
@@ -55,14 +69,21 @@ export async function startConsumer(
     ALLOW_LOCAL_ADDRESSES: "true",
   };
   setEnvironment({ ...environment, CONSUMER_API_TOKEN: options.token, OPEN_ACCESS: options.reach });
-  await recoverFromRestart(awsContext(readEnvironment()));
+  const context = awsContext(readEnvironment());
+  await recoverFromRestart(context);
 
   const api = ownApi(options.token);
   const urls = { marketplace_url: marketplaceUrl, ...(producerUrl && { producer_url: producerUrl }) };
-  const resumed = await keepEarlierRun(api, options.marketplaceUrl);
+  const { resumed, ended } = await keepEarlierRun(api, options);
   const starts = !resumed && (options.run || options.marketplaceUrl === undefined);
-  const answer = await api(starts ? "POST" : "PUT", "/setting", { ...options.settings, ...urls });
+  const answer = await api(starts ? "POST" : "PUT", "/setting", {
+    ...(options.fresh && defaultsButAddresses()),
+    ...options.settings,
+    ...urls,
+  });
+  await followOwnAddress(context);
   return {
+    news: new RunNews(context, options.showsNames, ended),
     environment,
     settings: settingsDocumentSchema.parse(answer),
     run: resumed ? "resumed" : starts ? "started" : "waiting",

@@ -27,10 +27,13 @@ export interface RunnerOptions {
   basePath?: string;
   token?: string;
   settings?: Record<string, unknown>;
+  /** Whether `settings` go over the defaults, not over the stored ones. */
+  fresh: boolean;
   run: boolean;
+  showsNames: boolean;
 }
 
-export interface Runner extends Pick<Consumer, "settings" | "run"> {
+export interface Runner extends Pick<Consumer, "settings" | "run" | "news"> {
   url: string;
   directory: string;
   crashed: Promise<unknown>;
@@ -65,7 +68,10 @@ export async function startRunner(options: RunnerOptions, emulatorScript: URL, l
   );
   server.on("request", (request, response) => {
     starting.then(
-      ({ serveApi }) => serveApi(request, response),
+      async ({ serveApi, consumer }) => {
+        await serveApi(request, response);
+        if (request.method !== "GET") void consumer.news.look();
+      },
       () => response.destroy(),
     );
   });
@@ -82,6 +88,7 @@ export async function startRunner(options: RunnerOptions, emulatorScript: URL, l
       server.close();
       if (endRun) await consumer.endRun();
       await Promise.race([consumer.stopTriggers(), systemClock.sleep(DRAIN_MS)]);
+      await consumer.news.look(true);
       await emulators.stop();
     },
   };

@@ -3,6 +3,7 @@ import { handler as schedule } from "../../handlers/schedule.js";
 import { handler as visit } from "../../handlers/visit.js";
 import { sleepUntil, systemClock } from "../clock.js";
 import { describeError } from "../errors.js";
+import { largeAnswers } from "../marketplace/http.js";
 import { readTimer } from "../run/timer.js";
 import { Admission } from "./admission.js";
 import type { Emulators } from "./emulators/start.js";
@@ -14,13 +15,17 @@ const TICK_MS = 5000;
 export const PLAN_AHEAD_SECONDS = 15;
 /** More calls at once do not make the table emulator faster; they only make each call slow. */
 const MAX_TABLE_CALLS = 40;
+const MAX_WAITING_ANSWERS = 4;
 /** A timer is let in this long before it is due, so that what is let in is real load. */
 const ADMIT_AHEAD_MS = 50;
 const MAX_HOLD_MS = 2000;
 
 /** Invokes the visit and schedule handlers as AWS would. Returns the function that stops doing so. */
 export function startTriggers(emulators: Emulators, resources: Resources, log: Logger): () => Promise<unknown> {
-  const admission = new Admission(systemClock, () => emulators.pendingTableCalls() >= MAX_TABLE_CALLS);
+  const admission = new Admission(
+    systemClock,
+    () => emulators.pendingTableCalls() >= MAX_TABLE_CALLS || largeAnswers.waiting >= MAX_WAITING_ANSWERS,
+  );
   let stopped = false;
 
   const deliverTimer = async (record: { messageId: string; body: string }): Promise<boolean> => {

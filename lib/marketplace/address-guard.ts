@@ -27,3 +27,7 @@ export function refuseLocalUrl(url: string): string | undefined {
   const host = bareHostname(new URL(url));
   return isLocalAddress(host) || isLoopbackHost(host) ? LOCAL_ADDRESS_RULE : undefined;
 }
+
+/** The control item names the marketplace in this form, in which one character can take nine. */
+export const refuseLongUrl = (url: string): string | undefined =>
+  new URL(url).href.length > 2001 ? "must be at most 2000 characters long once it is percent-encoded" : undefined;

@@ -1,37 +1,17 @@
 import * as z from "zod";
-import { idSchema, listedOfferSchema, type Offer } from "../choice/offer.js";
+import { idSchema, type Offer } from "../choice/offer.js";
 import { describeError, UpstreamError } from "../errors.js";
 import { HttpFailure, type HttpResponse } from "../ports.js";
-import type { Identity, Registration } from "../store/control.js";
+import type { Registration } from "../store/control.js";
+import type { Identity } from "../store/identity.js";
 import { type Call, Endpoint, type HttpPorts, marketplaceKey } from "./endpoint.js";
 
-const marketplaceAt = (ports: HttpPorts, url: string): Endpoint => new Endpoint(ports, "marketplace", url);
+export const marketplaceAt = (ports: HttpPorts, url: string): Endpoint => new Endpoint(ports, "marketplace", url);
 
 export async function probeMarketplace({ http }: HttpPorts, url: string): Promise<void> {
   await http.probe(new URL(url)).catch((error) => {
     throw new UpstreamError(`the marketplace (${marketplaceKey(url)}) cannot be reached: ${describeError(error)}`);
   });
-}
-
-export async function fetchOffers(
-  ports: HttpPorts,
-  url: string,
-  deadline?: number,
-): Promise<{ offers: Offer[]; warning?: string }> {
-  const marketplace = marketplaceAt(ports, url);
-  const call: Call = { method: "GET", path: "/offers", deadline };
-  const list = await marketplace.callForList(call);
-  const offers: Offer[] = [];
-  let firstProblem: string | undefined;
-  for (const [position, entry] of list.entries()) {
-    const result = listedOfferSchema.safeParse(entry);
-    if (result.success) offers.push(result.data);
-    else
-      firstProblem ??= `${[position, ...(result.error.issues[0]?.path ?? [])].join(".")}: ${result.error.issues[0]?.message}`;
-  }
-  if (firstProblem === undefined) return { offers };
-  if (offers.length === 0) throw marketplace.error(call, `answered only malformed offers (${firstProblem})`);
-  return { offers, warning: `skipped ${list.length - offers.length} malformed offer(s), first at ${firstProblem}` };
 }
 
 // The token goes into a header, so it must be plain ASCII.
@@ -50,12 +30,13 @@ export async function registerConsumer(ports: HttpPorts, url: string, identity: 
   return { marketplace: marketplaceKey(url), id: answer.data.consumer_id, token: answer.data.consumer_token };
 }
 
-export async function unregister(ports: HttpPorts, { marketplace: url, id, token }: Registration): Promise<number> {
-  const marketplace = marketplaceAt(ports, url);
-  const { status } = await marketplace.call({ method: "DELETE", path: "/consumers", token });
-  if (status !== 404 && status !== 405) return status;
+export async function unregister(ports: HttpPorts, registration: Registration, deadline?: number): Promise<number> {
+  const { marketplace: url, id, token } = registration;
+  const remove = async (path: string): Promise<number> =>
+    (await marketplaceAt(ports, url).call({ method: "DELETE", path, token, deadline })).status;
+  const status = await remove("/consumers");
   // Older marketplaces take the id in the path.
-  return (await marketplace.call({ method: "DELETE", path: `/consumers/${encodeURIComponent(id)}`, token })).status;
+  return status === 404 || status === 405 ? remove(`/consumers/${encodeURIComponent(id)}`) : status;
 }
 
 export interface Order {
@@ -77,7 +58,7 @@ function interpret(response: HttpResponse, explain: () => string, retryAfterMs: 
   if (status === 409) return { outcome: "price_changed", reason: "the price rose before the buy (409)" };
   if (status === 410) return { outcome: "out_of_stock", reason: "too little was in stock (410)" };
   if (status === 429) return { outcome: "rate_limited", reason: explain(), retryAfterMs };
-  if (status < 300 && !body.trimStart().startsWith("<")) return { outcome: "bought" };
+  if (status < 300 && !body.toString().trimStart().startsWith("<")) return { outcome: "bought" };
   // A proxy's page says nothing of what the marketplace behind it did. A 500 is the marketplace's own refusal.
   return { outcome: status < 300 || status > 500 ? "unknown" : "failed", reason: explain() };
 }

@@ -1,11 +1,19 @@
 import { unescape as percentDecode } from "node:querystring";
 import { RateLimitedError, UpstreamError } from "../errors.js";
 import { HttpFailure, type HttpRequest, type HttpResponse, type Ports } from "../ports.js";
-import { printable } from "../text/redact.js";
+import { printable, shortened } from "../text/redact.js";
+import { MARKETPLACE_CALL_MS } from "../timings.js";
 
 export type HttpPorts = Pick<Ports, "clock" | "http">;
 
-const CALL_TIMEOUT_MS = 8000;
+/** AWS's firewall blocks requests that name none. */
+export const USER_AGENT = "pricewars-consumer";
+
+/** How long a `Retry-After` header asks to wait; 0 if it is absent or unreadable. */
+export function retryAfterMs(header: string | undefined = "", now: number): number {
+  const ms = /^\s*\d+(\.\d+)?\s*$/.test(header) ? Number(header) * 1000 : Date.parse(header) - now;
+  return Number.isNaN(ms) ? 0 : Math.max(ms, 0);
+}
 
 /** The same for every spelling of one marketplace's URL, and free of its password. */
 export function marketplaceKey(url: string): string {
@@ -45,13 +53,13 @@ export class Endpoint {
   /** Fails with an `HttpFailure`. Only a read is repeated, and only once: kept-alive sockets die while Lambda sleeps. */
   send({ method, path, json, token, deadline = Number.POSITIVE_INFINITY, sendBy }: Call): Promise<HttpResponse> {
     const url = new URL(this.key + path + this.base.search);
-    const headers: Record<string, string> = { accept: "application/json" };
+    const headers: Record<string, string> = { accept: "application/json", "user-agent": USER_AGENT };
     const basic = this.basicCredentials;
     if (token || basic) headers.authorization = token ? `Token ${token}` : `Basic ${basic}`;
     if (json !== undefined) headers["content-type"] = "application/json";
     const body = json === undefined ? undefined : JSON.stringify(json);
     const { clock, http } = this.ports;
-    const until = Math.min(deadline, clock.now() + CALL_TIMEOUT_MS);
+    const until = Math.min(deadline, clock.now() + MARKETPLACE_CALL_MS);
     const attempt = (): Promise<HttpResponse> =>
       until > clock.now()
         ? http.request({ method, url, headers, body, sendBy, timeoutMs: until - clock.now() })
@@ -69,26 +77,40 @@ export class Endpoint {
     });
   }
 
-  async callForJson(call: Call): Promise<unknown> {
+  async callForSuccess(call: Call): Promise<HttpResponse> {
     const response = await this.call(call);
     if (response.status === 429 && this.role === "marketplace") throw new RateLimitedError(this.retryAfterMs(response));
     if (response.status >= 300) throw this.error(call, this.describe(call, response));
-    try {
-      return JSON.parse(response.body.replace(/^\uFEFF/, ""));
-    } catch {
-      // The body is not quoted: a broken answer to a registration can still hold the token.
-      throw this.error(call, `answered ${response.status} with a body that is not JSON`);
-    }
+    return response;
+  }
+
+  async callForJson(call: Call): Promise<unknown> {
+    return this.parse(call, (await this.callForSuccess(call)).body.toString());
   }
 
   async callForList(call: Call): Promise<unknown[]> {
-    const list = await this.callForJson(call);
+    return this.parseList(call, (await this.callForSuccess(call)).body.toString());
+  }
+
+  private parse(call: Call, body: string): unknown {
+    try {
+      return JSON.parse(body.replace(/^\uFEFF/, ""));
+    } catch {
+      // The body is not quoted: a broken answer to a registration can still hold the token.
+      throw this.error(call, "answered with a body that is not JSON");
+    }
+  }
+
+  parseList(call: Call, body: string): unknown[] {
+    const list = this.parse(call, body);
     if (!Array.isArray(list)) throw this.error(call, "answered something other than a list");
     return list;
   }
 
   error({ method, path }: Call, problem: string): UpstreamError {
-    return new UpstreamError(`${method} ${path} at the ${this.role} (${this.key}) ${problem}`);
+    return new UpstreamError(
+      `${method} ${shortened(path, 100)} at the ${this.role} (${shortened(this.key, 100)}) ${problem}`,
+    );
   }
 
   /** The status and the start of the body, without any secret that the other side echoes. */
@@ -97,7 +119,7 @@ export class Endpoint {
     const secrets = [token, this.basicCredentials, this.base.password, percentDecode(this.base.password)]
       .filter((secret): secret is string => Boolean(secret))
       .flatMap((secret) => [secret, secret.replaceAll("/", "\\/"), encodeURIComponent(secret)]);
-    const text = secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), body.slice(0, 8192));
+    const text = secrets.reduce((rest, secret) => rest.replaceAll(secret, "***"), body.subarray(0, 8192).toString());
     const excerpt = printable(
       text
         .replace(/<[^<>]*>/g, " ")
@@ -108,10 +130,7 @@ export class Endpoint {
     return excerpt ? `answered ${status}: ${excerpt}` : `answered ${status}`;
   }
 
-  retryAfterMs({ retryAfter = "" }: HttpResponse): number {
-    const ms = /^\s*\d+(\.\d+)?\s*$/.test(retryAfter)
-      ? Number(retryAfter) * 1000
-      : Date.parse(retryAfter) - this.ports.clock.now();
-    return Number.isNaN(ms) ? 0 : Math.max(ms, 0);
+  retryAfterMs({ retryAfter }: HttpResponse): number {
+    return retryAfterMs(retryAfter, this.ports.clock.now());
   }
 }

@@ -4,12 +4,23 @@ import Agent from "undici/lib/dispatcher/agent.js";
 import { describeError, errorCode } from "../errors.js";
 import { type Http, HttpFailure, type HttpRequest, type HttpResponse } from "../ports.js";
 import { bareHostname, isLocalAddress, LOCAL_ADDRESS_RULE, refuseLocalUrl } from "./address-guard.js";
+import { Turnstile } from "./turnstile.js";
 
 const MAX_BODY_BYTES = 32 * 1024 * 1024;
+const LARGE_BODY_BYTES = 32 * 1024;
 const PROBE_TIMEOUT_MS = 1000;
 /** Shorter than servers commonly allow: a buy sent on a socket that the server is closing cannot be repeated. */
 const KEEP_ALIVE_MS = 3000;
-const RESET_CODES = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
+export const RESET_CODES = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
+
+/**
+ * Bounds the memory that answers take, and the parsing that can pile up before other work gets its turn. It is one for
+ * the process, and matters only where many visits share one: in the local runner.
+ */
+export const largeAnswers = new Turnstile(1024 * 1024);
+
+/** Stands in for the size of an answer that does not announce it. */
+let lastLargeSize = MAX_BODY_BYTES;
 
 /** Checks what a name resolves to at the moment of connecting, which a check of the URL cannot. */
 const guardedLookup: LookupFunction = (hostname, options, callback) =>
@@ -31,7 +42,9 @@ function dispatch(agent: Agent, { url, method, headers, body, timeoutMs, sendBy 
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let head: Omit<HttpResponse, "body"> = { status: 0 };
-    let size = 0;
+    let [size, announced] = [0, 0];
+    let resume: () => void;
+    let leaveTurnstile: (() => void) | undefined;
     let abortSent: ((error: Error) => void) | undefined;
     let failure: HttpFailure | undefined;
 
@@ -39,6 +52,7 @@ function dispatch(agent: Agent, { url, method, headers, body, timeoutMs, sendBy 
       if (failure) return;
       failure = new HttpFailure(message, kind);
       clearTimeout(timer);
+      leaveTurnstile?.();
       reject(failure);
       abortSent?.(failure);
     };
@@ -61,18 +75,25 @@ function dispatch(agent: Agent, { url, method, headers, body, timeoutMs, sendBy 
           if (failure) abort(failure);
           else abortSent = abort;
         },
-        onHeaders(status, raw) {
+        onHeaders(status, raw, resumeReading) {
+          resume = resumeReading;
           head = { status, retryAfter: findHeader(raw, "retry-after") };
-          return limitSize(Number(findHeader(raw, "content-length") ?? 0));
+          announced = Number(findHeader(raw, "content-length") ?? 0);
+          return limitSize(announced);
         },
         onData(chunk) {
           size += chunk.length;
           chunks.push(chunk);
-          return limitSize(size);
+          if (!limitSize(size)) return false;
+          if (size < LARGE_BODY_BYTES || size === announced || leaveTurnstile) return true;
+          leaveTurnstile = largeAnswers.enter(announced || lastLargeSize, resume);
+          return false;
         },
         onComplete() {
           clearTimeout(timer);
-          resolve({ ...head, body: Buffer.concat(chunks).toString() });
+          leaveTurnstile?.();
+          if (leaveTurnstile) lastLargeSize = size;
+          resolve({ ...head, body: Buffer.concat(chunks) });
         },
         onError(error) {
           const reset = abortSent && RESET_CODES.has(errorCode(error) ?? "");

@@ -1,11 +1,11 @@
 import * as z from "zod";
 import type { ProducerPrice } from "../choice/behavior.js";
 import { idSchema } from "../choice/offer.js";
+import { PRODUCER_CALL_MS } from "../timings.js";
 import { type Call, Endpoint, type HttpPorts } from "./endpoint.js";
 
 const FRESH_MS = 60_000;
 const RETRY_MS = 2000;
-const TIMEOUT_MS = 3000;
 
 const productSchema = z.union([
   z.object({ product_id: idSchema, unit_price: z.number() }),
@@ -15,7 +15,7 @@ const productSchema = z.union([
 
 async function fetchPrices(ports: HttpPorts, url: string): Promise<ProducerPrice> {
   const producer = new Endpoint(ports, "producer", url);
-  const call: Call = { method: "GET", path: "/products", deadline: ports.clock.now() + TIMEOUT_MS };
+  const call: Call = { method: "GET", path: "/products", deadline: ports.clock.now() + PRODUCER_CALL_MS };
   const rows = await producer.callForList(call);
   const byProduct = new Map<string, number>();
   const byUid = new Map<string, number>();

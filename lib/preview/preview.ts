@@ -4,13 +4,15 @@ import { exactDemand, needsProducer } from "../choice/shopper.js";
 import type { Context } from "../context.js";
 import { describeError, InvalidInputError } from "../errors.js";
 import { parseInput } from "../fields.js";
-import { fetchOffers } from "../marketplace/client.js";
 import type { SettingsView } from "../run/settings-store.js";
 import { applyPatch } from "../settings/patch.js";
 import type { Settings } from "../settings/schema.js";
 import { settingsWarnings, unknownKeyWarnings } from "../settings/warnings.js";
 import { demandCurve } from "./curve.js";
 import { type Preview, previewRequestSchema } from "./schema.js";
+
+/** Offers × behaviors in use. */
+const MAX_CHANCES = 1_000_000;
 
 function overlayNested(context: Context, base: Settings, patch: unknown): ReturnType<typeof applyPatch> {
   try {
@@ -28,8 +30,11 @@ export async function preview(context: Context, stored: SettingsView, input: unk
   warnings.push(...unknownKeyWarnings(input, { offers: null, settings: null, sweep: null }));
   warnings.push(...stored.warnings, ...settingsWarnings(settings));
 
-  const market = request.offers ? undefined : await fetchOffers(context, settings.marketplace_url);
+  const market = request.offers ? undefined : await context.offers.fetch(settings.marketplace_url);
   const offers = request.offers ?? market?.offers ?? [];
+  if (offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length > MAX_CHANCES) {
+    throw new InvalidInputError(`the offers times the behaviors in use must be at most ${MAX_CHANCES}`);
+  }
   if (market?.warning) warnings.push(market.warning);
   if (offers.some((offer) => inStock(offer) && offer.amount < settings.max_buying_amount)) {
     warnings.push("some offers hold fewer units than max_buying_amount; buys that fail for it still count here");
@@ -57,7 +62,7 @@ export async function preview(context: Context, stored: SettingsView, input: unk
       no_purchase: Math.max(0, share - probabilities.reduce((total, probability) => total + probability, 0)),
     })),
     curve: request.sweep ? await demandCurve(context.clock, request.sweep, offers, settings, producerPrice) : undefined,
-    market: market?.offers,
+    market: market && [...market.offers],
     warnings,
   };
 }

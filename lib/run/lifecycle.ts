@@ -1,20 +1,20 @@
-import { isoTime } from "../clock.js";
+import { backoffMs, isoTime } from "../clock.js";
 import type { Context, PlanningContext } from "../context.js";
-import { describeError } from "../errors.js";
+import { describeError, UpstreamError } from "../errors.js";
 import { probeMarketplace, unregister } from "../marketplace/client.js";
-import { marketplaceKey } from "../marketplace/endpoint.js";
-import { applyPatch } from "../settings/patch.js";
 import { toStoredForm } from "../settings/stored-form.js";
-import { type Identity, NOTICE_MS, type Registration, settingsVersion } from "../store/control.js";
-import { breakLocks } from "../store/lock.js";
-import { settingsCopy } from "../store/settings-reader.js";
+import type { ControlState, Registration } from "../store/control.js";
+import type { Identity } from "../store/identity.js";
+import { breakSettingsLock, withSettingsLock } from "../store/lock.js";
+import { NOTICE_MS } from "../timings.js";
 import { planPromptly } from "./planner.js";
 import { createRun, isRunning, stopAt } from "./run.js";
-import { type SettingsView, storeSettings, syncSettings, withSettingsLock } from "./settings-store.js";
+import type { Commit } from "./settings-store.js";
+import { prepareChange, type SettingsView, storeChange, syncSettings } from "./settings-store.js";
 
 /** Time for the first timers to be sent and delivered. */
 const START_LEAD_MS = 250;
-const REGISTER_WAIT_MS = 12_000;
+const STOP_ATTEMPTS = 5;
 
 /** The change has been made by now, so a failure to plan is a warning: the next tick plans again. */
 async function planAfter(context: PlanningContext, view: SettingsView): Promise<SettingsView> {
@@ -33,69 +33,94 @@ export async function readSettings(context: PlanningContext): Promise<SettingsVi
 }
 
 export async function changeSettings(context: PlanningContext, patch: unknown): Promise<SettingsView> {
-  return planAfter(context, await withSettingsLock(context, () => storeSettings(context, patch)));
+  const view = await withSettingsLock(context, async () => storeChange(context, await prepareChange(context, patch)));
+  return planAfter(context, view);
+}
+
+/** The new settings and the new run take effect in one write, so the old run never sees them. */
+function replacingRun(context: Context): Commit {
+  const { clock, runs } = context;
+  const id = `${isoTime(clock.now()).replace(/[-:.Z]/g, "")}-${context.newId().slice(0, 4)}`;
+  return async (before, publish) => {
+    if (before.run?.id === id) return before;
+    const replaced = before.run && (await runs.seal(before.run, before.settings));
+    const state = await publish({ ...before, run: undefined });
+    const { settings, version } = context.settings.inForce(state);
+    const startedAt = clock.now() + (isRunning(replaced, clock.now()) ? NOTICE_MS : START_LEAD_MS);
+    const seed = settings.seed ?? context.newSeed();
+    const run = createRun({ id, seed, startedAt, settingsVersion: version }, settings);
+    await Promise.all([replaced && runs.close(stopAt(replaced, startedAt)), runs.open(run, toStoredForm(settings))]);
+    return { ...state, run, pause: undefined };
+  };
 }
 
 /** Stores the change, registers if need be, and replaces any run with a new one. */
 export async function startRun(context: PlanningContext, patch: unknown): Promise<SettingsView> {
-  const { clock, control, runs, registrar } = context;
-  const view = await withSettingsLock(context, () => storeSettings(context, patch));
-  const url = view.settings.marketplace_url;
-  try {
-    if (view.state.registration?.marketplace === marketplaceKey(url)) await probeMarketplace(context, url);
-    await registrar.ensure(view.state, url, clock.now() + REGISTER_WAIT_MS);
-  } catch (error) {
-    // A run that was going on carries on, under the settings that were just stored.
-    await planAfter(context, view);
-    throw error;
-  }
-
-  const state = await withSettingsLock(context, () => {
-    const id = `${isoTime(clock.now()).replace(/[-:.Z]/g, "")}-${context.newId().slice(0, 4)}`;
-    return control.update(async (state) => {
-      if (state.run?.id === id) return undefined;
-      const settings = settingsCopy(state, context.config);
-      const startedAt = clock.now() + (isRunning(state.run, clock.now()) ? NOTICE_MS : START_LEAD_MS);
-      const seed = settings.seed ?? context.newSeed();
-      const run = createRun({ id, seed, startedAt, settingsVersion: settingsVersion(state) }, settings);
-      await Promise.all([
-        state.run && runs.close(stopAt(state.run, startedAt)),
-        runs.open(run, toStoredForm(settings)),
-      ]);
-      return { ...state, run, pause: undefined };
-    });
+  const { registrar } = context;
+  let failure: unknown;
+  const view = await withSettingsLock(context, async () => {
+    const change = await prepareChange(context, patch);
+    const url = change.settings.marketplace_url;
+    const start = (): Promise<SettingsView> => storeChange(context, change, replacingRun(context));
+    try {
+      if (!registrar.isCurrent(change.current.state, url))
+        return (await registrar.replace(url, undefined, start)).result;
+      await probeMarketplace(context, url);
+      return await start();
+    } catch (error) {
+      if (!(error instanceof UpstreamError)) throw error;
+      // The settings are kept all the same, and a run that was going on carries on under them.
+      failure = error;
+      return storeChange(context, change);
+    }
   });
-  return planAfter(context, { ...view, state, changed: true });
+  const planned = await planAfter(context, { ...view, changed: view.changed || !failure });
+  if (failure) throw failure;
+  return planned;
 }
 
-/** Returns once the stop has taken hold. */
-export async function stopRun({ control, clock }: Context): Promise<void> {
-  const { run } = await control.update((state) =>
+/** Returns once the stop has taken hold. It needs neither a lock, nor Parameter Store, nor the marketplace. */
+export async function stopRun({ control, clock, jitter }: Context): Promise<void> {
+  const stop = (state: ControlState): ControlState | undefined =>
     state.run && isRunning(state.run, clock.now())
       ? { ...state, run: stopAt(state.run, clock.now() + NOTICE_MS) }
-      : undefined,
-  );
-  // Visitors act on a view of the control item that may be a second old.
-  if (run && (run.stoppedAt ?? run.endsAt ?? 0) > clock.now() - NOTICE_MS) await clock.sleep(NOTICE_MS);
+      : undefined;
+  for (let attempt = 0; ; attempt++) {
+    try {
+      const { run } = await control.update(stop);
+      if (run && (run.stoppedAt ?? run.endsAt ?? 0) > clock.now() - NOTICE_MS) await clock.sleep(NOTICE_MS);
+      return;
+    } catch (error) {
+      if (attempt === STOP_ATTEMPTS - 1) throw error;
+      await clock.sleep(backoffMs(attempt, 200, 2000, jitter));
+    }
+  }
 }
 
-/** Registers anew, and on success makes that marketplace the one in the settings. */
+/** Registers anew, and on success makes that marketplace the one in the settings. Without a `url`, it stays. */
 export async function register(
   context: PlanningContext,
-  given: string | undefined,
+  url: string | undefined,
   identity: Identity,
 ): Promise<Registration> {
-  let view = await readSettings(context);
-  const url = given ?? view.settings.marketplace_url;
-  const patch = { marketplace_url: url };
-  toStoredForm(applyPatch(view.settings, patch, context.config.policy).settings);
-  const registration = await withSettingsLock(context, () =>
-    context.registrar.replace(url, identity, context.clock.now() + REGISTER_WAIT_MS, async () => {
-      view = await storeSettings(context, patch);
-    }),
-  );
-  await planAfter(context, view);
+  const { registration, result } = await withSettingsLock(context, async () => {
+    const change = await prepareChange(context, url ? { marketplace_url: url } : {});
+    return context.registrar.replace(change.settings.marketplace_url, identity, () => storeChange(context, change));
+  });
+  await planAfter(context, result);
   return registration;
+}
+
+/** If we are registered under an address that is no longer ours, registers anew, so that the platform finds us. */
+export async function followOwnAddress(context: Context): Promise<void> {
+  const { value: state } = await context.control.read();
+  const url = context.settings.inForce(state).settings.marketplace_url;
+  if (!state.registration || context.registrar.isCurrent(state, url)) return;
+  await context.registrar
+    .replace(url, undefined, async () => undefined)
+    .catch((error) => {
+      context.log.warn({ cause: describeError(error) }, "could not register the new address; the next run tries again");
+    });
 }
 
 /** Stops, and returns the marketplace's status code: 404 if we were not registered. */
@@ -115,8 +140,9 @@ export async function stopAndUnregister(context: Context): Promise<number> {
 
 /** For a restart that lost the queue and every process: frees the locks, and has the timers sent again. */
 export async function recoverFromRestart(context: Context): Promise<void> {
-  await breakLocks(context);
-  await context.control.update(
-    (state) => state.run && { ...state, planner: undefined, run: { ...state.run, planned: state.run.checkpoint } },
+  const restartedAt = context.clock.now();
+  await breakSettingsLock(context);
+  await context.control.update(({ planner, registering, run, ...rest }) =>
+    run || registering ? { ...rest, run: run && { ...run, planned: run.checkpoint, restartedAt } } : undefined,
   );
 }

@@ -2,6 +2,7 @@ import type { Cursor } from "../arrivals/arrivals.js";
 import type { PlanningContext } from "../context.js";
 import { describeError } from "../errors.js";
 import { merge, type Range } from "../stats/ranges.js";
+import { MAX_AHEAD_MS, TIMER_EARLY_MS } from "../timings.js";
 import { lastSegment, type Run } from "./run.js";
 import { catchUp, isBefore, type ScheduledVisit, visitsFrom } from "./timeline.js";
 import type { Timer } from "./timer.js";
@@ -10,12 +11,8 @@ const BATCH_SIZE = 10;
 /** As many as the SDK keeps sockets. */
 const SENDERS = 50;
 const SEND_ATTEMPTS = 6;
-/** Timers fire this early, and the visitor waits out the rest, so that delivery does not make visits late. */
-const EARLY_MS = 250;
-/** How far ahead a visit may be taken to fill the last batch. Well under the 900 s that SQS can delay. */
-const FILL_AHEAD_MS = 240_000;
 const LEASE_MARGIN_MS = 10_000;
-const MAX_ISSUED_RANGES = 50;
+const MAX_ISSUED_RANGES = 20;
 
 interface Batch {
   timers: Timer[];
@@ -25,9 +22,10 @@ interface Batch {
 function batchesToSend(run: Run, now: number, horizon: number, maxVisits: number): Batch[] {
   const batches: Batch[] = [];
   let open: Batch | undefined;
+  // A batch that has been begun is filled from further ahead, since a call costs the same.
   const wanted = ({ timer }: ScheduledVisit): boolean =>
     open
-      ? timer.at < Math.max(horizon, now + FILL_AHEAD_MS)
+      ? timer.at < Math.max(horizon, now + MAX_AHEAD_MS)
       : timer.at < horizon && batches.length * BATCH_SIZE < maxVisits;
   for (const visit of visitsFrom(run, run.planned)) {
     if (!wanted(visit)) break;
@@ -55,7 +53,7 @@ async function sendBatch({ queues, clock }: PlanningContext, timers: Timer[]): P
     if (attempt > 0) await clock.sleep(10 * 2 ** attempt);
     const messages = unsent.map((timer) => ({
       body: JSON.stringify(timer),
-      delaySeconds: Math.max(0, Math.floor((timer.at - EARLY_MS - clock.now()) / 1000)),
+      delaySeconds: Math.max(0, Math.floor((timer.at - TIMER_EARLY_MS - clock.now()) / 1000)),
     }));
     try {
       const failed = await queues.sendTimers(messages);
@@ -97,18 +95,18 @@ export interface PlanLimits {
 
 /** Sends the timers that fall due within the horizon. Returns false if a limit or another planner left some unsent. */
 export async function planAhead(context: PlanningContext, limits: PlanLimits): Promise<boolean> {
-  const { control, clock, config } = context;
+  const { control, clock, config, profiles } = context;
   const owner = context.newId();
   const horizon = clock.now() + config.planAheadSeconds * 1000;
   let batches: Batch[] = [];
   let busy = false;
 
-  const { run } = await control.update((state) => {
+  const { run } = await control.update(async (state) => {
     const { planner } = state;
     const now = clock.now();
     batches = [];
     if (!state.run) return undefined;
-    const run = catchUp(state.run, now);
+    const run = catchUp(await profiles.expand(state.run), now);
     const { epoch } = lastSegment(run).first;
     // The lease spares the marketplace the duplicates that a doubled tick would send. Claims, not it, guard the buy.
     busy = planner?.run === run.id && planner.epoch === epoch && planner.until > now && planner.owner !== owner;
@@ -130,7 +128,7 @@ export async function planAhead(context: PlanningContext, limits: PlanLimits): P
       state.run?.id === run.id && isBefore(state.run.planned, reached) ? { ...state.run, planned: reached } : state.run,
   }));
   if (failure !== undefined) throw failure;
-  const [upcoming] = visitsFrom(run, reached);
+  const [upcoming] = visitsFrom(await profiles.expand(run), reached);
   return !upcoming || upcoming.timer.at >= horizon;
 }
 

@@ -1,19 +1,25 @@
 import * as z from "zod";
+import type { ArrivalPattern } from "../arrivals/arrivals.js";
 import { type Cursor, durationMs, FIRST_CURSOR, PATTERN_KEYS } from "../arrivals/arrivals.js";
-import { type Settings, settingFields } from "../settings/schema.js";
+import { rateProfileSchema, type Settings, settingFields } from "../settings/schema.js";
 import { rangeSchema } from "../stats/ranges.js";
 import { emptySeries, seriesSchema } from "../stats/series.js";
 
-/** A visit that is later than this is `expired`. */
-export const MAX_LATENESS_MS = 30_000;
-/** A timer that is later than this leaves no record, so that statistics can stop waiting for it. */
-export const RECORDABLE_MS = 15 * 60_000;
-
-const cursorSchema: z.ZodType<Cursor> = z.object({ epoch: z.int(), index: z.int(), load: z.number() });
+const cursorSchema: z.ZodType<Cursor> = z.object({
+  epoch: z.int(),
+  index: z.int(),
+  load: z.number(),
+  carried: z.object({ draw: z.number(), left: z.number() }).optional(),
+});
 export const patternSchema = settingFields.pick(PATTERN_KEYS);
 
 /** A stretch of a run with one arrival pattern. It lasts until the next one starts. */
-const segmentSchema = z.object({ startsAt: z.number(), first: cursorSchema, pattern: patternSchema });
+const segmentSchema = z.object({
+  startsAt: z.number(),
+  first: cursorSchema,
+  /** Stored with its profile's name (see `ProfileStore`); in format 1, with the profile itself. */
+  pattern: patternSchema.extend({ rate_profile: z.union([z.string(), rateProfileSchema]).nullable() }),
+});
 
 export const runSchema = z.object({
   id: z.string(),
@@ -23,6 +29,10 @@ export const runSchema = z.object({
   /** From `duration_minutes`. */
   endsAt: z.number().nullable(),
   stoppedAt: z.number().nullable(),
+  /** Other settings have been put in force since it ended, so its own are in the archive. */
+  sealed: z.boolean().optional(),
+  /** No visitor from before this time is alive. */
+  restartedAt: z.number().optional(),
   /** From the one that holds `checkpoint` onward. */
   segments: z.array(segmentSchema).min(1),
   /** Arrivals before this are too late to perform, and are counted in `dueSeries`. */
@@ -34,8 +44,10 @@ export const runSchema = z.object({
   issued: z.array(rangeSchema),
 });
 
-export type Run = z.infer<typeof runSchema>;
-export type Segment = z.infer<typeof segmentSchema>;
+export type StoredRun = z.infer<typeof runSchema>;
+export type Segment = Omit<z.infer<typeof segmentSchema>, "pattern"> & { pattern: ArrivalPattern };
+/** A run with its rate profiles at hand, from which arrivals can be drawn. */
+export type Run = Omit<StoredRun, "segments"> & { segments: Segment[] };
 
 export function plannedEnd(startedAt: number, settings: Settings): number | null {
   const duration = durationMs(settings);
@@ -56,13 +68,13 @@ export function createRun(start: Pick<Run, "id" | "seed" | "settingsVersion" | "
 }
 
 /** No visit is scheduled at or after this time. */
-export const endOf = (run: Run): number =>
+export const endOf = (run: StoredRun): number =>
   Math.min(run.endsAt ?? Number.POSITIVE_INFINITY, run.stoppedAt ?? Number.POSITIVE_INFINITY);
 
-export const isRunning = (run: Run | undefined, now: number): boolean =>
+export const isRunning = (run: StoredRun | undefined, now: number): boolean =>
   run !== undefined && run.stoppedAt === null && now < endOf(run);
 
-export const stopAt = (run: Run, time: number): Run =>
+export const stopAt = (run: StoredRun, time: number): StoredRun =>
   isRunning(run, time) ? { ...run, stoppedAt: Math.max(time, run.startedAt) } : run;
 
 export const lastSegment = (run: Run): Segment => run.segments.at(-1) as Segment;

@@ -1,4 +1,5 @@
 import type { Context } from "../context.js";
+import { writeFailure } from "../context.js";
 import { ConsumerError, describeError } from "../errors.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
 import type { Parameter } from "../ports.js";
@@ -6,15 +7,16 @@ import { parseSettings } from "../settings/parse.js";
 import { applyPatch } from "../settings/patch.js";
 import type { Settings } from "../settings/schema.js";
 import { fromStoredForm, toStoredForm } from "../settings/stored-form.js";
-import { type ControlState, NOTICE_MS, settingsVersion } from "../store/control.js";
-import { withLock } from "../store/lock.js";
-import { settingsCopy } from "../store/settings-reader.js";
-import { applySettings } from "./timeline.js";
+import type { ControlState, StoredSettings } from "../store/control.js";
+import { settingsVersion } from "../store/control.js";
+import { isSettingsLockHeld } from "../store/lock.js";
+import { printable } from "../text/redact.js";
+import { NOTICE_MS, PARAMETER_READ_MS } from "../timings.js";
+import type { StoredRun } from "./run.js";
+import { isRunning } from "./run.js";
+import { applySettings, catchUp } from "./timeline.js";
 
 // Parameter Store holds the settings and their history. The control item says which version is in force.
-
-const LOCK_WAIT_MS = 15_000;
-const READ_TIMEOUT_MS = 1000;
 
 export interface SettingsView {
   state: ControlState;
@@ -25,19 +27,24 @@ export interface SettingsView {
   changed: boolean;
 }
 
-export const withSettingsLock = <T>(context: Context, work: () => Promise<T>): Promise<T> =>
-  withLock(context, "settings", { giveUpAt: context.clock.now() + LOCK_WAIT_MS }, work);
-
-function putInForce(context: Context, state: ControlState, version: number, text: string): ControlState {
-  const { settings } = fromStoredForm(text, context.config.policy);
+/** A run that is going on follows the new settings. One that has ended keeps its own, for its last visits. */
+async function runUnder(context: Context, state: ControlState, settings: Settings): Promise<StoredRun | undefined> {
+  const { run } = state;
   const now = context.clock.now();
+  if (!run) return undefined;
+  if (!isRunning(run, now + NOTICE_MS)) return context.runs.seal(run, state.settings);
+  return applySettings(catchUp(await context.profiles.expand(run), now), settings, now + NOTICE_MS);
+}
+
+async function putInForce(context: Context, state: ControlState, stored: StoredSettings): Promise<ControlState> {
+  const { settings } = fromStoredForm(stored.text, context.config.policy);
   const marketplace = marketplaceKey(settings.marketplace_url);
-  const moved = marketplace !== marketplaceKey(settingsCopy(state, context.config).marketplace_url);
+  const moved = marketplace !== marketplaceKey(context.settings.inForce(state).settings.marketplace_url);
   return {
     ...state,
-    settings: { version, text, publishedAt: now },
+    settings: { ...stored, publishedAt: context.clock.now() },
     settingsProblem: undefined,
-    run: state.run && applySettings(state.run, settings, now + NOTICE_MS),
+    run: await runUnder(context, state, settings),
     registration: state.registration?.marketplace === marketplace ? state.registration : undefined,
     pause: moved ? undefined : state.pause,
   };
@@ -49,7 +56,12 @@ function isNewer({ version, value, modifiedAt }: Parameter, { settings }: Contro
   return modifiedAt > settings.publishedAt && (version !== settings.version || value !== settings.text);
 }
 
-function reconcile(context: Context, state: ControlState, parameter: Parameter | undefined): ControlState {
+async function reconcile(
+  context: Context,
+  state: ControlState,
+  parameter: Parameter | undefined,
+  holdsLock: boolean,
+): Promise<ControlState> {
   const withProblem = (problem?: string): ControlState => {
     const settingsProblem =
       problem && `${problem}; the last good settings (version ${settingsVersion(state)}) are in use`;
@@ -58,54 +70,103 @@ function reconcile(context: Context, state: ControlState, parameter: Parameter |
   if (!parameter) return withProblem(state.settings && "the settings are missing from Parameter Store");
   if (!isNewer(parameter, state)) return withProblem();
   try {
-    return putInForce(context, state, parameter.version, parameter.value);
+    fromStoredForm(parameter.value, context.config.policy);
   } catch (error) {
-    const cause = describeError(error).slice(0, 500);
+    const cause = printable(describeError(error), 300);
     return withProblem(`version ${parameter.version} of the settings in Parameter Store is invalid (${cause})`);
   }
+  // The holder is about to put this version in force itself, perhaps for a new run and not for this one.
+  if (!holdsLock && (await isSettingsLockHeld(context))) return state;
+  return putInForce(context, state, { version: parameter.version, text: parameter.value });
 }
 
-/** The settings in force, after taking up any edit made directly in Parameter Store. */
-export async function syncSettings(context: Context): Promise<SettingsView & { unreadable?: string }> {
+export interface SyncedSettings extends SettingsView {
+  /** Why they may not be the latest in Parameter Store. */
+  doubt?: string;
+}
+
+/** The settings in force, after taking up any edit made directly in Parameter Store. It fails only if reading does. */
+export async function syncSettings(context: Context, holdsLock = false): Promise<SyncedSettings> {
   const { config, control, parameters } = context;
-  let unreadable: string | undefined;
+  let doubt: string | undefined;
   let changed = false;
-  const state = await control.update(async (state) => {
+  let known: ControlState | undefined;
+  const takeUp = async (state: ControlState): Promise<ControlState | undefined> => {
     let parameter: Parameter | undefined;
-    unreadable = undefined;
+    known = state;
+    doubt = undefined;
     try {
-      parameter = await parameters.get(config.settingsParameter, { timeoutMs: READ_TIMEOUT_MS });
+      parameter = await parameters.get(config.settingsParameter, { timeoutMs: PARAMETER_READ_MS });
     } catch (error) {
-      unreadable = `Parameter Store cannot be read (${describeError(error)}); the last good settings are in use`;
+      doubt = `Parameter Store cannot be read (${describeError(error)}); the last good settings are in use`;
       return undefined;
     }
-    const next = reconcile(context, state, parameter);
+    const next = await reconcile(context, state, parameter, holdsLock);
     changed ||= next.settings !== state.settings;
     return next === state ? undefined : next;
+  };
+  const state = await control.update(takeUp).catch((error) => {
+    if (!known) throw error;
+    changed = false;
+    doubt = `${writeFailure(context, error)}, so the latest settings are not in force yet`;
+    return known;
   });
   const ignoredKeys = state.settings ? fromStoredForm(state.settings.text).warnings : [];
-  const warnings = [unreadable, state.settingsProblem, ...ignoredKeys].filter((text) => text !== undefined);
-  return { state, settings: settingsCopy(state, config), warnings, changed, unreadable };
+  const warnings = [doubt, state.settingsProblem, ...ignoredKeys].filter((text) => text !== undefined);
+  return { state, settings: context.settings.inForce(state).settings, warnings, changed, doubt };
 }
 
-/** Changes the given keys and keeps the others. The caller holds the settings lock: a put cannot be conditional. */
-export async function storeSettings(context: Context, patch: unknown): Promise<SettingsView> {
-  const current = await syncSettings(context);
+/** A valid change that has not been stored yet. */
+export interface Change {
+  current: SyncedSettings;
+  settings: Settings;
+  warnings: string[];
+  /** The stored form, unless that is in force already. */
+  text?: string;
+}
+
+/** The given keys over the others. The caller holds the settings lock until it has stored the change. */
+export async function prepareChange(context: Context, patch: unknown): Promise<Change> {
+  const current = await syncSettings(context, true);
   const { settings, warnings } = applyPatch(current.settings, patch, context.config.policy);
   const text = toStoredForm(settings);
   if (text === current.state.settings?.text && !current.state.settingsProblem) {
-    return { ...current, warnings: [...warnings, ...current.warnings] };
+    return { current, settings, warnings: [...warnings, ...current.warnings] };
   }
   // Writing blind could undo an edit that was made there.
-  if (current.unreadable) throw new ConsumerError(503, `nothing was changed: ${current.unreadable}`);
-  const version = await context.parameters.put(context.config.settingsParameter, text).catch((error) => {
+  if (current.doubt) throw new ConsumerError(503, `nothing was changed: ${current.doubt}`);
+  return { current, settings, warnings, text };
+}
+
+/** One step of a larger change of the control item: it calls `publish` to put the new settings in force. */
+export type Commit = (
+  state: ControlState,
+  publish: (state: ControlState) => Promise<ControlState>,
+) => Promise<ControlState>;
+
+export async function storeChange(
+  context: Context,
+  { current, settings, warnings, text }: Change,
+  commit: Commit = (state, publish) => publish(state),
+): Promise<SettingsView> {
+  const refuse = (error: unknown): never => {
     throw new ConsumerError(503, `Parameter Store did not confirm the change (${describeError(error)}); try again`);
-  });
-  const state = await context.control.update((state) => {
+  };
+  const stored = text && {
+    text,
+    version: await context.parameters.put(context.config.settingsParameter, text).catch(refuse),
+  };
+  const publish = async (state: ControlState): Promise<ControlState> => {
     const overtaken = state.settings?.publishedAt !== current.state.settings?.publishedAt;
-    return overtaken && settingsVersion(state) >= version ? undefined : putInForce(context, state, version, text);
+    return !stored || (overtaken && settingsVersion(state) >= stored.version)
+      ? state
+      : putInForce(context, state, stored);
+  };
+  const state = await context.control.update(async (state) => {
+    const next = await commit(state, publish);
+    return next === state ? undefined : next;
   });
-  return { state, settings, warnings, changed: true };
+  return { state, settings, warnings, changed: current.changed || text !== undefined };
 }
 
 /** Version 0 stands for the defaults, which are in force until something is stored. */

@@ -1,8 +1,11 @@
-import { arrivalsFrom, type Cursor, meanGap } from "../arrivals/arrivals.js";
+import { arrivalsFrom, type Cursor, gapUnderWay, meanGap } from "../arrivals/arrivals.js";
 import { loadClock } from "../arrivals/rate-profile.js";
 import type { Settings } from "../settings/schema.js";
 import { addToSeries } from "../stats/series.js";
-import { endOf, isRunning, lastSegment, MAX_LATENESS_MS, patternSchema, plannedEnd, type Run } from "./run.js";
+import { isSameJson } from "../text/json.js";
+import { MAX_LATENESS_MS, MIN_SEGMENT_MS } from "../timings.js";
+import type { Segment, StoredRun } from "./run.js";
+import { endOf, isRunning, lastSegment, patternSchema, plannedEnd, type Run } from "./run.js";
 import type { Timer } from "./timer.js";
 
 // When each visit of a run is due, across changes of rate. Pure.
@@ -10,6 +13,8 @@ import type { Timer } from "./timer.js";
 /** After an outage that spans more arrivals than this, their number is estimated instead of drawn one by one. */
 const MAX_DRAWN = 2_000_000;
 const ESTIMATE_SLICES = 480;
+/** A run with more segments than this spaces out further ones. */
+const FREE_SEGMENTS = 2;
 
 export interface ScheduledVisit {
   timer: Timer;
@@ -32,12 +37,17 @@ export function* visitsFrom(run: Run, cursor: Cursor): Generator<ScheduledVisit>
   }
 }
 
-/** Whether a timer still stands. Timers cannot be recalled, so a stop or a new rate voids them instead. */
-export function isScheduled(run: Run, { epoch, at }: Timer): boolean {
-  const successor = run.segments.find(({ first }) => first.epoch > epoch);
-  if (at >= endOf(run)) return false;
-  return !successor || (successor.first.epoch === epoch + 1 && at < successor.startsAt);
+/** Timers cannot be recalled, so a stop or a new rate voids them instead. That is for good: an old view can tell. */
+export function isVoid({ segments, stoppedAt }: StoredRun, { epoch, at }: Timer): boolean {
+  if (stoppedAt !== null && at >= stoppedAt) return true;
+  const next = segments.findIndex(({ first }) => first.epoch > epoch);
+  const successor = segments[next];
+  if (!successor) return false;
+  const followsDirectly = segments[next - 1]?.first.epoch === epoch || successor.first.epoch === epoch + 1;
+  return !followsDirectly || at >= successor.startsAt;
 }
+
+export const isScheduled = (run: StoredRun, timer: Timer): boolean => timer.at < endOf(run) && !isVoid(run, timer);
 
 /** Changes `run` in place. */
 function skipLongOutage(run: Run, time: number): void {
@@ -84,19 +94,36 @@ export function catchUp(run: Run, now: number): Run {
   return isBefore(moved.planned, moved.checkpoint) ? { ...moved, planned: moved.checkpoint } : moved;
 }
 
+/** The segments that stay when one is added at `time`, and when that one starts. */
+function makeRoom(run: Run, time: number): { kept: Segment[]; startsAt: number } {
+  const { segments } = run;
+  const last = lastSegment(run);
+  // One that visitors need not know of yet is replaced.
+  if (last.startsAt >= time && segments.length > 1) return { kept: segments.slice(0, -1), startsAt: last.startsAt };
+  const spacing = segments.length > FREE_SEGMENTS ? MIN_SEGMENT_MS : 0;
+  return { kept: segments, startsAt: Math.max(time, last.startsAt + spacing) };
+}
+
 /** The run as it goes on under `settings` from `time`. Visits keep their times unless the pattern changed. */
 export function applySettings(run: Run, settings: Settings, time: number): Run {
   if (!isRunning(run, time)) return run;
   const last = lastSegment(run);
-  const startsAt = Math.max(time, last.startsAt);
   const end = plannedEnd(run.startedAt, settings);
-  const changed = { ...run, endsAt: end === null ? null : Math.max(end, startsAt) };
+  const changed = { ...run, endsAt: end === null ? null : Math.max(end, time, run.startedAt) };
   const pattern = patternSchema.parse(settings);
-  if (JSON.stringify(pattern) === JSON.stringify(last.pattern)) return changed;
-  const first = {
+  if (isSameJson(pattern, last.pattern)) return changed;
+
+  const { kept, startsAt } = makeRoom(run, time);
+  const offset = startsAt - run.startedAt;
+  const { checkpoint } = advance({ ...changed, segments: kept }, startsAt);
+  const first: Cursor = {
     epoch: last.first.epoch + 1,
-    index: advance(run, startsAt).checkpoint.index,
-    load: loadClock(pattern.rate_profile).loadAt(startsAt - run.startedAt),
+    index: checkpoint.index,
+    load: loadClock(pattern.rate_profile).loadAt(offset),
   };
-  return { ...changed, segments: [...run.segments, { startsAt, first, pattern }] };
+  // An exponential gap has no memory, so starting it anew loses nothing. A paced one would never come to its end.
+  if (pattern.arrival_process === "paced") {
+    first.carried = gapUnderWay((kept.at(-1) as Segment).pattern, run.seed, checkpoint, offset);
+  }
+  return { ...changed, segments: [...kept, { startsAt, first, pattern }] };
 }

@@ -58,7 +58,7 @@ const profilePoint = z.object(
   { error: "must be an object with minute and factor" },
 );
 
-const rateProfileSchema = z.object(
+export const rateProfileSchema = z.object(
   {
     points: z
       .array(profilePoint, { error: "must be a list of {minute, factor}" })

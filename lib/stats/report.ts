@@ -1,11 +1,18 @@
 import * as z from "zod";
 import { isoTime } from "../clock.js";
+import type { Context } from "../context.js";
+import type { StoredRun } from "../run/run.js";
 import { endOf } from "../run/run.js";
 import { advance } from "../run/timeline.js";
+import type { ControlState } from "../store/control.js";
+import type { NameList } from "../store/summary.js";
 import { OUTCOMES, type Outcome, outcomeSchema, timeSchema } from "../visit/record.js";
 import type { Results } from "./collect.js";
+import { collect } from "./collect.js";
 import { whyBehind } from "./health.js";
 import { quantile } from "./lateness.js";
+import { merchantNames } from "./names.js";
+import { priceLineSchema } from "./prices.js";
 import { widen, widthFor } from "./series.js";
 import { emptyTally, type Groups, revenueOf } from "./tally.js";
 
@@ -18,16 +25,23 @@ export const statsSchema = z.object({
   run: z.string().nullable(),
   due: z.int().describe("Always the sum of outcomes and missed."),
   outcomes: z.record(outcomeSchema, z.int()),
-  missed: z.int().describe("Due for more than 2 s, with no record."),
+  missed: z.int().describe("Past their deadline, with no record."),
+  in_progress: z.int().describe("Visits that may still end within their deadline. They are not in due yet."),
   behind: z.boolean().describe("Whether the run is failing to keep to its schedule."),
   units: z.number(),
   revenue: z.number(),
   by_merchant: groupsSchema,
   by_product: groupsSchema,
   by_behavior: groupsSchema,
+  by_segment: groupsSchema,
+  merchant_names: z.record(z.string(), z.string()).describe("By merchant id, as far as the marketplace tells them."),
   bucket_seconds: z.int(),
-  series: z.array(z.object({ at: timeSchema, planned: z.int(), delivered: z.int(), bought: z.int() })),
+  series: z.array(z.object({ at: timeSchema, planned: z.int(), delivered: z.int(), bought: z.int(), failed: z.int() })),
+  prices: z
+    .object({ bucket_seconds: z.int(), lines: z.array(priceLineSchema) })
+    .describe("Each merchant's lowest price for each product, in buckets from the start of the run."),
   lateness_ms: z.object({ p50: z.number().nullable(), p99: z.number().nullable() }),
+  warnings: z.array(z.string()),
 });
 
 export type Stats = z.infer<typeof statsSchema>;
@@ -42,21 +56,22 @@ const reportGroups = (groups: Groups): Stats["by_merchant"] =>
 
 function reportSeries({ run, tally, now }: Results): Pick<Stats, "bucket_seconds" | "series"> {
   const elapsed = Math.max(0, Math.min(now, endOf(run)) - run.startedAt - 1);
-  const parts = [advance(run, now).dueSeries, tally.delivered, tally.bought];
+  const parts = [advance(run, now).dueSeries, tally.delivered, tally.bought, tally.failed];
   const seconds = Math.max(widthFor(elapsed), ...parts.map((part) => part.seconds));
-  const [planned = [], delivered = [], bought = []] = parts.map((part) => widen(part, seconds).counts);
+  const [planned = [], delivered = [], bought = [], failed = []] = parts.map((part) => widen(part, seconds).counts);
   const length = Math.max(Math.floor(elapsed / 1000 / seconds) + 1, delivered.length);
   const series = Array.from({ length }, (_, i) => ({
     at: isoTime(run.startedAt + i * seconds * 1000),
     planned: planned[i] ?? 0,
     delivered: delivered[i] ?? 0,
     bought: bought[i] ?? 0,
+    failed: failed[i] ?? 0,
   }));
   return { bucket_seconds: seconds, series };
 }
 
 /** Without `results`, which is before the first run, every figure is 0. */
-export function reportStats(results?: Results): Stats {
+export function reportStats(results?: Results, names: NameList = []): Stats {
   const tally = results?.tally ?? emptyTally();
   const missed = results?.missed ?? 0;
   const outcomes = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, tally.outcomes[outcome] ?? 0]));
@@ -65,13 +80,23 @@ export function reportStats(results?: Results): Stats {
     due: tally.totals.visits + missed,
     outcomes: outcomes as Record<Outcome, number>,
     missed,
+    in_progress: results?.inProgress ?? 0,
     behind: results !== undefined && whyBehind(results) !== undefined,
     units: tally.totals.units,
     revenue: revenueOf(tally.totals),
     by_merchant: reportGroups(tally.merchants),
     by_product: reportGroups(tally.products),
     by_behavior: reportGroups(tally.behaviors),
+    by_segment: reportGroups(tally.segments),
+    merchant_names: Object.fromEntries(names),
     ...(results ? reportSeries(results) : { bucket_seconds: 1, series: [] }),
+    prices: { bucket_seconds: tally.prices.seconds, lines: tally.prices.lines },
     lateness_ms: { p50: quantile(tally.lateness, 0.5), p99: quantile(tally.lateness, 0.99) },
+    warnings: results?.warnings ?? [],
   };
+}
+
+export async function statsOf(context: Context, state: ControlState, run: StoredRun): Promise<Stats> {
+  const results = await collect(context, run, "request");
+  return reportStats(results, await merchantNames(context, state, results));
 }

@@ -1,13 +1,14 @@
 import * as z from "zod";
 import type { Context } from "../context.js";
-import type { Run } from "../run/run.js";
+import type { StoredRun } from "../run/run.js";
+import { advance } from "../run/timeline.js";
 import { blocksOf, MANUAL_RUN } from "../store/records.js";
 import { type VisitRecord, visitRecordSchema } from "../visit/record.js";
-import { isUnderWay, recordableIndexes } from "./collect.js";
+import { isInProgress, recordableIndexes } from "./collect.js";
 import { ENDLESS, type Range, within } from "./ranges.js";
 
-/** Lambda answers with at most 6 MB, and escapes the body once more on the way. */
-const MAX_PAGE_BYTES = 3_000_000;
+/** Lambda answers with at most 6 MB, and escapes the body once more on the way, which can double it. */
+const MAX_PAGE_BYTES = 2_500_000;
 /** An outage leaves many indexes without a record. A page reads at most this many of them. */
 const MAX_SCANNED = 10_000;
 
@@ -19,7 +20,7 @@ export type VisitsPage = z.infer<typeof visitsPageSchema>;
 
 export interface PageRequest {
   /** Without one, the visits that belong to no run. */
-  run?: Run;
+  run?: StoredRun;
   /** The first index to give. */
   from?: number;
   limit: number;
@@ -40,18 +41,21 @@ function scanWindow(ranges: Range[], { from, descending }: PageRequest): { block
   return { blocks, rest: ceiling < (ahead.at(-1)?.[1] ?? 0) ? ceiling : undefined };
 }
 
-export async function readVisitsPage({ records, clock }: Context, request: PageRequest): Promise<VisitsPage> {
-  const { run, limit, descending } = request;
+export async function readVisitsPage({ records, clock, profiles }: Context, request: PageRequest): Promise<VisitsPage> {
+  const { limit, descending } = request;
+  const run = request.run && (await profiles.expand(request.run));
   const id = run?.id ?? MANUAL_RUN;
   const now = clock.now();
-  const ranges: Range[] = run ? recordableIndexes(run, now) : [[0, await records.manualCount()]];
+  const ranges: Range[] = run
+    ? recordableIndexes(run, advance(run, now + 1).checkpoint.index)
+    : [[0, await records.manualCount()]];
   const { blocks, rest } = scanWindow(ranges, request);
   const visits: VisitRecord[] = [];
   let bytes = 0;
   for (const block of blocks) {
     const stored = await records.readBlock(id, block, true);
     for (const entry of descending ? stored.reverse() : stored) {
-      if (isUnderWay(entry, now)) continue;
+      if (isInProgress(entry, now, run)) continue;
       if (visits.length === limit || bytes > MAX_PAGE_BYTES) return { visits, next: `${id}.${entry.record.index}` };
       bytes += Buffer.byteLength(JSON.stringify(entry.record));
       visits.push(entry.record);

@@ -1,8 +1,22 @@
 import type * as z from "zod";
+import { backoffMs } from "../clock.js";
 import { ConsumerError } from "../errors.js";
-import type { Key, Ports } from "../ports.js";
+import type { Item, Key, Ports } from "../ports.js";
 
-export type StorePorts = Pick<Ports, "clock" | "table" | "newId">;
+export type StorePorts = Pick<Ports, "clock" | "table" | "newId" | "jitter">;
+
+type Contents = Pick<Item, "value" | "attachment">;
+
+/** How a value is kept in an item. */
+export interface Codec<T> {
+  decode(contents: Contents): T;
+  encode(value: T): Contents | Promise<Contents>;
+}
+
+export const jsonCodec = <T>(schema: z.ZodType<T>): Codec<T> => ({
+  decode: ({ value }) => schema.parse(JSON.parse(value)),
+  encode: (value) => ({ value: JSON.stringify(value) }),
+});
 
 export interface Snapshot<T> {
   value: T;
@@ -21,7 +35,7 @@ export class SharedDocument<T> {
   constructor(
     private readonly ports: StorePorts,
     private readonly key: Key,
-    private readonly schema: z.ZodType<T>,
+    private readonly codec: Codec<T>,
     private readonly initial: () => T,
   ) {}
 
@@ -29,7 +43,7 @@ export class SharedDocument<T> {
     const readAt = this.ports.clock.now();
     if (this.cached && maxAgeMs > 0 && readAt - this.cached.readAt <= maxAgeMs) return this.cached.snapshot;
     const snapshot = this.ports.table.get(this.key).then((item) => ({
-      value: item ? this.schema.parse(JSON.parse(item.value)) : this.initial(),
+      value: item ? this.codec.decode(item) : this.initial(),
       stamp: item?.stamp,
       readAt,
     }));
@@ -42,9 +56,10 @@ export class SharedDocument<T> {
 
   /** Writes `value` unless someone else has written since `basis` was read. */
   async replace(basis: Snapshot<T>, value: T): Promise<boolean> {
+    const contents = await this.codec.encode(value);
     const stamp = this.ports.newId();
     const readAt = this.ports.clock.now();
-    const written = await this.ports.table.put({ ...this.key, stamp, value: JSON.stringify(value) }, basis.stamp);
+    const written = await this.ports.table.put({ ...this.key, stamp, ...contents }, basis.stamp);
     if (written) this.cached = { readAt, snapshot: Promise.resolve({ value, stamp, readAt }) };
     return written;
   }
@@ -58,7 +73,7 @@ export class SharedDocument<T> {
         const changed = await change(basis.value);
         if (changed === undefined) return basis.value;
         if (await this.replace(basis, changed)) return changed;
-        await this.ports.clock.sleep(attempt * 5);
+        await this.ports.clock.sleep(backoffMs(attempt, 4, 200, this.ports.jitter));
       }
       throw new ConsumerError(503, "too many changes at once; try again");
     });

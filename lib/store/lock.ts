@@ -1,45 +1,31 @@
 import * as z from "zod";
+import { backoffMs } from "../clock.js";
 import { ConsumerError } from "../errors.js";
-import { SharedDocument, type StorePorts } from "./document.js";
-
-/** Each lease outlasts the time limits of the calls made under it, and frees the lock if its holder dies. */
-const LEASE_MS = { settings: 20_000, registration: 10_000 };
-const POLL_MS = 25;
-
-type LockName = keyof typeof LEASE_MS;
+import { SETTINGS_LEASE_MS, SETTINGS_WAIT_MS } from "../timings.js";
+import type { StorePorts } from "./document.js";
+import { jsonCodec, SharedDocument } from "./document.js";
 
 const leaseSchema = z.object({ owner: z.string(), until: z.number() });
-const FREE = { owner: "", until: 0 };
+type Lease = z.infer<typeof leaseSchema>;
+const FREE: Lease = { owner: "", until: 0 };
 
-const openLease = (ports: StorePorts, name: string): SharedDocument<z.infer<typeof leaseSchema>> =>
-  new SharedDocument(ports, { partition: "lock", sort: name }, leaseSchema, () => FREE);
+const openLease = (ports: StorePorts): SharedDocument<Lease> =>
+  new SharedDocument(ports, { partition: "lock", sort: "settings" }, jsonCodec(leaseSchema), () => FREE);
 
-export interface Waiting<T> {
-  giveUpAt: number;
-  /** Asked between attempts: a result here means that another holder has done the work. */
-  doneElsewhere?(): Promise<T | undefined>;
-}
-
-export async function withLock<T>(
-  ports: StorePorts,
-  name: LockName,
-  waiting: Waiting<T>,
-  work: () => Promise<T>,
-): Promise<T> {
+/** Changes of the settings take turns, since Parameter Store has no conditional write. */
+export async function withSettingsLock<T>(ports: StorePorts, work: () => Promise<T>): Promise<T> {
   const { clock } = ports;
-  const lease = openLease(ports, name);
+  const lease = openLease(ports);
   const owner = ports.newId();
+  const giveUpAt = clock.now() + SETTINGS_WAIT_MS;
   try {
-    for (;;) {
+    for (let attempt = 0; ; attempt++) {
       const held = await lease.update(({ until }) =>
-        until <= clock.now() ? { owner, until: clock.now() + LEASE_MS[name] } : undefined,
+        until <= clock.now() ? { owner, until: clock.now() + SETTINGS_LEASE_MS } : undefined,
       );
       if (held.owner === owner) return await work();
-      if (clock.now() >= waiting.giveUpAt)
-        throw new ConsumerError(503, `another ${name} change is under way; try again`);
-      await clock.sleep(POLL_MS);
-      const result = await waiting.doneElsewhere?.();
-      if (result !== undefined) return result;
+      if (clock.now() >= giveUpAt) throw new ConsumerError(503, "another settings change is under way; try again");
+      await clock.sleep(backoffMs(attempt, 20, 200, ports.jitter));
     }
   } finally {
     // A release that fails only makes others wait for the lease to run out.
@@ -47,9 +33,10 @@ export async function withLock<T>(
   }
 }
 
-/** Only for a caller that knows every holder to be dead. */
-export async function breakLocks(ports: StorePorts): Promise<void> {
-  for (const name of Object.keys(LEASE_MS)) {
-    await openLease(ports, name).update(({ until }) => (until > 0 ? FREE : undefined));
-  }
+export const isSettingsLockHeld = async (ports: StorePorts): Promise<boolean> =>
+  (await openLease(ports).read()).value.until > ports.clock.now();
+
+/** Only for a caller that knows the holder to be dead. */
+export async function breakSettingsLock(ports: StorePorts): Promise<void> {
+  await openLease(ports).update(({ until }) => (until > 0 ? FREE : undefined));
 }

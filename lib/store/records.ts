@@ -1,9 +1,11 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import * as z from "zod";
 import type { Item } from "../ports.js";
+import type { PriceSample } from "../stats/prices.js";
+import { priceSampleSchema } from "../stats/prices.js";
 import { type Range, splitRange } from "../stats/ranges.js";
 import { type VisitRecord, visitRecordSchema } from "../visit/record.js";
-import { SharedDocument, type StorePorts } from "./document.js";
+import { jsonCodec, SharedDocument, type StorePorts } from "./document.js";
 
 /** Visits to a partition. At two writes a visit, no partition ever takes more than 200, whatever the rate. */
 export const BLOCK_SIZE = 100;
@@ -13,11 +15,14 @@ export const MANUAL_RUN = "manual";
 
 const CLAIM_SUFFIX = ":claim";
 const DAY_MS = 86_400_000;
+/** Compressed. Only offers with very long ids reach it. */
+const MAX_OFFER_BYTES = 100_000;
 
 export interface StoredRecord {
   record: VisitRecord;
   /** A claim that has not been replaced by a result. It reads as `unknown`, which is right if its writer died. */
   claimed: boolean;
+  prices?: PriceSample;
 }
 
 const partitionOf = (run: string, index: number): string => `visits#${run}#${Math.floor(index / BLOCK_SIZE)}`;
@@ -31,7 +36,8 @@ export function* blocksOf(ranges: readonly Range[]): Generator<Range> {
 function decode({ value, attachment, stamp }: Item): StoredRecord {
   const fields = JSON.parse(value);
   if (attachment) fields.offers = JSON.parse(inflateRawSync(attachment).toString());
-  return { record: visitRecordSchema.parse(fields), claimed: stamp.endsWith(CLAIM_SUFFIX) };
+  const prices = fields.prices && priceSampleSchema.parse(fields.prices);
+  return { record: visitRecordSchema.parse(fields), claimed: stamp.endsWith(CLAIM_SUFFIX), prices };
 }
 
 /** One record for each (run, index). The first to write it owns the visit; only the owner may buy. */
@@ -42,20 +48,29 @@ export class RecordStore {
     private readonly ports: StorePorts,
     private readonly retentionDays: number,
   ) {
-    this.manualCounter = new SharedDocument(ports, { partition: "counter", sort: MANUAL_RUN }, z.int(), () => 0);
+    this.manualCounter = new SharedDocument(
+      ports,
+      { partition: "counter", sort: MANUAL_RUN },
+      jsonCodec(z.int()),
+      () => 0,
+    );
   }
 
   private expiry(): number {
     return this.ports.clock.now() + this.retentionDays * DAY_MS;
   }
 
-  private encode({ offers, ...record }: VisitRecord, stamp: string): Item {
+  private encode({ offers, ...record }: VisitRecord, stamp: string, prices?: PriceSample): Item {
+    const attachment = offers && deflateRawSync(JSON.stringify(offers));
+    if (offers && attachment && attachment.length > MAX_OFFER_BYTES) {
+      return this.encode({ ...record, offers_omitted: offers.length + (record.offers_omitted ?? 0) }, stamp, prices);
+    }
     return {
       partition: partitionOf(record.run, record.index),
       sort: sortOf(record.index),
       stamp,
-      value: JSON.stringify(record),
-      attachment: offers && deflateRawSync(JSON.stringify(offers)),
+      value: JSON.stringify(prices ? { ...record, prices } : record),
+      attachment,
       expiresAt: this.expiry(),
     };
   }
@@ -66,8 +81,8 @@ export class RecordStore {
   }
 
   /** Writes the result, over the owner's claim if there is one. False if the visit has another owner. */
-  finish(record: VisitRecord, owner: string): Promise<boolean> {
-    return this.ports.table.put(this.encode(record, owner), owner + CLAIM_SUFFIX);
+  finish(record: VisitRecord, owner: string, prices?: PriceSample): Promise<boolean> {
+    return this.ports.table.put(this.encode(record, owner, prices), owner + CLAIM_SUFFIX);
   }
 
   async exists(run: string, index: number): Promise<boolean> {

@@ -1,43 +1,76 @@
-import type { Config } from "../context.js";
+import { BoundedMap } from "../bounded-map.js";
+import type { Mix } from "../choice/mix.js";
+import { mixOf } from "../choice/mix.js";
 import { describeError } from "../errors.js";
 import type { Ports } from "../ports.js";
-import { parseSettings } from "../settings/parse.js";
+import type { StoredRun } from "../run/run.js";
+import type { SettingsPolicy } from "../settings/parse.js";
 import type { Settings } from "../settings/schema.js";
 import { fromStoredForm } from "../settings/stored-form.js";
-import type { ControlState } from "./control.js";
+import { PARAMETER_READ_MS } from "../timings.js";
+import type { ControlState, StoredSettings } from "./control.js";
+import { settingsVersion } from "./control.js";
+import type { RunArchive } from "./run-archive.js";
 
-const READ_TIMEOUT_MS = 500;
+export interface SettingsSource {
+  settingsParameter: string;
+  policy: SettingsPolicy;
+}
 
-/** The last good settings, from the control item's copy. */
-export const settingsCopy = ({ settings }: ControlState, { policy }: Config): Settings =>
-  settings ? fromStoredForm(settings.text).settings : parseSettings({}, { defaults: policy.defaults });
+/** A version of the settings, ready for shoppers. */
+export interface Edition {
+  version: number;
+  settings: Settings;
+  mix: Mix;
+}
 
-/** A visitor's settings: read from Parameter Store once for each version that the control item puts in force. */
+/** Turns stored settings into those that a visit goes by, once for each version. */
 export class SettingsReader {
-  private cached?: { publishedAt?: number; version?: number; settings: Promise<Settings> };
+  private readonly editions = new BoundedMap<string, Omit<Edition, "version">>(4);
 
   constructor(
     private readonly ports: Ports,
-    private readonly config: Config,
+    private readonly source: SettingsSource,
+    private readonly runs: RunArchive,
   ) {}
 
-  inForce(state: ControlState): Promise<Settings> {
-    const { version, publishedAt } = state.settings ?? {};
-    if (!this.cached || this.cached.version !== version || this.cached.publishedAt !== publishedAt) {
-      this.cached = { version, publishedAt, settings: this.load(state, version) };
-    }
-    return this.cached.settings;
+  /** The last good settings, from the control item's copy. */
+  inForce({ settings }: ControlState): Edition {
+    return this.parse(settings ?? { version: 0, text: "{}" });
   }
 
-  private async load(state: ControlState, version: number | undefined): Promise<Settings> {
-    const { settingsParameter, policy } = this.config;
+  /**
+   * A run's visitors go by the copy. Hundreds of them learn of a change in the same second, and Parameter Store takes
+   * about 40 reads.
+   */
+  async ofRun(run: StoredRun, state: ControlState): Promise<Edition> {
+    const isOpen = state.run?.id === run.id && !state.run.sealed;
+    return isOpen ? this.inForce(state) : this.parse(await this.runs.lastSettingsOf(run));
+  }
+
+  /** For a visit outside any run, which no tick has prepared: the latest version, unless that cannot be used. */
+  async latest(state: ControlState): Promise<Edition> {
+    const { settingsParameter, policy } = this.source;
     try {
-      const parameter =
-        version && (await this.ports.parameters.get(settingsParameter, { version, timeoutMs: READ_TIMEOUT_MS }));
-      if (parameter) return fromStoredForm(parameter.value, policy).settings;
+      const parameter = await this.ports.parameters.get(settingsParameter, { timeoutMs: PARAMETER_READ_MS });
+      if (parameter && parameter.version > settingsVersion(state)) {
+        const { settings } = fromStoredForm(parameter.value, policy);
+        const sameMarketplace = settings.marketplace_url === this.inForce(state).settings.marketplace_url;
+        if (sameMarketplace) return { version: parameter.version, settings, mix: mixOf(settings) };
+      }
     } catch (error) {
       this.ports.log.warn({ cause: describeError(error) }, "Parameter Store gave no settings; using the table's copy");
     }
-    return settingsCopy(state, this.config);
+    return this.inForce(state);
+  }
+
+  private parse({ version, text }: StoredSettings): Edition {
+    let edition = this.editions.get(text);
+    if (!edition) {
+      const { settings } = fromStoredForm(text, { defaults: this.source.policy.defaults });
+      edition = { settings, mix: mixOf(settings) };
+      this.editions.set(text, edition);
+    }
+    return { version, ...edition };
   }
 }

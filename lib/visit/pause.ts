@@ -1,7 +1,8 @@
 import type { Context } from "../context.js";
 import { describeError } from "../errors.js";
 import { MAX_PAUSE_SECONDS } from "../settings/schema.js";
-import { type ControlState, VISIT_VIEW_MS } from "../store/control.js";
+import type { ControlState } from "../store/control.js";
+import { VISIT_VIEW_MS } from "../timings.js";
 
 /** Visitors that meet the same trouble at once need not each write their own, slightly later, pause. */
 const SAME_PAUSE_MS = 100;
@@ -11,10 +12,11 @@ export async function pauseVisitors(
   { control, clock, log }: Context,
   durationMs: number,
   reason: string,
+  isMoot: (state: ControlState) => boolean,
 ): Promise<void> {
   if (durationMs <= 0) return;
   const until = clock.now() + Math.min(durationMs, MAX_PAUSE_SECONDS * 1000);
-  const covered = ({ pause }: ControlState): boolean => pause !== undefined && pause.until >= until - SAME_PAUSE_MS;
+  const covered = (state: ControlState): boolean => (state.pause?.until ?? 0) >= until - SAME_PAUSE_MS || isMoot(state);
   try {
     if (covered((await control.read(VISIT_VIEW_MS)).value)) return;
     await control.update((state) => (covered(state) ? undefined : { ...state, pause: { until, reason } }));

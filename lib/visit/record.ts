@@ -46,3 +46,10 @@ export const latenessOf = (record: VisitRecord): number =>
   Math.max(0, Date.parse(record.started_at) - Date.parse(record.scheduled_at));
 
 export const isFailure = (outcome: Outcome): boolean => outcome === "failed" || outcome === "unknown";
+
+/** The shopper got to make up their mind, and the marketplace went along. */
+export const isServed = (outcome: Outcome): boolean => outcome === "bought" || outcome === "declined";
+
+/** The marketplace failed the shopper, or refused the buy. */
+export const isTurnedAway = (outcome: Outcome): boolean =>
+  isFailure(outcome) || outcome === "rate_limited" || outcome === "price_changed" || outcome === "out_of_stock";

@@ -2,17 +2,16 @@ import * as z from "zod";
 import { sleepUntil } from "../clock.js";
 import type { Context } from "../context.js";
 import { describeError } from "../errors.js";
-import { RECORDABLE_MS } from "../run/run.js";
-import { isScheduled } from "../run/timeline.js";
+import { isScheduled, isVoid } from "../run/timeline.js";
 import { readTimer, type Timer } from "../run/timer.js";
-import { VISIT_VIEW_MS } from "../store/control.js";
 import { MANUAL_RUN } from "../store/records.js";
+import { MAX_TIMER_WAIT_MS, RECORDABLE_MS, VISIT_VIEW_MS } from "../timings.js";
 import type { VisitRecord } from "./record.js";
 import { Visit } from "./visit.js";
 
 /** The control item is read this long before the visit is due, so that reading it does not make the visit late. */
 const PREPARE_MS = 30;
-const MAX_WAIT_MS = 5000;
+
 /** A timer this late may be a second delivery. Looking first spares the marketplace a second read of its offers. */
 const SUSPECT_LATENESS_MS = 1000;
 
@@ -27,30 +26,31 @@ async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord
   const { clock, control, records, runs } = context;
   const lateness = clock.now() - timer.at;
   if (lateness > RECORDABLE_MS) return undefined;
-  if (-lateness > MAX_WAIT_MS) throw new Error(`the timer fired ${-lateness} ms early`);
+  if (-lateness > MAX_TIMER_WAIT_MS) throw new Error(`the timer fired ${-lateness} ms early`);
   if (lateness > SUSPECT_LATENESS_MS && (await records.exists(timer.run, timer.index))) return undefined;
 
-  // Free when warm. When cold, it opens the connections during the wait instead of after it.
-  await context.settings.inForce((await control.read(Number.POSITIVE_INFINITY)).value);
+  // Free when warm. When cold, it opens the connection during the wait instead of after it.
+  const { run: known } = (await control.read(Number.POSITIVE_INFINITY)).value;
+  if (known?.id === timer.run && isVoid(known, timer)) return undefined;
   await sleepUntil(clock, timer.at - PREPARE_MS);
   const { value: state } = await control.read(VISIT_VIEW_MS);
   const run = await runs.find(timer.run, state);
   if (!run || !isScheduled(run, timer)) return undefined;
   // A timer can come from a run that began after `state` was read, and must not get the settings from before it.
   const current = state.run?.id === run.id ? state : (await control.read(VISIT_VIEW_MS)).value;
-  const settings = await context.settings.inForce(current);
+  const edition = await context.settings.ofRun(run, current);
   await sleepUntil(clock, timer.at);
   const appointment = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at };
-  return new Visit(context, appointment, current, settings).perform();
+  return new Visit(context, appointment, current, edition).perform();
 }
 
 /** One visit outside any run, so that it leaves a run's figures and its repeatability alone. */
 export async function visitNow(context: Context): Promise<VisitRecord> {
   const scheduledAt = context.clock.now();
   const [{ value: state }, index] = await Promise.all([context.control.read(), context.records.nextManualIndex()]);
-  const settings = await context.settings.inForce(state);
-  const appointment = { run: MANUAL_RUN, index, seed: settings.seed ?? context.newSeed(), scheduledAt };
-  const record = await new Visit(context, appointment, state, settings).perform();
+  const edition = await context.settings.latest(state);
+  const appointment = { run: MANUAL_RUN, index, seed: edition.settings.seed ?? context.newSeed(), scheduledAt };
+  const record = await new Visit(context, appointment, state, edition).perform();
   if (!record) throw new Error(`manual visit ${index} already has a record`);
   return record;
 }

@@ -1,26 +1,37 @@
+import type { ProducerPrice } from "../choice/behavior.js";
 import { inStock, type Offer } from "../choice/offer.js";
 import { Choices, type Decision, drawShopper, needsProducer, type Shopper } from "../choice/shopper.js";
 import { isoTime } from "../clock.js";
 import type { Context } from "../context.js";
-import { describeError, RateLimitedError } from "../errors.js";
-import { buy, fetchOffers } from "../marketplace/client.js";
+import { describeError, PausedError, RateLimitedError } from "../errors.js";
+import { buy } from "../marketplace/client.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
 import { decisionRandom } from "../random.js";
-import { MAX_LATENESS_MS } from "../run/run.js";
 import { MAX_RECORDED_OFFERS, type Settings } from "../settings/schema.js";
-import { activePause, type ControlState, settingsVersion } from "../store/control.js";
+import type { PriceSample } from "../stats/prices.js";
+import { notesPrices, samplePrices } from "../stats/prices.js";
+import { activePause, type ControlState } from "../store/control.js";
 import { MANUAL_RUN } from "../store/records.js";
+import type { Edition } from "../store/settings-reader.js";
+import { shortened } from "../text/redact.js";
+import {
+  BUY_VIEW_MS,
+  LAST_BUY_MS,
+  MAX_LATENESS_MS,
+  REGISTRATION_PAUSE_MS,
+  SEND_WITHIN_MS,
+  STOP_GRACE_MS,
+  VISIT_DEADLINE_MS,
+} from "../timings.js";
 import { logVisit } from "./log.js";
 import { pauseVisitors } from "./pause.js";
 import type { VisitRecord } from "./record.js";
 
-const DEADLINE_MS = 20_000;
 const BUY_ATTEMPTS = 4;
 const WRITE_ATTEMPTS = 3;
-// A stop is answered 700 ms after it is written. With these three, no buy goes out more than 700 ms after that answer.
-const BUY_VIEW_MS = 1000;
-const SEND_WITHIN_MS = 1400;
-const STOP_GRACE_MS = 300;
+/** A second attempt follows news, such as a renewed token, so it needs a fresher view than the first. */
+const RETRY_VIEW_MS = 100;
+const MAX_REASON_LENGTH = 500;
 
 export interface Appointment {
   run: string;
@@ -38,13 +49,28 @@ function recordedOffers({ seen, offer }: Decision): Pick<VisitRecord, "offers" |
   return { offers, offers_omitted: seen.length - offers.length };
 }
 
+function choicesFor(
+  context: Context,
+  offers: readonly Offer[],
+  settings: Settings,
+  producerPrice?: ProducerPrice,
+): Choices {
+  const last = context.lastChoices;
+  const holds = last?.offers === offers && last.settings === settings;
+  if (holds && (!producerPrice || last.producerPrice === producerPrice)) return last;
+  context.lastChoices = new Choices(offers, settings, producerPrice);
+  return context.lastChoices;
+}
+
 /** One shopper's visit. Several deliveries of one timer may run at once: the first to write the record owns it. */
 export class Visit {
   private readonly owner: string;
   private readonly startedAt: number;
   private readonly deadline: number;
   private readonly shopper: Shopper;
+  private readonly settings: Settings;
   private decision?: Decision;
+  private prices?: PriceSample;
   private warning?: string;
   private claimed = false;
 
@@ -52,12 +78,13 @@ export class Visit {
     private readonly context: Context,
     private readonly appointment: Appointment,
     private readonly state: ControlState,
-    private readonly settings: Settings,
+    private readonly edition: Edition,
   ) {
     this.owner = context.newId();
     this.startedAt = context.clock.now();
-    this.deadline = this.startedAt + DEADLINE_MS;
-    this.shopper = drawShopper(settings, decisionRandom(appointment.seed, appointment.index));
+    this.deadline = this.startedAt + VISIT_DEADLINE_MS;
+    this.settings = edition.settings;
+    this.shopper = drawShopper(this.settings, decisionRandom(appointment.seed, appointment.index), edition.mix);
   }
 
   /** Returns the record, or nothing if another delivery owns the visit. Throws if it left no record at all. */
@@ -66,7 +93,7 @@ export class Visit {
     const ending = await this.shop().catch((error): Promise<Ending> | Ending =>
       error instanceof RateLimitedError
         ? this.backOff(error.message, error.retryAfterMs)
-        : { outcome: "failed", reason: describeError(error) },
+        : { outcome: error instanceof PausedError ? "paused" : "failed", reason: describeError(error) },
     );
     if (!ending) return undefined;
     const record = this.record(ending);
@@ -83,17 +110,18 @@ export class Visit {
     const pause = activePause(this.state, this.startedAt);
     if (pause) return { outcome: "paused", reason: pause.reason };
 
-    const { offers, warning } = await fetchOffers(context, settings.marketplace_url, this.deadline);
+    const { offers, warning } = await context.offers.fetch(settings.marketplace_url, this.deadline);
     this.warning = warning;
+    if (notesPrices(this.appointment.index, settings)) this.prices = samplePrices(offers);
     if (!offers.some(inStock)) {
-      await pauseVisitors(context, settings.timeout_if_no_offers_available * 1000, "the marketplace had no offers");
+      await this.pause(settings.timeout_if_no_offers_available * 1000, "the marketplace had no offers");
       return { outcome: "no_offers" };
     }
     const producerPrice =
       shopper.willing && needsProducer(shopper.behavior)
         ? await context.producer.get(settings.producer_url, this.state.producerCacheKey)
         : undefined;
-    this.decision = new Choices(offers, settings, producerPrice).decide(shopper);
+    this.decision = choicesFor(context, offers, settings, producerPrice).decide(shopper);
     return this.decision.offer
       ? this.purchase(this.decision.offer)
       : { outcome: "declined", reason: this.decision.reason };
@@ -105,42 +133,56 @@ export class Visit {
     const order = { offer, amount: shopper.amount, behavior: shopper.behavior.name };
     let rejected: string | undefined;
     for (let attempt = 1; ; attempt++) {
-      const { value: state, readAt } = await context.control.read(attempt === 1 ? BUY_VIEW_MS : 100);
-      const obstacle = await this.obstacle(state);
+      const { value: state, readAt } = await context.control.read(attempt === 1 ? BUY_VIEW_MS : RETRY_VIEW_MS);
+      const run =
+        this.appointment.run === MANUAL_RUN ? undefined : await context.runs.find(this.appointment.run, state);
+      const stoppedAt = run?.stoppedAt ?? Number.POSITIVE_INFINITY;
+      const obstacle = this.obstacle(state, stoppedAt);
       if (obstacle) return obstacle;
-      const registration = await context.registrar.ensure(state, this.settings.marketplace_url, deadline, rejected);
+      const registration = await context.registrar.ensure(state, this.settings.marketplace_url, rejected);
       if (!this.claimed) {
         const claim = this.record({ outcome: "unknown", reason: "no answer to the buy was recorded" });
         this.claimed = await context.records.claim(claim, this.owner);
         if (!this.claimed) return undefined;
       }
-      const result = await buy(context, registration, order, { deadline, sendBy: readAt + SEND_WITHIN_MS });
+      const sendBy = Math.min(readAt + SEND_WITHIN_MS, stoppedAt + LAST_BUY_MS);
+      const result = await buy(context, registration, order, { deadline, sendBy });
       const { outcome, reason } = result;
       if (result.outcome === "rate_limited") return this.backOff(result.reason, result.retryAfterMs);
       if (outcome !== "unauthorized" && outcome !== "withheld") return { outcome, reason };
-      if (attempt === BUY_ATTEMPTS || (outcome === "unauthorized" && rejected)) return { outcome: "failed", reason };
+      const refusedTwice = outcome === "unauthorized" && rejected !== undefined;
+      // Otherwise every visitor would register anew.
+      if (refusedTwice) await this.pause(REGISTRATION_PAUSE_MS, "the marketplace refused a new token (401)");
+      if (refusedTwice || attempt === BUY_ATTEMPTS) return { outcome: "failed", reason };
       if (outcome === "unauthorized") rejected = registration.token;
     }
   }
 
   /** What has happened since the visit began that forbids the buy. */
-  private async obstacle(state: ControlState): Promise<Ending | undefined> {
-    const { context, appointment, settings } = this;
-    const run = appointment.run === MANUAL_RUN ? undefined : await context.runs.find(appointment.run, state);
-    if (run?.stoppedAt && context.clock.now() > run.stoppedAt + STOP_GRACE_MS) {
-      return { outcome: "expired", reason: "the run was stopped before the buy" };
-    }
-    const { marketplace_url: url } = await context.settings.inForce(state);
-    if (url !== settings.marketplace_url && marketplaceKey(url) !== marketplaceKey(settings.marketplace_url)) {
-      return { outcome: "expired", reason: "marketplace_url changed before the buy" };
-    }
-    const pause = activePause(state, context.clock.now());
+  private obstacle(state: ControlState, stoppedAt: number): Ending | undefined {
+    const now = this.context.clock.now();
+    if (now > stoppedAt + STOP_GRACE_MS) return { outcome: "expired", reason: "the run was stopped before the buy" };
+    if (this.hasMoved(state)) return { outcome: "expired", reason: "marketplace_url changed before the buy" };
+    const pause = activePause(state, now);
     return pause && { outcome: "paused", reason: pause.reason };
+  }
+
+  private hasMoved(state: ControlState): boolean {
+    const [own, current] = [
+      this.settings.marketplace_url,
+      this.context.settings.inForce(state).settings.marketplace_url,
+    ];
+    return own !== current && marketplaceKey(own) !== marketplaceKey(current);
+  }
+
+  /** Trouble at a marketplace that has been left is no reason to keep away from the new one. */
+  private async pause(durationMs: number, reason: string): Promise<void> {
+    await pauseVisitors(this.context, durationMs, reason, (state) => this.hasMoved(state));
   }
 
   private async backOff(reason: string, retryAfterMs: number): Promise<Ending> {
     const durationMs = Math.max(this.settings.timeout_if_too_many_requests * 1000, retryAfterMs);
-    await pauseVisitors(this.context, durationMs, "the marketplace answered 429");
+    await this.pause(durationMs, "the marketplace answered 429");
     return { outcome: "rate_limited", reason };
   }
 
@@ -152,7 +194,7 @@ export class Visit {
       index: appointment.index,
       scheduled_at: isoTime(appointment.scheduledAt),
       started_at: isoTime(this.startedAt),
-      settings_version: settingsVersion(this.state),
+      settings_version: this.edition.version,
       behavior: shopper.behavior.name,
       segment: shopper.segment,
       outcome,
@@ -162,7 +204,7 @@ export class Visit {
       price: offer?.price,
       quality: offer?.quality,
       amount: offer && shopper.amount,
-      reason,
+      reason: reason && shortened(reason, MAX_REASON_LENGTH),
       warning: this.warning,
       ...(decision && this.settings.record_offers && recordedOffers(decision)),
     };
@@ -172,7 +214,7 @@ export class Visit {
     const { records, clock, log } = this.context;
     for (let attempt = 1; ; attempt++) {
       try {
-        return await records.finish(record, this.owner);
+        return await records.finish(record, this.owner, this.prices);
       } catch (error) {
         if (attempt < WRITE_ATTEMPTS) await clock.sleep(100 * attempt);
         else if (!this.claimed) throw error;

@@ -107,3 +107,13 @@ it.each([
   };
   expect(JSON.parse((await answerGatewayEvent(world.idle.api[0].app, event)).body)).toHaveLength(behaviors.length);
 });
+
+it("a first read of the token that fails is not remembered", async () => {
+  const world = new World({ API_TOKEN_PARAMETER: "/token" });
+  world.parameters.put("/token", "s3cret");
+  const faults = ["refused"];
+  world.fault = () => faults.pop();
+  const ask = async () =>
+    (await world.request("GET", "/behavior", undefined, { authorization: "Bearer s3cret" })).status;
+  expect([await ask(), await ask()]).toEqual([503, 200]);
+});

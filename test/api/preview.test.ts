@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { fixture, offersAt } from "../support/factories.js";
+import { behaviors } from "../../lib/choice/behaviors.js";
+import { fixture, offer, offersAt } from "../support/factories.js";
 import { countBy, World } from "../support/world.js";
 
 const calvano = { behaviors: [{ name: "multinomial_logit", settings: { coefficients: { intercept: 8, price: -4 } } }] };
@@ -85,4 +86,18 @@ describe("POST /preview", () => {
       body: { errors: [{ path }] },
     });
   });
+});
+
+it("keeps the answer for a large market within what Lambda takes, and says what it left out", async () => {
+  const world = new World();
+  world.market.offers = Array.from({ length: 12_000 }, (_, i) => offer({ offer_id: i, price: 10 + i / 1000 }));
+  const answer = await world.call("POST", "/preview", {
+    settings: { behaviors: behaviors.map(({ name }) => ({ name })) },
+  });
+  expect([answer.offers.length, answer.market.length, answer.by_behavior.length]).toEqual([
+    12_000,
+    12_000,
+    behaviors.length,
+  ]);
+  expect(answer.warnings).toContainEqual(expect.stringContaining("6 MB"));
 });

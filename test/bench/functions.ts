@@ -8,9 +8,11 @@ import { planAhead } from "../../lib/run/planner.js";
 import { createRun } from "../../lib/run/run.js";
 import { parseSettings } from "../../lib/settings/parse.js";
 import { openControl } from "../../lib/store/control.js";
+import { ProfileStore } from "../../lib/store/profiles.js";
+import { runWithFaults } from "../support/chaos.js";
 import { memoryTable } from "../support/memory-stores.js";
 import { countBy, World } from "../support/world.js";
-import { median, report, scratchDir, startMarket } from "./harness.js";
+import { median, numbers, report, scratchDir, startMarket } from "./harness.js";
 
 export async function imports() {
   const baseline = join(scratchDir(), "baseline.mjs");
@@ -40,7 +42,7 @@ export async function calls() {
     [6000, 3],
     [60_000, 1],
   ]) {
-    const world = Object.assign(new World(), { marketLatency: 25 });
+    const world = Object.assign(new World(), { marketLatency: 25, maximumConcurrency: 950 });
     await world.start({ consumer_per_minute: rate });
     await world.pass(rate === 60_000 ? 70 : 130);
     world.calls = [];
@@ -53,12 +55,11 @@ export async function calls() {
     const writes = world.calls
       .filter(({ call }) => call === "table.put")
       .map(({ args, at }) => [`${args[0].partition} ${Math.floor(at / 1000)}`]);
-    const ssmReads = world.calls.filter(({ call, role }) => call === "parameters.get" && role === "visit").length;
     report(
       `${rate} a minute: writes, reads, queries, sends a visit`,
       ["table.put", "table.get", "table.query", "queues.sendTimers"].map(each).join(", "),
     );
-    report("  Parameter Store reads by visitors, all cold", `${ssmReads} in ${visits} visits`);
+
     report("  most writes to one partition in a second", Math.max(...Object.values(countBy(writes, 0))));
     report(
       "  a visitor's time, and the instances used",
@@ -72,12 +73,14 @@ export async function planning() {
   const queue = await startMarket(20);
   // Without EMULATOR_URL the client is set up as it is on AWS, signatures and all.
   Object.assign(process.env, { AWS_ENDPOINT_URL: queue.url, AWS_REGION: "us-east-1" });
-  const memory = memoryTable();
+  const memory = memoryTable(systemClock);
   const table = { get: async (key) => memory.get(key), put: async (...args) => memory.put(...args) };
   const ports = { clock: systemClock, table, newId: () => crypto.randomUUID() };
+  const profiles = new ProfileStore(ports);
   const context = {
     ...ports,
-    control: openControl(ports),
+    profiles,
+    control: openControl(ports, profiles),
     config: { planAheadSeconds: 60 },
     queues: sqsQueues({ TIMER_QUEUE_URL: `${queue.url}/0/timers` }),
   };
@@ -91,4 +94,14 @@ export async function planning() {
   const seconds = ((performance.now() - began) / 1000).toFixed(1);
   report("a minute at 60,000, with 20 ms for each SQS call", `${(await queue.seen()).timers} timers in ${seconds} s`);
   queue.stop();
+}
+
+/** The seeded fault test of `npm test`, at a million visits. */
+export async function faults() {
+  const { stats, sales, unaccounted, unconfirmed } = await runWithFaults(numbers("BENCH_MINUTES", [420])[0]);
+  const { bought, unknown } = stats.outcomes;
+  report("visits due, and missed", `${stats.due}, ${stats.missed}`);
+  report("bought, sales at the marketplace, bought + unknown", `${bought}, ${sales}, ${bought + unknown}`);
+  report("sales without a visit, and bought without a sale", `${unaccounted.length}, ${unconfirmed.length}`);
+  if (unaccounted.length + unconfirmed.length > 0) process.exitCode = 1;
 }

@@ -1,6 +1,6 @@
 import { execFileSync, fork, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -15,8 +15,11 @@ export const median = (values) => quantile(values, 0.5);
 export const report = (label, value) => console.log(`  ${label.padEnd(58)}${value}`);
 export const residentMb = (pid) => Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) / 1024;
 
-export async function startMarket(latency) {
-  const child = fork(fileURLToPath(new URL("./market-process.mjs", import.meta.url)), [String(latency)]);
+export async function startMarket(latency, { offers = 3, changing = false } = {}) {
+  const child = fork(
+    fileURLToPath(new URL("./market-process.mjs", import.meta.url)),
+    [latency, offers, changing].map(String),
+  );
   const [url] = await once(child, "message");
   const seen = async () => {
     child.send("report");
@@ -25,40 +28,51 @@ export async function startMarket(latency) {
   return { url, seen, stop: () => child.kill() };
 }
 
-export async function withMarket(latency, use) {
-  const market = await startMarket(latency);
+export async function withMarket(latency, use, options) {
+  const market = await startMarket(latency, options);
   return use(market).finally(market.stop);
 }
 
-/** The built runner against a marketplace of its own. BENCH_NODE_FLAGS can turn a profiler on. */
-export const withRunner = (latency, use) =>
-  withMarket(latency, async (market) => {
-    const flags = [
-      "--port",
-      "0",
-      "--data-dir",
-      scratchDir(),
-      "--marketplace-url",
-      market.url,
-      "--producer-url",
-      market.url,
-    ];
-    const nodeFlags = process.env.BENCH_NODE_FLAGS?.split(" ") ?? [];
-    const child = spawn(process.execPath, [...nodeFlags, "dist/cli.js", "start", ...flags], {
-      stdio: ["ignore", "pipe", "inherit"],
+/** The built runner, or the one at `cli`. BENCH_NODE_FLAGS can turn a profiler on. */
+export async function withProcess(flags, use, cli = process.env.BENCH_CLI ?? "dist/cli.js") {
+  const nodeFlags = process.env.BENCH_NODE_FLAGS?.split(" ") ?? [];
+  const args = [...nodeFlags, cli, "start", "--port", "0", "--data-dir", scratchDir(), "--log", "json", ...flags];
+  const child = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "inherit"] });
+  const lines = createInterface({ input: child.stdout });
+  const { url, marketplace } = await new Promise((resolve) =>
+    lines.on("line", (line) => line.includes('"directory"') && resolve(JSON.parse(line))),
+  );
+  lines.close();
+  child.stdout.resume();
+  const call = async (method, path, json) => {
+    const response = await fetch(url + path, {
+      method,
+      headers: { "content-type": "application/json" },
+      body: json && JSON.stringify(json),
     });
-    const lines = createInterface({ input: child.stdout });
-    const { url } = JSON.parse((await once(lines, "line"))[0]);
-    lines.close();
-    child.stdout.resume();
-    const call = async (method, path, json) => {
-      const response = await fetch(url + path, {
-        method,
-        headers: { "content-type": "application/json" },
-        body: json && JSON.stringify(json),
-      });
-      if (!response.ok) throw new Error(await response.text());
-      return response.json();
-    };
-    return use({ call, pid: child.pid }, market).finally(() => child.kill() && once(child, "exit"));
-  });
+    if (!response.ok) throw new Error(await response.text());
+    return response.json();
+  };
+  return use({ call, marketplace, pid: child.pid }).finally(() => child.kill() && once(child, "exit"));
+}
+
+/** The runner against a marketplace of its own. */
+export const withRunner = (latency, use, options = {}) =>
+  withMarket(
+    latency,
+    (market) =>
+      withProcess(
+        ["--marketplace-url", market.url, "--producer-url", market.url],
+        (runner) => use(runner, market),
+        options.cli,
+      ),
+    options,
+  );
+
+export const numbers = (variable, standard) => process.env[variable]?.split(",").map(Number) ?? standard;
+
+/** The user and system time that a process has used so far, on Linux. */
+export function cpuMs(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
+  return 10 * (Number(fields[11]) + Number(fields[12]));
+}

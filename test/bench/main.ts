@@ -2,10 +2,24 @@ import "../support/offline.js";
 import { cpus } from "node:os";
 import { decisions } from "./decisions.js";
 import { fitting } from "./fitting.js";
-import { calls, imports, planning } from "./functions.js";
-import { lateness, memory, overload, rate, startup } from "./runner.js";
+import { calls, faults, imports, planning } from "./functions.js";
+import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
 
-const PARTS = { decisions, imports, planning, fitting, startup, lateness, rate, overload, memory, calls };
+const PARTS = {
+  decisions,
+  imports,
+  planning,
+  fitting,
+  startup,
+  lateness,
+  rate,
+  capacity,
+  visit,
+  overload,
+  memory,
+  calls,
+  faults,
+};
 
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(PARTS, name));

@@ -4,10 +4,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { request } from "undici";
 import { arrivals } from "../../lib/arrivals/arrivals.js";
 import { parseSettings } from "../../lib/settings/parse.js";
-import { median, quantile, report, residentMb, scratchDir, withMarket, withRunner } from "./harness.js";
+import { cpuMs, median, numbers, quantile, report, residentMb, scratchDir, withMarket, withRunner } from "./harness.js";
 
 const SEED = 1;
-const numbers = (variable, standard) => process.env[variable]?.split(",").map(Number) ?? standard;
 
 /** A run of `seconds`. Lateness compares the k-th read that the marketplace saw with the k-th planned visit. */
 const deliver = (latency, rate, seconds) =>
@@ -57,30 +56,80 @@ async function timed(work) {
   return { answer: await work(), ms: Math.round(performance.now() - began) };
 }
 
-export const overload = () =>
-  withRunner(25, async ({ call, pid }, market) => {
-    report(
-      "POST /setting at 60,000 a minute",
-      `${(await timed(() => call("POST", "/setting", { consumer_per_minute: 60_000 }))).ms} ms`,
-    );
-    const polls = [];
-    for (const end = Date.now() + 120_000; Date.now() < end; await sleep(2000))
-      polls.push(await timed(() => call("GET", "/status")));
-    const { behind, missed, due } = await call("GET", "/stats");
-    report(
-      "GET /status, median and slowest",
-      `${median(polls.map(({ ms }) => ms))} ms, ${Math.max(...polls.map(({ ms }) => ms))} ms`,
-    );
-    report("it says", polls.at(-1).answer.reason ?? "healthy");
-    report("GET /stats says", `behind: ${behind}, ${missed} of ${due} missed`);
-    report("memory", `${residentMb(pid).toFixed(0)} MB`);
-    const { ms } = await timed(() => call("DELETE", "/setting"));
-    const stopped = Date.now();
-    await sleep(5000);
+const overloaded = (options) =>
+  withRunner(
+    25,
+    async ({ call, pid }, market) => {
+      report(`${options.offers} ${options.changing ? "changing" : "unchanged"} offers, asked 60,000 a minute`, "");
+      await call("POST", "/setting", { consumer_per_minute: 60_000 });
+      const [polls, sizes] = [[], []];
+      for (const end = Date.now() + numbers("BENCH_SECONDS", [60])[0] * 1000; Date.now() < end; await sleep(1000)) {
+        polls.push(await timed(() => call("GET", "/status")));
+        sizes.push(residentMb(pid));
+      }
+      const times = polls.map(({ ms }) => ms);
+      report("  GET /status, median and slowest", `${median(times)} ms, ${Math.max(...times)} ms`);
+      report("  it says", polls.at(-1).answer.reason ?? "healthy");
+      report("  most memory", `${Math.max(...sizes).toFixed(0)} MB`);
+      const { ms } = await timed(() => call("DELETE", "/setting"));
+      const stopped = Date.now();
+      await sleep(4000);
+      const [{ buys }, { outcomes }] = [await market.seen(), await call("GET", "/stats")];
+      report("  purchases", `${Math.round((buys.length * 60_000) / (buys.at(-1) - buys[0]))} a minute`);
+      report("  sales, bought and failed", `${buys.length}, ${outcomes.bought}, ${outcomes.failed}`);
+      report("  DELETE /setting, and the last buy after its answer", `${ms} ms, ${buys.at(-1) - stopped} ms`);
+    },
+    options,
+  );
+
+export async function overload() {
+  for (const offers of numbers("BENCH_OFFERS", [3, 1000, 10_000])) await overloaded({ offers, changing: offers > 3 });
+}
+
+/** BENCH_BASELINE names the cli.js of another build, which then runs in turn with this one. */
+export async function capacity() {
+  const builds = ["dist/cli.js", process.env.BENCH_BASELINE].filter(Boolean);
+  const [seconds] = numbers("BENCH_SECONDS", [30]);
+  const rates = builds.map(() => []);
+  const measure = async ({ call }, market) => {
+    await call("POST", "/setting", { consumer_per_minute: 60_000, seed: SEED });
+    await sleep(seconds * 1000);
     const { buys } = await market.seen();
-    report("purchases", `${Math.round((buys.length * 60_000) / (buys.at(-1) - buys[0]))} a minute`);
-    report("DELETE /setting, and the last buy after its answer", `${ms} ms, ${buys.at(-1) - stopped} ms`);
-  });
+    return Math.round((buys.length * 60_000) / (buys.at(-1) - buys[0]));
+  };
+  for (let round = 0; round < numbers("BENCH_ROUNDS", [3])[0]; round++) {
+    for (const [i, cli] of builds.entries()) rates[i].push(await withRunner(0, measure, { cli }));
+  }
+  for (const [i, cli] of builds.entries())
+    report(`${cli}, 0 ms a call, asked 60,000`, `${rates[i].join(", ")} a minute`);
+}
+
+/** The whole runner's CPU time, emulators included, by the visit. */
+export async function visit() {
+  const cpuEach = (options, name) =>
+    withRunner(
+      0,
+      async ({ call, pid }, market) => {
+        await call("POST", "/setting", { consumer_per_minute: 6000, seed: SEED, behaviors: [{ name }] });
+        const sample = async (ms) => {
+          await sleep(ms);
+          return [cpuMs(pid), (await market.seen()).reads.length];
+        };
+        const [before, after] = [await sample(8000), await sample(15_000)];
+        return (after[0] - before[0]) / (after[1] - before[1]);
+      },
+      options,
+    );
+  const small = await cpuEach({ offers: 3 }, "logit_coefficients");
+  report("3 offers", `${small.toFixed(2)} ms`);
+  for (const changing of [false, true]) {
+    const large = await cpuEach({ offers: 1000, changing }, "logit_coefficients");
+    report(
+      `1,000 ${changing ? "changing" : "unchanged"} offers`,
+      `${large.toFixed(2)} ms, ${(large / small).toFixed(2)} ×`,
+    );
+  }
+}
 
 export const memory = () =>
   withRunner(25, async ({ call, pid }) => {

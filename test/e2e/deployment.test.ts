@@ -14,7 +14,8 @@ import { createCertificate } from "../support/certificate.js";
 import { against, startRunner } from "../support/cli.js";
 import { packageService, permissionsOf, recordPermissions, serverless, startFunction } from "../support/deployment.js";
 import { scratchDir, scratchFile } from "../support/files.js";
-import { serveMarket } from "../support/servers.js";
+import { serveForTest, serveMarket } from "../support/servers.js";
+import { countBy } from "../support/world.js";
 
 const FUNCTIONS = ["api", "schedule", "visit"];
 const TOKEN_PARAMETER = "/pricewars-consumer/dev/api-token";
@@ -51,7 +52,12 @@ describe("the packaged template", () => {
     expect(service.resources.TimerQueue.Properties.VisibilityTimeout).toBeGreaterThanOrEqual(
       6 * service.functionOf("visit").Timeout,
     );
-    expect(service.ofType("CloudWatch::Alarm")).toHaveLength(5);
+    const watched = countBy(service.ofType("CloudWatch::Alarm"), "MetricName");
+    expect(watched).toMatchObject({ Errors: 3, Throttles: 3, lateness_ms: 1, visits: 1, ReadThrottleEvents: 1 });
+    expect(service.ofType("Lambda::EventInvokeConfig")).toMatchObject(
+      [1, 2].map(() => ({ MaximumEventAgeInSeconds: 60 })),
+    );
+    expect(service.ofType("Lambda::EventSourceMapping")[0].ScalingConfig).toEqual({ MaximumConcurrency: 200 });
     expect(service.ofType("IAM::Role")).toHaveLength(3);
     expect(visitRule(service).State).toBe("DISABLED");
     expect(JSON.stringify(service.resources)).not.toMatch(/OPEN_ACCESS|ALLOW_LOCAL|EMULATOR|VpcConfig|"Resource":"\*"/);
@@ -148,6 +154,20 @@ it("the zips work together on AWS's events, and use exactly what their roles all
     );
     expect([...recorder.needed[name]].sort(), name).toEqual(allowed.sort());
   }
+});
+
+it("a deploy reads the account's quota, and leaves room for the API", async () => {
+  const aws = await serveForTest(({ url }, response) => {
+    const isQuota = url.includes("account-settings");
+    response
+      .writeHead(isQuota ? 200 : 403)
+      .end(isQuota ? '{"AccountLimit": {"UnreservedConcurrentExecutions": 10}}' : "");
+  });
+  const { stdout, stderr } = await serverless(["deploy"], { AWS_ENDPOINT_URL: aws.url });
+  expect(stdout + stderr).toContain("maximumConcurrency is lowered to 5");
+  expect(readFileSync(".serverless/cloudformation-template-update-stack.json", "utf8")).toMatch(
+    /"MaximumConcurrency": ?5\b/,
+  );
 });
 
 it("the token is created once, and one command rotates it", async () => {

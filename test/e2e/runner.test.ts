@@ -1,3 +1,6 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync } from "node:fs";
 import { createServer } from "node:https";
 import { ReceiveMessageCommand, SendMessageCommand } from "@aws-sdk/client-sqs";
 import { request } from "undici";
@@ -6,11 +9,12 @@ import { clientConfig } from "../../lib/aws/client-config.js";
 import { ssmParameters } from "../../lib/aws/parameters.js";
 import { sqsClient } from "../../lib/aws/queues.js";
 import { environmentOfInstance } from "../../lib/local/instance.js";
+import { sendJson } from "../../lib/local/node-http.js";
 import { createCertificate } from "../support/certificate.js";
-import { against, cli, eventually, startRunner } from "../support/cli.js";
+import { against, CLI, cli, eventually, startRunner } from "../support/cli.js";
 import { fixture } from "../support/factories.js";
 import { FakeMarket } from "../support/fake-market.js";
-import { scratchFile } from "../support/files.js";
+import { scratchDir, scratchFile } from "../support/files.js";
 import { marketListener, serveForTest, serveMarket } from "../support/servers.js";
 
 describe("the demo", () => {
@@ -86,6 +90,29 @@ describe("with a named marketplace", () => {
     expect(market.registrations).toHaveLength(1);
   });
 
+  it("tells the terminal of a run's scenario, its merchants and its end, and --fresh forgets the scenario", async () => {
+    const market = await serveMarket();
+    const file = scratchFile(
+      '{"seed": 2, "duration_minutes": 0.03, "behaviors": [{"name": "cheap", "label": "Misers"}]}',
+    );
+    const first = await startRunner([...against(market), "--settings", file, "--log", "pretty"]);
+    await first.call("POST", "/setting");
+    await eventually(() => first.output).toMatch(
+      /with seed 2, duration_minutes 0.03.*from Thrifty +\[Misers\].*has ended: \d+ visits, \d+ bought/s,
+    );
+    await first.signal("SIGINT");
+
+    const flags = ["--marketplace-url", market.url, "--fresh", "--settings", scratchFile('{"max_buying_price": 9}')];
+    const second = await startRunner([...flags, "--consumer-url", "http://moved.test"], { dataDir: first.dataDir });
+    expect((await second.get("/status")).scenario).toEqual({});
+    expect(await second.get("/setting")).toMatchObject({ max_buying_price: 9, producer_url: market.url });
+    expect(await second.bought()).toBe(market.sales.length);
+    expect(market.registrations.map(({ api_endpoint_url }) => api_endpoint_url)).toEqual([
+      first.url,
+      "http://moved.test",
+    ]);
+  });
+
   it("lets the marketplace named at start win over the stored one and the file's", async () => {
     const [old, named] = [await serveMarket(), await serveMarket()];
     const file = scratchFile(
@@ -158,6 +185,18 @@ describe("with a named marketplace", () => {
     expect(elsewhere.requests).toEqual([]);
     expect(runner.output).not.toMatch(/s3cret|secret-/);
   });
+});
+
+it("Ctrl-C during an export leaves no file", async () => {
+  const answers = { "/status": { run: null, status: "dead" } };
+  const { url } = await serveForTest(
+    (request, response) => answers[request.url] && sendJson(response, 200, answers[request.url]),
+  );
+  const cwd = scratchDir();
+  const child = spawn(process.execPath, [CLI, "export", "--url", url, "--output", "visits.csv"], { cwd });
+  await eventually(() => readdirSync(cwd)).toHaveLength(1);
+  child.kill("SIGINT");
+  expect([(await once(child, "exit"))[0], readdirSync(cwd)]).toEqual([130, []]);
 });
 
 describe("a mistake gets one clear line:", () => {

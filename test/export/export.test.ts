@@ -14,7 +14,8 @@ async function exported(format, settings) {
   const visits = await world.run(30, { behaviors: [{ name: "random" }], probability_of_buy: 80, ...settings });
   let text = "";
   const readPage = (cursor = "") => world.get(`/visits?limit=7&cursor=${cursor}`);
-  for await (const piece of exportRun(readPage, FORMATS[format], { read: 0, written: 0 })) text += piece;
+  for await (const piece of exportRun(readPage, FORMATS[format], new Map([["@a", "=Ann"]]), { read: 0, written: 0 }))
+    text += piece;
   return { visits, text, rows: format !== "jsonl" && Papa.parse(text, { header: true, skipEmptyLines: true }).data };
 }
 
@@ -34,6 +35,15 @@ it("csv keeps text that starts like a formula as text, reversibly", async () => 
     visits.map(({ index, merchant_id = "" }) => [index, merchant_id]),
   );
   expect(new Set(rows.map(({ merchant_id }) => merchant_id[0]))).toEqual(new Set(["'", "p", undefined]));
+});
+
+it.each(["csv", "choices"])("%s ends with the segment and the merchant's name", async (format) => {
+  const { rows } = await exported(format, { record_offers: true });
+  const row = rows.find(({ merchant_id }) => merchant_id === "'@a");
+  expect(Object.entries(row).slice(-2)).toEqual([
+    ["segment", "random"],
+    ["merchant_name", "'=Ann"],
+  ]);
 });
 
 it("choices has a row for each visit and offer", async () => {

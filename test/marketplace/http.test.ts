@@ -1,8 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { systemClock } from "../../lib/clock.js";
 import { refuseLocalUrl } from "../../lib/marketplace/address-guard.js";
-import { buy, fetchOffers, probeMarketplace } from "../../lib/marketplace/client.js";
-import { createHttp } from "../../lib/marketplace/http.js";
+import { buy, probeMarketplace } from "../../lib/marketplace/client.js";
+import { createHttp, largeAnswers } from "../../lib/marketplace/http.js";
+import { OfferReader } from "../../lib/marketplace/offers.js";
 import { offer } from "../support/factories.js";
 import { serveForTest } from "../support/servers.js";
 
@@ -14,6 +15,22 @@ async function counting(listener) {
   const server = await serveForTest((request, response) => listener(request, response, ++server.requests));
   return Object.assign(server, { requests: 0 });
 }
+
+const fetchOffers = (_, url, deadline) => new OfferReader(ports).fetch(url, deadline);
+
+it("many large answers at once all arrive whole, with or without a length, and one list is parsed once", async () => {
+  const body = JSON.stringify(Array.from({ length: 4000 }, (_, i) => offer({ offer_id: i })));
+  let [requests, mostWaiting] = [0, 0];
+  const { url } = await serveForTest((_, response) => {
+    if (requests++ % 2) response.write("");
+    response.end(body);
+  });
+  const reader = new OfferReader(ports);
+  const read = () => reader.fetch(url).finally(() => (mostWaiting = Math.max(mostWaiting, largeAnswers.waiting)));
+  const listings = await Promise.all(Array.from({ length: 30 }, read));
+  expect([new Set(listings).size, listings[0].offers.length, requests, largeAnswers.waiting]).toEqual([1, 4000, 30, 0]);
+  expect(mostWaiting).toBeGreaterThan(5);
+});
 
 describe("on real sockets", () => {
   it("a read is repeated once after a reset, and a buy never", async () => {

@@ -111,8 +111,53 @@ describe("steering a run", () => {
     expect(await world.get("/stats")).toMatchObject({ due: visits.length, missed: 0 });
   });
 
+  it.each([
+    [10, 10.1],
+    [10, 0],
+  ])("keeps the part of a paced gap that has passed, between %d and %d a minute", async (...rates) => {
+    const world = new World();
+    await world.start({ arrival_process: "paced", consumer_per_minute: 10 });
+    for (let i = 1; i <= 120; i++) {
+      await world.pass(5);
+      await world.call("PUT", "/setting", { consumer_per_minute: rates[i % 2] });
+    }
+    expect(Math.abs(world.market.sales.length - (rates[1] ? 86 : 43))).toBeLessThanOrEqual(3);
+  });
+
+  it("goes on from the profile's present load when the rate changes", async () => {
+    const world = new World();
+    await world.start({
+      consumer_per_minute: 60,
+      duration_minutes: 2,
+      rate_profile: { points: [{ minute: 0, factor: 5 }] },
+    });
+    await world.pass(60);
+    await world.call("PUT", "/setting", { consumer_per_minute: 120 });
+    await world.pass(90);
+    const times = offsets(await world.visits());
+    expect(times).toEqual(times.toSorted((a, b) => a - b));
+    expect(Math.abs(times.length - 900)).toBeLessThan(4 * 30);
+  });
+
+  it("performs exactly the due visits through a burst of changes, and ends under the last", async () => {
+    const world = new World();
+    await world.start({ consumer_per_minute: 900, duration_minutes: 1 });
+    for (let i = 0; i < 40; i++) {
+      await world.call("PUT", "/setting", { consumer_per_minute: 600 + 20 * i });
+      await world.pass(0.35);
+    }
+    await world.call("PUT", "/setting", { consumer_per_minute: 0 });
+    const answered = world.clock.now();
+    await world.pass(90);
+    const visits = await world.visits();
+    expect(visits.map(({ index }) => index)).toEqual(visits.map((_, i) => i));
+    expect(await world.get("/stats")).toMatchObject({ due: world.market.sales.length, missed: 0 });
+    expect(world.market.timesOf("GET /offers")).toHaveLength(visits.length);
+    expect(world.market.sales.at(-1).at).toBeLessThan(answered + 3000);
+  });
+
   it.each([5, 900, 4000])("buys nothing 1 s after a stop, at %i ms a call", async (marketLatency) => {
-    const world = Object.assign(new World(), { marketLatency });
+    const world = Object.assign(new World(), { marketLatency, maximumConcurrency: 900 });
     await world.start({ consumer_per_minute: 3000 });
     await world.pass(10);
     await world.call("DELETE", "/setting");

@@ -31,7 +31,7 @@ describe("GET /stats", () => {
       probability_of_buy: 80,
       behaviors: [{ name: "random" }],
     });
-    for (let i = 0; i < 31; i++) {
+    for (let i = 0; i < 35; i++) {
       await world.pass(5);
       const { due, missed, outcomes } = await world.get("/stats");
       expect(due).toBe(total(Object.values(outcomes)) + missed);
@@ -56,7 +56,7 @@ describe("GET /stats", () => {
     world.deliveries = ({ index }) => [index % 1000 < 700 ? 5 : 200_000];
     await world.start({ consumer_per_minute: 3000, duration_minutes: 1 });
     await world.pass(45);
-    expect(await world.get("/stats")).toMatchObject({ behind: true, missed: 600 });
+    expect(await world.get("/stats")).toMatchObject({ behind: true, missed: 300, in_progress: 300 });
     await world.pass(230);
     expect(await world.get("/stats")).toMatchObject({ behind: false, missed: 0 });
   });
@@ -81,8 +81,9 @@ describe("GET /stats", () => {
       expect(series.length).toBeLessThanOrEqual(120);
       return world.calls.filter(({ role }) => role === "api").length;
     };
-    expect(await costAfter(150)).toBeLessThanOrEqual(4);
-    expect(await costAfter(3 * 3600)).toBeLessThanOrEqual(4);
+    // The control item, the summary, up to two blocks of records, the kept names and the marketplace's.
+    expect(await costAfter(150)).toBeLessThanOrEqual(6);
+    expect(await costAfter(3 * 3600)).toBeLessThanOrEqual(6);
   });
 });
 

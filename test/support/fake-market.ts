@@ -6,6 +6,7 @@ const json = (status, value) => ({ status, body: JSON.stringify(value) });
 export class FakeMarket {
   offers = offersAt(10, 20.1, 30.33);
   products = [{ product_id: 1, unit_price: 15 }];
+  merchants = [{ merchant_id: "m1+/=", merchant_name: "Thrifty", color: "#fff" }];
   requests = [];
   registrations = [];
   /** The buys that came with the valid token. */
@@ -25,6 +26,7 @@ export class FakeMarket {
     const overridden = this.override(route, request);
     if (overridden) return overridden;
     if (route === "GET /offers") return json(200, this.offers);
+    if (route === "GET /merchants") return json(200, this.merchants);
     if (route === "GET /products") return json(200, this.products);
     if (route === "POST /consumers") {
       this.token = `secret-${this.name}-${this.registrations.push(JSON.parse(body))}+/=`;

@@ -6,18 +6,22 @@ import { configFrom, readEnvironment } from "../../lib/environment.js";
 import { HttpFailure } from "../../lib/ports.js";
 import { decisionRandom } from "../../lib/random.js";
 import { tick } from "../../lib/run/tick.js";
+import { API_FUNCTION_MS, SCHEDULE_FUNCTION_MS, VISIT_FUNCTION_MS } from "../../lib/timings.js";
 import { handleVisitEvent } from "../../lib/visit/triggers.js";
 import { FakeMarket } from "./fake-market.js";
-import { memoryParameters, memoryTable } from "./memory-stores.js";
+import { awsError, memoryParameters, memoryTable, throttledParameters } from "./memory-stores.js";
 import { VirtualClock } from "./virtual-clock.js";
 
 const NEVER = new Promise(() => undefined);
 const MAX_RECEIVES = 5;
+const MAX_ANSWER_BYTES = 6 * 2 ** 20;
+const TIME_LIMITS = { visit: VISIT_FUNCTION_MS, schedule: SCHEDULE_FUNCTION_MS, api: API_FUNCTION_MS };
 export const SETTINGS_PARAMETER = "/test/settings";
 
 /**
  * The three functions on a simulated AWS, in virtual time. As on Lambda, each instance has its own memory and handles
- * one event at a time. `fault(call, role, ...args)` may answer "refused" (nothing happens), "lost" (it happens, but the
+ * one event at a time within its time limit, and only so many run at once.
+ * `fault(call, role, ...args)` may answer "refused" (nothing happens), "lost" (it happens, but the
  * answer does not come), "crash-before" or "crash-after".
  */
 export class World {
@@ -25,8 +29,15 @@ export class World {
   random = decisionRandom(1, 1);
   market = new FakeMarket(this.clock.now);
   hosts = { "market.test": this.market, "producer.test": this.market };
-  table = memoryTable();
+  table = memoryTable(this.clock);
   parameters = memoryParameters(this.clock);
+  parameterService = throttledParameters(this.parameters, this.clock);
+  jitter = decisionRandom(2, 2);
+  /** The template's cap on visitors, and the account's on all functions. */
+  maximumConcurrency = 200;
+  accountConcurrency = 1000;
+  running = { visit: 0, schedule: 0, api: 0 };
+  backlog = [];
   fault = () => undefined;
   /** How long after its delay each copy of a timer is delivered. */
   deliveries = () => [5];
@@ -37,13 +48,19 @@ export class World {
   logs = [];
   calls = [];
   deadLetters = [];
-  idle = { visit: [], schedule: [], api: [] };
   instances = { visit: 0, schedule: 0, api: 0 };
   /** The time that visitors have spent on their events. */
   busyMs = 0;
   ids = 0;
 
   constructor(variables = {}) {
+    this.redeploy(variables);
+    void this.tickEveryMinute();
+  }
+
+  /** New instances, with these variables. */
+  redeploy(variables) {
+    this.idle = { visit: [], schedule: [], api: [] };
     this.environment = readEnvironment({
       TABLE_NAME: "table",
       SETTINGS_PARAMETER,
@@ -55,7 +72,6 @@ export class World {
       OPEN_ACCESS: "loopback",
       ...variables,
     });
-    void this.tickEveryMinute();
   }
 
   async tickEveryMinute() {
@@ -73,10 +89,11 @@ export class World {
     const port =
       (call, perform, latency = () => 2) =>
       async (...args) => {
-        const fault = instance.dead ? "crash-before" : this.fault(call, role, ...args);
+        const fault =
+          instance.dead || this.clock.now() > instance.endsBy ? "crash-before" : this.fault(call, role, ...args);
         const failure = (kind) =>
           call.startsWith("http") ? new HttpFailure(`injected ${kind}`, kind) : new Error("injected");
-        this.calls.push({ call, role, at: this.clock.now(), args });
+        this.calls?.push({ call, role, at: this.clock.now(), args });
         await this.clock.sleep(latency());
         if (fault === "refused") throw failure("unreachable");
         const result = fault === "crash-before" ? undefined : await perform(...args);
@@ -84,12 +101,12 @@ export class World {
         if (fault?.startsWith("crash")) instance.crash();
         return instance.dead ? NEVER : result;
       };
-    const wrap = (name, store) =>
-      Object.fromEntries(Object.entries(store).map(([op, f]) => [op, port(`${name}.${op}`, f)]));
+    const wrap = (name, store, operations) =>
+      Object.fromEntries(operations.map((op) => [op, port(`${name}.${op}`, store[op])]));
     const ports = {
       clock: this.clock,
-      table: wrap("table", this.table),
-      parameters: wrap("parameters", this.parameters),
+      table: wrap("table", this.table, ["get", "put", "query"]),
+      parameters: wrap("parameters", this.parameterService, ["get", "put", "history"]),
       http: {
         request: port(
           "http.request",
@@ -98,7 +115,8 @@ export class World {
         ),
         probe: port("http.probe", (url) => this.hostAt(url)),
       },
-      log: pino({ base: undefined }, { write: (line) => this.logs.push(JSON.parse(line)) }),
+      log: pino({ base: undefined }, { write: (line) => this.logs?.push(JSON.parse(line)) }),
+      jitter: this.jitter,
       newId: () => (++this.ids).toString(16).padEnd(8, "z"),
       newSeed: () => Math.floor(this.random() * 1e9),
     };
@@ -115,17 +133,29 @@ export class World {
     return instance;
   }
 
-  invoke(role, work) {
+  hasRoom = () => this.running.visit + this.running.schedule + this.running.api < this.accountConcurrency;
+
+  async invoke(role, work) {
+    if (!this.hasRoom()) throw awsError("TooManyRequestsException");
     const instance = this.idle[role].pop() ?? this.createInstance(role);
-    return new Promise((resolve, reject) => {
-      instance.crash = () => {
-        instance.dead = true;
-        reject(new Error("crashed"));
-      };
-      work(instance.context, instance)
-        .finally(() => this.idle[role].push(instance))
-        .then(resolve, reject);
-    });
+    this.running[role]++;
+    const began = this.clock.now();
+    instance.endsBy = began + TIME_LIMITS[role];
+    try {
+      return await new Promise((resolve, reject) => {
+        instance.crash = () => {
+          instance.dead = true;
+          reject(new Error("crashed"));
+        };
+        work(instance.context, instance)
+          .finally(() => this.idle[role].push(instance))
+          .then(resolve, reject);
+      });
+    } finally {
+      this.running[role]--;
+      if (role === "visit") this.busyMs += this.clock.now() - began;
+      this.backlog.shift()?.();
+    }
   }
 
   hostAt(url) {
@@ -135,11 +165,12 @@ export class World {
 
   async sendToHost(request) {
     if (this.clock.now() > request.sendBy) throw new HttpFailure("it could not be sent in time", "withheld");
-    const answer = this.hostAt(request.url).answer(request);
+    const blocked = !request.headers["user-agent"] && { status: 403, body: "blocked by the firewall" };
+    const answer = blocked || this.hostAt(request.url).answer(request);
     const hangs = answer === "hang" || this.marketLatency > request.timeoutMs;
     await this.clock.sleep(hangs ? request.timeoutMs : this.marketLatency);
     if (hangs) throw new HttpFailure("timed out", "unanswered");
-    return answer;
+    return { ...answer, body: Buffer.from(answer.body) };
   }
 
   acceptTimers(messages) {
@@ -153,12 +184,14 @@ export class World {
   }
 
   async deliver(body, delay = 0) {
-    for (let receives = 0; receives < MAX_RECEIVES; receives++) {
-      await this.clock.sleep(receives === 0 ? delay : this.visibilityMs);
+    for (let receives = 0, visibleAt = this.clock.now() + delay; receives < MAX_RECEIVES; receives++) {
+      await this.clock.sleep(visibleAt - this.clock.now());
+      while (this.running.visit >= this.maximumConcurrency || !this.hasRoom()) {
+        await new Promise((resolve) => this.backlog.push(resolve));
+      }
+      visibleAt = this.clock.now() + this.visibilityMs;
       const event = { Records: [{ messageId: "m", body }] };
-      const began = this.clock.now();
       const result = await this.invoke("visit", (context) => handleVisitEvent(context, event)).catch(() => undefined);
-      this.busyMs += this.clock.now() - began;
       if (result?.batchItemFailures.length === 0) return;
     }
     this.deadLetters.push(body);
@@ -176,6 +209,8 @@ export class World {
         body: typeof body === "string" || body instanceof Uint8Array ? body : body && JSON.stringify(body),
       });
       const text = await response.text();
+      if (Buffer.byteLength(JSON.stringify(text)) > MAX_ANSWER_BYTES)
+        throw new Error("Lambda refuses so large an answer");
       const isJson = response.headers.get("content-type")?.includes("json");
       return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
     });

@@ -56,7 +56,7 @@ describe("one visit", () => {
     ["GET /offers", { status: 200, body: "<html>" }, "failed", "not JSON"],
     ["GET /offers", { status: 200, body: "{}" }, "failed", "other than a list"],
     ["GET /offers", { status: 302, body: "" }, "failed", "redirect"],
-    ["POST /consumers", { status: 451, body: "full" }, "failed", "451"],
+
     ["POST /buy", { status: 409, body: "" }, "price_changed", "price"],
     ["POST /buy", { status: 410, body: "" }, "out_of_stock", "stock"],
     ["POST /buy", { status: 500, body: "deleted" }, "failed", "500"],
@@ -126,6 +126,31 @@ describe("registration", () => {
     expect(countBy(visits, "outcome")).toEqual({ bought: visits.length });
   });
 
+  it("that fails pauses all visitors for 5 s", async () => {
+    const world = new World();
+    world.market.override = onceOnly("POST /consumers", { status: 451, body: "full" });
+    const reason = expect.stringContaining("451");
+    expect(await world.call("POST", "/visit")).toMatchObject({ outcome: "failed", reason });
+    expect(await world.call("POST", "/visit")).toMatchObject({ outcome: "paused", reason });
+    await world.pass(5);
+    expect((await world.call("POST", "/visit")).outcome).toBe("bought");
+  });
+
+  it("follows a change of our own address, and keeps the name", async () => {
+    const world = new World();
+    await world.call("POST", "/register", { consumer_url: "http://given.test", name: "Crowd", description: "" });
+    await world.start();
+    world.redeploy({ PRICEWARS_CONSUMER_URL: "http://moved.test" });
+    await world.start();
+    await world.start();
+    expect(
+      world.market.registrations.map(({ api_endpoint_url, consumer_name }) => [api_endpoint_url, consumer_name]),
+    ).toEqual([
+      ["http://given.test", "Crowd"],
+      ["http://moved.test", "Crowd"],
+    ]);
+  });
+
   it("is made anew at another marketplace, and neither sees the other's token", async () => {
     const world = Object.assign(new World(), { marketLatency: 300 });
     const other = new FakeMarket(world.clock.now, "other");
@@ -175,6 +200,16 @@ describe("keeping away", () => {
     expect(world.market.sales.find(({ at }) => at > from + seconds * 1000).at).toBeLessThan(
       from + seconds * 1000 + 500,
     );
+  });
+
+  it("holds for a visit that had read the offers before the pause began", async () => {
+    const world = Object.assign(new World(), { marketLatency: 3000 });
+    await world.start({ consumer_per_minute: 1200 });
+    await world.pass(10);
+    world.market.override = onceOnly("POST /buy", { status: 429, body: "" });
+    const pausedFrom = world.clock.now() + 3200;
+    await world.pass(20);
+    expect(world.market.timesOf("POST /buy").at(-1)).toBeLessThan(pausedFrom + 1000);
   });
 
   it("expires visits that an outage made more than 30 s late", async () => {

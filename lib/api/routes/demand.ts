@@ -3,6 +3,7 @@ import { previewRequestSchema, previewSchema } from "../../preview/schema.js";
 import { readSettings } from "../../run/lifecycle.js";
 import { visitRecordSchema } from "../../visit/record.js";
 import { visitNow } from "../../visit/triggers.js";
+import { previewThatFits } from "../answer-size.js";
 import { defineRoute, type Route } from "../route.js";
 
 export const demandRoutes: Route[] = [
@@ -12,7 +13,7 @@ export const demandRoutes: Route[] = [
     summary: "Compute the exact demand of one visit, without buying",
     body: previewRequestSchema,
     answer: previewSchema,
-    handle: async (context, { body }) => preview(context, await readSettings(context), body),
+    handle: async (context, { body }) => previewThatFits(await preview(context, await readSettings(context), body)),
   }),
   defineRoute({
     method: "POST",

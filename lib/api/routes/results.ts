@@ -4,14 +4,15 @@ import type { Context } from "../../context.js";
 import { ConsumerError, InvalidInputError } from "../../errors.js";
 import { numeric, oneOf } from "../../fields.js";
 import { readSettings } from "../../run/lifecycle.js";
-import { endOf, isRunning, type Run } from "../../run/run.js";
+import type { StoredRun } from "../../run/run.js";
+import { endOf, isRunning } from "../../run/run.js";
 import { runIdSchema } from "../../run/timer.js";
 import { settingFields } from "../../settings/schema.js";
 import { fromStoredForm } from "../../settings/stored-form.js";
-import { collect } from "../../stats/collect.js";
-import { reportStats, statsSchema } from "../../stats/report.js";
+import { reportStats, statsOf, statsSchema } from "../../stats/report.js";
 import { reportStatus, statusSchema } from "../../stats/status.js";
 import { readVisitsPage, visitsPageSchema } from "../../stats/visits-page.js";
+import type { ControlState } from "../../store/control.js";
 import { MANUAL_RUN } from "../../store/records.js";
 import { timeSchema } from "../../visit/record.js";
 import { withoutPasswords } from "../documents.js";
@@ -36,8 +37,7 @@ const runsSchema = z.object({
   next: z.string().nullable(),
 });
 
-async function findRun({ control, runs }: Context, id: string | undefined): Promise<Run | undefined> {
-  const { value: state } = await control.read();
+async function findRun({ runs }: Context, state: ControlState, id: string | undefined): Promise<StoredRun | undefined> {
   if (id === undefined) return state.run;
   const run = await runs.find(id, state);
   if (run) return run;
@@ -60,8 +60,9 @@ export const resultRoutes: Route[] = [
     query: z.object({ run: runParameter }),
     answer: statsSchema,
     async handle(context, { query }) {
-      const run = await findRun(context, query.run);
-      return reportStats(run && (await collect(context, run, "request")));
+      const { value: state } = await context.control.read();
+      const run = await findRun(context, state, query.run);
+      return run ? statsOf(context, state, run) : reportStats();
     },
   }),
   defineRoute({
@@ -105,7 +106,7 @@ export const resultRoutes: Route[] = [
       // The cursor names its run, so that a run which starts between two pages does not take the paging over.
       const [id = named, from] = cursor?.split(".") ?? [];
       if (named && named !== id) throw new InvalidInputError([{ path: "cursor", message: "belongs to another run" }]);
-      const run = id === MANUAL_RUN ? undefined : await findRun(context, id);
+      const run = id === MANUAL_RUN ? undefined : await findRun(context, (await context.control.read()).value, id);
       return readVisitsPage(context, {
         run,
         from: from ? Number(from) : undefined,

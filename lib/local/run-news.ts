@@ -1,0 +1,90 @@
+import * as z from "zod";
+import type { Context } from "../context.js";
+import type { MerchantNames } from "../marketplace/merchants.js";
+import { endOf } from "../run/run.js";
+import { runShapeOf, runShapeSchema } from "../settings/run-shape.js";
+import { collect } from "../stats/collect.js";
+import { reportStats, statsSchema } from "../stats/report.js";
+import { activePause } from "../store/control.js";
+
+const POLL_MS = 1000;
+
+export const RUN_STARTED = "a run has started";
+export const RUN_ENDED = "a run has ended";
+
+export const runStartedSchema = z.object({ run: z.string(), seed: z.int(), scenario: runShapeSchema });
+export const runEndedSchema = statsSchema.pick({
+  run: true,
+  due: true,
+  outcomes: true,
+  missed: true,
+  in_progress: true,
+  units: true,
+  revenue: true,
+});
+
+/** Tells the log when a run starts and ends, whoever caused that, and knows the merchants' names for the terminal. */
+export class RunNews {
+  private latest?: string;
+  /** The runs whose end has not been told yet. */
+  private readonly open = new Set<string>();
+  private looking: Promise<void> = Promise.resolve();
+  private following = false;
+  private names: MerchantNames = new Map();
+  private marketplaceUrl?: string;
+
+  constructor(
+    private readonly context: Context,
+    private readonly showsNames: boolean,
+    /** A run that had ended before this process began is no news. */
+    earlier?: string,
+  ) {
+    this.latest = earlier;
+  }
+
+  follow(): void {
+    this.following = true;
+    void this.look();
+    setInterval(() => this.look(), POLL_MS).unref();
+  }
+
+  /** With `last`, it waits for no visit in progress, and then says no more. */
+  look(last = false): Promise<void> {
+    if (!this.following) return this.looking;
+    this.following = !last;
+    // The API reports a table that fails; the next look tries again.
+    this.looking = this.looking.then(() => this.tell(last)).catch(() => undefined);
+    return this.looking;
+  }
+
+  nameOf = (id: string): string => {
+    if (!this.names.has(id)) void this.learnNames([id]);
+    return this.names.get(id) ?? id;
+  };
+
+  private async learnNames(wanted: string[]): Promise<void> {
+    if (this.showsNames && this.marketplaceUrl)
+      this.names = await this.context.merchants.names(this.marketplaceUrl, wanted);
+  }
+
+  private async tell(last: boolean): Promise<void> {
+    const { context } = this;
+    const { value: state } = await context.control.read();
+    const { settings } = context.settings.inForce(state);
+    this.marketplaceUrl = activePause(state, context.clock.now()) ? undefined : settings.marketplace_url;
+    if (state.run && state.run.id !== this.latest) {
+      this.latest = state.run.id;
+      this.open.add(state.run.id);
+      void this.learnNames([]);
+      context.log.info({ run: state.run.id, seed: state.run.seed, scenario: runShapeOf(settings) }, RUN_STARTED);
+    }
+    for (const id of this.open) {
+      const run = await context.runs.find(id, state);
+      if (!run || context.clock.now() < endOf(run)) continue;
+      const stats = reportStats(await collect(context, run, "request"));
+      if (stats.in_progress > 0 && !last) continue;
+      this.open.delete(id);
+      context.log.info(runEndedSchema.parse(stats), RUN_ENDED);
+    }
+  }
+}

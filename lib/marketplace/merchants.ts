@@ -1,0 +1,56 @@
+import * as z from "zod";
+import { idSchema } from "../choice/offer.js";
+import { shortened } from "../text/redact.js";
+import { OPTIONAL_CALL_MS } from "../timings.js";
+import { marketplaceAt } from "./client.js";
+import type { Call, HttpPorts } from "./endpoint.js";
+
+const FRESH_MS = 60_000;
+/** An id without a name may be a merchant that has just joined. */
+const NEWCOMER_MS = 5000;
+const RETRY_MS = 15_000;
+
+export const merchantSchema = z.object({
+  merchant_id: idSchema,
+  merchant_name: z.string().transform((name) => shortened(name, 100)),
+});
+export type Merchant = z.infer<typeof merchantSchema>;
+
+export async function fetchMerchants(ports: HttpPorts, url: string): Promise<Merchant[]> {
+  const call: Call = { method: "GET", path: "/merchants", deadline: ports.clock.now() + OPTIONAL_CALL_MS };
+  const rows = await marketplaceAt(ports, url).callForList(call);
+  return rows.flatMap((row) => merchantSchema.safeParse(row).data ?? []);
+}
+
+export type MerchantNames = ReadonlyMap<string, string>;
+
+/** The merchants' names by id, cached. It never fails: without names, reports show the ids. */
+export class MerchantDirectory {
+  private cached?: { url: string; at: number; failed: boolean; names: Promise<MerchantNames> };
+
+  constructor(private readonly ports: HttpPorts) {}
+
+  async names(url: string, wanted: readonly string[] = []): Promise<MerchantNames> {
+    const cached = this.cached?.url === url ? this.cached : undefined;
+    const known = (await cached?.names) ?? new Map<string, string>();
+    // Someone else has asked meanwhile.
+    if (cached && cached !== this.cached) return this.names(url, wanted);
+    const complete = wanted.every((id) => known.has(id));
+    const now = this.ports.clock.now();
+    if (cached && now - cached.at < (cached.failed ? RETRY_MS : complete ? FRESH_MS : NEWCOMER_MS)) return known;
+    const entry = {
+      url,
+      at: now,
+      failed: false,
+      names: fetchMerchants(this.ports, url).then(
+        (merchants) => new Map(merchants.map(({ merchant_id, merchant_name }) => [String(merchant_id), merchant_name])),
+        () => {
+          entry.failed = true;
+          return known;
+        },
+      ),
+    };
+    this.cached = entry;
+    return entry.names;
+  }
+}

@@ -1,0 +1,40 @@
+import type { Offer } from "../choice/offer.js";
+import { listedOfferSchema } from "../choice/offer.js";
+import { marketplaceAt } from "./client.js";
+import type { Call, Endpoint, HttpPorts } from "./endpoint.js";
+
+export interface Listing {
+  /** Shared between visits, so never changed. */
+  offers: readonly Offer[];
+  warning?: string;
+}
+
+function parseListing(marketplace: Endpoint, call: Call, body: string): Listing {
+  const list = marketplace.parseList(call, body);
+  const offers: Offer[] = [];
+  let firstProblem: string | undefined;
+  for (const [position, entry] of list.entries()) {
+    const result = listedOfferSchema.safeParse(entry);
+    if (result.success) offers.push(result.data);
+    else
+      firstProblem ??= `${[position, ...(result.error.issues[0]?.path ?? [])].join(".")}: ${result.error.issues[0]?.message}`;
+  }
+  if (firstProblem === undefined) return { offers };
+  if (offers.length === 0) throw marketplace.error(call, `answered only malformed offers (${firstProblem})`);
+  return { offers, warning: `skipped ${list.length - offers.length} malformed offer(s), first at ${firstProblem}` };
+}
+
+/** Asks the marketplace every time. Parsing costs more than any decision, so the very same answer is parsed once. */
+export class OfferReader {
+  private last?: { body: Buffer; listing: Listing };
+
+  constructor(private readonly ports: HttpPorts) {}
+
+  async fetch(url: string, deadline?: number): Promise<Listing> {
+    const marketplace = marketplaceAt(this.ports, url);
+    const call: Call = { method: "GET", path: "/offers", deadline };
+    const { body } = await marketplace.callForSuccess(call);
+    if (!this.last?.body.equals(body)) this.last = { body, listing: parseListing(marketplace, call, body.toString()) };
+    return this.last.listing;
+  }
+}
