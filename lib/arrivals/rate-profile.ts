@@ -1,4 +1,4 @@
-import { countBelow } from "../choice/ranks.js";
+import { countBelow } from "../sorted.js";
 
 export interface RateProfile {
   points: { minute: number; factor: number }[];

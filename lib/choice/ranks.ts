@@ -1,3 +1,4 @@
+import { countBelow } from "../sorted.js";
 import { integers } from "./allocate.js";
 import { vector } from "./vectors.js";
 
@@ -6,19 +7,6 @@ export interface Ranks {
   lower: Int32Array;
   /** For each value, how many are equal, itself included. */
   equal: Int32Array;
-}
-
-/** How many of the `sorted` values are below `value`, or with `orEqual` not above it. */
-export function countBelow(sorted: ArrayLike<number>, value: number, orEqual: boolean): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    const other = sorted[middle] as number;
-    if (other < value || (orEqual && other === value)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** Up to this many values, comparing each with each is quicker than sorting. */

@@ -1,6 +1,6 @@
-import type { MerchantNames } from "../marketplace/merchants.js";
 import { MAX_RECORDED_OFFERS } from "../settings/schema.js";
 import type { VisitsPage } from "../stats/visits-page.js";
+import type { MerchantNames } from "../visit/record.js";
 import type { Format } from "./formats.js";
 
 export interface ExportCounts {

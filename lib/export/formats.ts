@@ -1,6 +1,6 @@
 import Papa from "papaparse";
-import type { MerchantNames } from "../marketplace/merchants.js";
 import { FORMULA_START } from "../text/formula.js";
+import type { MerchantNames } from "../visit/record.js";
 import { type VisitRecord, visitRecordSchema } from "../visit/record.js";
 
 export interface Format {

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { handler as api } from "../../handlers/api.js";
 import { errorSchema } from "../api/documents.js";
 import type { GatewayEvent } from "../api/gateway.js";
+import { apiHandler } from "../api/handler.js";
 import { MAX_JSON_BYTES } from "../text/json.js";
 import { readBody, sendJson } from "./node-http.js";
 
@@ -22,7 +22,7 @@ export async function serveApi(request: IncomingMessage, response: ServerRespons
   try {
     const headers = Object.fromEntries(Object.entries(request.headers).map(([name, value]) => [name, String(value)]));
     const body = await readBody(request, MAX_JSON_BYTES);
-    const answer = await api(gatewayEvent(request.method ?? "GET", request.url ?? "/", headers, body));
+    const answer = await apiHandler(gatewayEvent(request.method ?? "GET", request.url ?? "/", headers, body));
     response.writeHead(answer.statusCode, answer.headers).end(answer.body);
   } catch {
     sendJson(response, 400, { message: "the request cannot be read", code: 400 });
@@ -36,7 +36,9 @@ export const ownApi =
   (token = ""): ApiCall =>
   async (method, path, json = {}) => {
     const headers = { host: "localhost", authorization: `Bearer ${token}`, "content-type": "application/json" };
-    const { statusCode, body } = await api(gatewayEvent(method, path, headers, Buffer.from(JSON.stringify(json))));
+    const { statusCode, body } = await apiHandler(
+      gatewayEvent(method, path, headers, Buffer.from(JSON.stringify(json))),
+    );
     if (statusCode !== 200) throw new Error(errorSchema.parse(JSON.parse(body)).message);
     return JSON.parse(body);
   };

@@ -1,11 +1,11 @@
 import * as z from "zod";
 import type { Context } from "../context.js";
-import type { MerchantNames } from "../marketplace/merchants.js";
 import { endOf } from "../run/run.js";
 import { runShapeOf, runShapeSchema } from "../settings/run-shape.js";
 import { collect } from "../stats/collect.js";
 import { reportStats, statsSchema } from "../stats/report.js";
 import { activePause } from "../store/control.js";
+import type { MerchantNames } from "../visit/record.js";
 
 const POLL_MS = 1000;
 

@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
-import { handler as schedule } from "../../handlers/schedule.js";
-import { handler as visit } from "../../handlers/visit.js";
+import { scheduleHandler } from "../aws/schedule-handler.js";
+import { visitHandler } from "../aws/visit-handler.js";
 import { sleepUntil, systemClock } from "../clock.js";
 import { describeError } from "../errors.js";
 import { largeAnswers } from "../marketplace/http.js";
@@ -32,11 +32,11 @@ export function startTriggers(emulators: Emulators, resources: Resources, log: L
     const due = Math.min(readTimer(record.body)?.at ?? 0, systemClock.now() + MAX_HOLD_MS);
     await sleepUntil(systemClock, due - ADMIT_AHEAD_MS);
     if (!(await admission.enter()) || stopped) return true;
-    const result = await visit({ Records: [record] });
+    const result = await visitHandler({ Records: [record] });
     return !(result && "batchItemFailures" in result && result.batchItemFailures.length > 0);
   };
   const plan = async (): Promise<boolean> => {
-    await schedule().catch((error) => stopped || log.error({ cause: describeError(error) }, "planning failed"));
+    await scheduleHandler().catch((error) => stopped || log.error({ cause: describeError(error) }, "planning failed"));
     // The next tick tries again anyway.
     return true;
   };

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { idSchema } from "../choice/offer.js";
 import { shortened } from "../text/redact.js";
 import { OPTIONAL_CALL_MS } from "../timings.js";
+import type { MerchantNames } from "../visit/record.js";
 import { marketplaceAt } from "./client.js";
 import type { Call, HttpPorts } from "./endpoint.js";
 
@@ -21,8 +22,6 @@ export async function fetchMerchants(ports: HttpPorts, url: string): Promise<Mer
   const rows = await marketplaceAt(ports, url).callForList(call);
   return rows.flatMap((row) => merchantSchema.safeParse(row).data ?? []);
 }
-
-export type MerchantNames = ReadonlyMap<string, string>;
 
 /** The merchants' names by id, cached. It never fails: without names, reports show the ids. */
 export class MerchantDirectory {

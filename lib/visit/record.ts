@@ -53,3 +53,6 @@ export const isServed = (outcome: Outcome): boolean => outcome === "bought" || o
 /** The marketplace failed the shopper, or refused the buy. */
 export const isTurnedAway = (outcome: Outcome): boolean =>
   isFailure(outcome) || outcome === "rate_limited" || outcome === "price_changed" || outcome === "out_of_stock";
+
+/** By merchant id. */
+export type MerchantNames = ReadonlyMap<string, string>;

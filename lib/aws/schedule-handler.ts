@@ -1,0 +1,7 @@
+import { tick } from "../run/tick.js";
+import { awsPlanningContext } from "./queues.js";
+import { fromEnvironment } from "./wiring.js";
+
+const context = fromEnvironment(awsPlanningContext);
+
+export const scheduleHandler = async (): Promise<void> => tick(context());
