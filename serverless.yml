@@ -4,7 +4,7 @@ configValidationMode: error
 
 plugins:
   # Builds the bundles, applies the optional parameters and manages the API token.
-  - ./lib/deploy/load-plugin.cjs
+  - ./lib/tooling/deploy/load-plugin.cjs
 
 custom:
   # Both parameters live outside the stack, so that no deploy can reset them.

@@ -1,8 +1,8 @@
 import { isIP } from "node:net";
-import type { Environment } from "../environment.js";
-import { ConsumerError } from "../errors.js";
+import type { Environment } from "../aws/environment.js";
+import { ConsumerError } from "../base/errors.js";
+import type { Ports } from "../base/ports.js";
 import { bareHostname, isLoopbackHost } from "../marketplace/address-guard.js";
-import type { Ports } from "../ports.js";
 import { fixedToken, presentedToken, storedToken, type TokenCheck } from "./token.js";
 
 export interface Access {

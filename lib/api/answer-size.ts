@@ -1,5 +1,5 @@
-import { ConsumerError } from "../errors.js";
-import type { Preview } from "../preview/schema.js";
+import { ConsumerError } from "../base/errors.js";
+import type { Preview } from "../service/preview/schema.js";
 
 /** Lambda's 6 MB, less room for the headers. */
 const MAX_ANSWER_BYTES = 6_000_000;

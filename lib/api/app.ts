@@ -1,8 +1,8 @@
 import { type Context as Exchange, Hono } from "hono";
 import { cors } from "hono/cors";
-import { ConsumerError, describeError, InvalidInputError } from "../errors.js";
-import { parseInput } from "../fields.js";
-import { printable } from "../text/redact.js";
+import { ConsumerError, describeError, InvalidInputError } from "../base/errors.js";
+import { parseInput } from "../base/fields.js";
+import { printable } from "../base/text/redact.js";
 import type { Access } from "./access.js";
 import { answerText } from "./answer-size.js";
 import { readJsonBody, refuseLargeBody } from "./body.js";

@@ -1,5 +1,5 @@
-import { ConsumerError } from "../errors.js";
-import { decodeJson, MAX_JSON_BYTES } from "../text/json.js";
+import { ConsumerError } from "../base/errors.js";
+import { decodeJson, MAX_JSON_BYTES } from "../base/json.js";
 
 export function refuseLargeBody(bytes: number): void {
   if (bytes > MAX_JSON_BYTES) throw new ConsumerError(413, "the body is larger than the limit of 1 MB");

@@ -1,9 +1,9 @@
 import * as z from "zod";
-import type { SettingsView } from "../run/settings-store.js";
-import { describeMix } from "../settings/catalogue.js";
-import { type Settings, settingFields } from "../settings/schema.js";
-import { settingsWarnings } from "../settings/warnings.js";
-import { redactUrls } from "../text/redact.js";
+import { redactUrls } from "../base/text/redact.js";
+import { describeMix } from "../demand/settings/catalogue.js";
+import { type Settings, settingFields } from "../demand/settings/schema.js";
+import { settingsWarnings } from "../demand/settings/warnings.js";
+import type { SettingsView } from "../service/run/settings-store.js";
 
 export const errorSchema = z.object({
   message: z.string(),

@@ -1,6 +1,6 @@
 import type * as z from "zod";
-import type { PlanningContext } from "../context.js";
-import type { Release } from "../stats/status.js";
+import type { PlanningContext } from "../service/context.js";
+import type { Release } from "../service/stats/status.js";
 
 export interface ApiContext extends PlanningContext {
   release: Release;

@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import { ConsumerError, describeError } from "../errors.js";
-import type { Ports } from "../ports.js";
+import { ConsumerError, describeError } from "../base/errors.js";
+import type { Ports } from "../base/ports.js";
 
 /** A rotated token stops working within this time. */
 const FRESH_MS = 30_000;

@@ -1,4 +1,4 @@
-import { AWS_CALL_MS } from "../timings.js";
+import { AWS_CALL_MS } from "../base/timings.js";
 import { emulatorTransport } from "./emulator-transport.js";
 
 /** Options that all three clients take. */

@@ -1,7 +1,7 @@
 import { GetParameterCommand, GetParameterHistoryCommand, PutParameterCommand, SSMClient } from "@aws-sdk/client-ssm";
-import { systemClock } from "../clock.js";
-import type { Parameter, Parameters } from "../ports.js";
-import { AWS_CALL_MS, PARAMETER_WRITE_MS } from "../timings.js";
+import { systemClock } from "../base/clock.js";
+import type { Parameter, Parameters } from "../base/ports.js";
+import { AWS_CALL_MS, PARAMETER_WRITE_MS } from "../base/timings.js";
 import { type ClientConfig, hasName } from "./client-config.js";
 
 const WRITE_RETRY_MS = 300;

@@ -1,8 +1,8 @@
 import { SendMessageBatchCommand, SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
-import type { PlanningContext } from "../context.js";
-import type { Environment } from "../environment.js";
-import type { Queues } from "../ports.js";
+import type { Queues } from "../base/ports.js";
+import type { PlanningContext } from "../service/context.js";
 import { type ClientConfig, clientConfig } from "./client-config.js";
+import type { Environment } from "./environment.js";
 import { awsContext } from "./wiring.js";
 
 export const sqsClient = (config: ClientConfig): SQSClient =>

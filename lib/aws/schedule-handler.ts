@@ -1,4 +1,4 @@
-import { tick } from "../run/tick.js";
+import { tick } from "../service/tick/tick.js";
 import { awsPlanningContext } from "./queues.js";
 import { fromEnvironment } from "./wiring.js";
 

@@ -5,7 +5,7 @@ import {
   PutItemCommand,
   QueryCommand,
 } from "@aws-sdk/client-dynamodb";
-import type { Item, Key, Table } from "../ports.js";
+import type { Item, Key, Table } from "../base/ports.js";
 import { type ClientConfig, hasName } from "./client-config.js";
 
 type Attributes = Record<string, AttributeValue>;

@@ -1,4 +1,4 @@
-import { handleVisitEvent } from "../visit/triggers.js";
+import { handleVisitEvent } from "../service/visit/triggers.js";
 import { awsContext, fromEnvironment } from "./wiring.js";
 
 const context = fromEnvironment(awsContext);

@@ -1,10 +1,10 @@
 import { randomInt, randomUUID } from "node:crypto";
-import { systemClock } from "../clock.js";
-import { type Context, createContext } from "../context.js";
-import { configFrom, type Environment, readEnvironment } from "../environment.js";
-import { createLogger } from "../log.js";
+import { systemClock } from "../base/clock.js";
+import { createLogger } from "../base/log.js";
 import { createHttp } from "../marketplace/http.js";
+import { type Context, createContext } from "../service/context.js";
 import { clientConfig } from "./client-config.js";
+import { configFrom, type Environment, readEnvironment } from "./environment.js";
 import { ssmParameters } from "./parameters.js";
 import { dynamoTable } from "./table.js";
 

@@ -1,13 +1,13 @@
 import { unescape as percentDecode } from "node:querystring";
 import { request } from "undici";
 import * as z from "zod";
-import type { Clock } from "../clock.js";
-import { backoffMs, systemClock } from "../clock.js";
-import { describeError, errorCode } from "../errors.js";
+import type { Clock } from "../base/clock.js";
+import { backoffMs, systemClock } from "../base/clock.js";
+import { describeError, errorCode } from "../base/errors.js";
+import { parseJson } from "../base/json.js";
+import { printable } from "../base/text/redact.js";
 import { marketplaceKey, retryAfterMs, USER_AGENT } from "../marketplace/endpoint.js";
 import { RESET_CODES } from "../marketplace/http.js";
-import { parseJson } from "../text/json.js";
-import { printable } from "../text/redact.js";
 
 const TIMEOUT_MS = 35_000;
 const PATIENCE_MS = 120_000;

@@ -1,8 +1,8 @@
 import { parseArgs } from "node:util";
 import type * as z from "zod";
-import { InvalidInputError } from "../errors.js";
-import { fieldErrors } from "../fields.js";
-import { suggest } from "../text/nearest.js";
+import { InvalidInputError } from "../base/errors.js";
+import { fieldErrors } from "../base/fields.js";
+import { suggest } from "../base/text/nearest.js";
 
 export interface Flag {
   /** The placeholder for its value in the help. Without one, it is a switch. */

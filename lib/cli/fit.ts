@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { describeFileError, InvalidInputError } from "../errors.js";
-import { httpUrl } from "../fields.js";
+import { describeFileError, InvalidInputError } from "../base/errors.js";
+import { httpUrl } from "../base/fields.js";
+import { printable } from "../base/text/redact.js";
+import type { BehaviorEntry } from "../demand/settings/schema.js";
 import { fitFile } from "../fit/fit.js";
 import { fitAsJson, fitAsText } from "../fit/report.js";
-import type { BehaviorEntry } from "../settings/schema.js";
-import { printable } from "../text/redact.js";
 import { type Command, readArguments } from "./arguments.js";
 
 const flags: Command["flags"] = {

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { describeError, InvalidInputError } from "../errors.js";
-import { suggest } from "../text/nearest.js";
-import { printable } from "../text/redact.js";
+import { describeError, InvalidInputError } from "../base/errors.js";
+import { suggest } from "../base/text/nearest.js";
+import { printable } from "../base/text/redact.js";
 import { type Command, helpOf } from "./arguments.js";
 
 // Each command is loaded only when it is used.

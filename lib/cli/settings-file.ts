@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
-import { describeFileError, InvalidInputError } from "../errors.js";
-import { parseSettings, requireObject } from "../settings/parse.js";
-import { decodeJson, MAX_JSON_BYTES } from "../text/json.js";
+import { describeFileError, InvalidInputError } from "../base/errors.js";
+import { decodeJson, MAX_JSON_BYTES } from "../base/json.js";
+import { parseSettings, requireObject } from "../demand/settings/parse.js";
 
 /** The keys in the file, checked before anything is started. */
 export function readSettingsFile(path: string): Record<string, unknown> {

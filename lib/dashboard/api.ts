@@ -1,4 +1,4 @@
-import type { FieldError } from "../errors.js";
+import type { FieldError } from "../base/errors.js";
 
 /** The page is served at the API's root, wherever that is mounted. */
 const ROOT = location.origin + location.pathname.replace(/\/+$/, "");

@@ -1,5 +1,5 @@
-import type { Offer } from "../choice/offer.js";
-import type { Preview } from "../preview/schema.js";
+import type { Offer } from "../demand/choice/offer.js";
+import type { Preview } from "../service/preview/schema.js";
 import { api, messageOf } from "./api.js";
 import { Chart } from "./chart.js";
 import { byId, element } from "./dom.js";

@@ -1,4 +1,4 @@
-import type { Status } from "../stats/status.js";
+import type { Status } from "../service/stats/status.js";
 import { byId, element, show } from "./dom.js";
 
 export type Notice = [tone: "good" | "warn" | "bad", text: string];

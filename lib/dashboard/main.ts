@@ -1,7 +1,7 @@
-import type { Stats } from "../stats/report.js";
-import type { Status } from "../stats/status.js";
-import type { VisitsPage } from "../stats/visits-page.js";
-import type { VisitRecord } from "../visit/record.js";
+import type { Stats } from "../service/stats/report.js";
+import type { Status } from "../service/stats/status.js";
+import type { VisitsPage } from "../service/stats/visits-page.js";
+import type { VisitRecord } from "../state/record.js";
 import { ApiError, api, forgetToken, hasToken, messageOf, setToken } from "./api.js";
 import { refreshDemand } from "./demand.js";
 import { byId } from "./dom.js";

@@ -1,4 +1,4 @@
-import type { DescribedEntry } from "../settings/catalogue.js";
+import type { DescribedEntry } from "../demand/settings/catalogue.js";
 import { element } from "./dom.js";
 import { createField, type Field, labelled } from "./field.js";
 import { percent } from "./format.js";

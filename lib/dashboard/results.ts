@@ -1,5 +1,5 @@
-import type { Stats } from "../stats/report.js";
-import type { VisitRecord } from "../visit/record.js";
+import type { Stats } from "../service/stats/report.js";
+import type { VisitRecord } from "../state/record.js";
 import { Chart } from "./chart.js";
 import { byId, element, show, table } from "./dom.js";
 import { count, dateAndTime, money, percent, timeOfDay } from "./format.js";

@@ -1,6 +1,6 @@
 import type { SettingsDocument } from "../api/documents.js";
-import type { FieldError } from "../errors.js";
-import type { Settings } from "../settings/schema.js";
+import type { FieldError } from "../base/errors.js";
+import type { Settings } from "../demand/settings/schema.js";
 import { ApiError, api, messageOf } from "./api.js";
 import { byId, element } from "./dom.js";
 import { createField, type Field, labelled, setError } from "./field.js";

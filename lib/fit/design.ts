@@ -1,4 +1,4 @@
-import { InvalidInputError } from "../errors.js";
+import { InvalidInputError } from "../base/errors.js";
 import { quoted } from "./cells.js";
 import type { Groups } from "./groups.js";
 import type { Term } from "./terms.js";

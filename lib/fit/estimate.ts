@@ -1,5 +1,5 @@
 import { Matrix } from "ml-matrix";
-import { InvalidInputError } from "../errors.js";
+import { InvalidInputError } from "../base/errors.js";
 import { quoted } from "./cells.js";
 import { buildDesign, INTERCEPT } from "./design.js";
 import type { Groups } from "./groups.js";

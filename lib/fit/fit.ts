@@ -1,7 +1,7 @@
-import { featureNames, findFeature } from "../choice/features.js";
-import { utilityWarnings } from "../choice/logit.js";
-import { LARGEST } from "../fields.js";
-import type { BehaviorEntry } from "../settings/schema.js";
+import { LARGEST } from "../base/fields.js";
+import { featureNames, findFeature } from "../demand/choice/features.js";
+import { utilityWarnings } from "../demand/choice/logit.js";
+import type { BehaviorEntry } from "../demand/settings/schema.js";
 import { quoted } from "./cells.js";
 import { settleDecimalMarks } from "./decimal-mark.js";
 import { INTERCEPT } from "./design.js";

@@ -1,4 +1,4 @@
-import { InvalidInputError } from "../errors.js";
+import { InvalidInputError } from "../base/errors.js";
 import { cellError, quoted } from "./cells.js";
 import type { LabelColumn } from "./label-column.js";
 import type { NumberColumn } from "./number-column.js";

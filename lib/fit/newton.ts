@@ -1,6 +1,6 @@
 import { Matrix } from "ml-matrix";
-import { maximum } from "../choice/vectors.js";
-import { InvalidInputError } from "../errors.js";
+import { InvalidInputError } from "../base/errors.js";
+import { maximum } from "../demand/choice/vectors.js";
 import { quoted } from "./cells.js";
 import { type Design, INTERCEPT } from "./design.js";
 import { invert } from "./inversion.js";

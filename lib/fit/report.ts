@@ -1,4 +1,4 @@
-import { printable } from "../text/redact.js";
+import { printable } from "../base/text/redact.js";
 import type { Fit } from "./fit.js";
 
 /** The two-sided p of a standard normal z, to within 1.5e-7 (Abramowitz and Stegun, formula 7.1.26). */

@@ -1,5 +1,11 @@
-import { type Feature, featureNames, findFeature, MERCHANT_PREFIX, type OfferField } from "../choice/features.js";
-import { InvalidInputError } from "../errors.js";
+import { InvalidInputError } from "../base/errors.js";
+import {
+  type Feature,
+  featureNames,
+  findFeature,
+  MERCHANT_PREFIX,
+  type OfferField,
+} from "../demand/choice/features.js";
 import { type Column, quoted } from "./cells.js";
 import { type Header, nameKey } from "./header.js";
 import { LabelColumn } from "./label-column.js";

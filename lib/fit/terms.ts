@@ -1,7 +1,7 @@
-import { type Feature, MERCHANT_PREFIX } from "../choice/features.js";
-import { groupByProduct, type Offer } from "../choice/offer.js";
-import { InvalidInputError } from "../errors.js";
-import { suggest } from "../text/nearest.js";
+import { InvalidInputError } from "../base/errors.js";
+import { suggest } from "../base/text/nearest.js";
+import { type Feature, MERCHANT_PREFIX } from "../demand/choice/features.js";
+import { groupByProduct, type Offer } from "../demand/choice/offer.js";
 import { quoted } from "./cells.js";
 import type { Groups } from "./groups.js";
 import { nameKey } from "./header.js";

@@ -1,7 +1,7 @@
 import { isAscii } from "node:buffer";
 import { createReadStream, statSync } from "node:fs";
-import { errorCode, InvalidInputError } from "../errors.js";
-import { detectUtf16, type Encoding } from "../text/encoding.js";
+import { errorCode, InvalidInputError } from "../base/errors.js";
+import { detectUtf16, type Encoding } from "../base/text/encoding.js";
 import { MAX_FILE_BYTES, MAX_ROWS } from "./limits.js";
 
 const CHUNK_BYTES = 64 * 1024;

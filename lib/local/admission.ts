@@ -1,4 +1,4 @@
-import type { Clock } from "../clock.js";
+import type { Clock } from "../base/clock.js";
 
 /** Each turn of the event loop starts few visits, so those under way, and the API, get their share of it. */
 const STARTS_PER_TURN = 8;

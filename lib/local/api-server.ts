@@ -2,8 +2,8 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { errorSchema } from "../api/documents.js";
 import type { GatewayEvent } from "../api/gateway.js";
 import { apiHandler } from "../api/handler.js";
-import { MAX_JSON_BYTES } from "../text/json.js";
-import { readBody, sendJson } from "./node-http.js";
+import { MAX_JSON_BYTES } from "../base/json.js";
+import { readBody, sendJson } from "./http/node-http.js";
 
 function gatewayEvent(method: string, target: string, headers: Record<string, string>, body: Buffer): GatewayEvent {
   const [rawPath = "/", ...query] = target.split("?");

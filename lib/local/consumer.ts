@@ -1,12 +1,12 @@
 import type { Logger } from "pino";
 import { type SettingsDocument, settingsDocumentSchema } from "../api/documents.js";
+import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../aws/environment.js";
 import { awsContext } from "../aws/wiring.js";
-import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../environment.js";
+import { parseSettings } from "../demand/settings/parse.js";
+import type { Settings } from "../demand/settings/schema.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
-import { followOwnAddress, recoverFromRestart } from "../run/lifecycle.js";
-import { parseSettings } from "../settings/parse.js";
-import type { Settings } from "../settings/schema.js";
-import { statusSchema } from "../stats/status.js";
+import { followOwnAddress, recoverFromRestart } from "../service/run/lifecycle.js";
+import { statusSchema } from "../service/stats/status.js";
 import { type ApiCall, ownApi } from "./api-server.js";
 import { startDemoMarket } from "./demo/server.js";
 import type { Emulators } from "./emulators/start.js";

@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
-import type { EnvironmentVariables } from "../environment.js";
+import type { EnvironmentVariables } from "../aws/environment.js";
 
 // A running instance leaves its environment in its data directory, where `serverless invoke local` finds it.
 

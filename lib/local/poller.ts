@@ -7,8 +7,8 @@ import {
 import type { Logger } from "pino";
 import { clientConfig } from "../aws/client-config.js";
 import { sqsClient } from "../aws/queues.js";
-import { systemClock } from "../clock.js";
-import { describeError } from "../errors.js";
+import { systemClock } from "../base/clock.js";
+import { describeError } from "../base/errors.js";
 
 const BATCH_SIZE = 10;
 const WAIT_SECONDS = 20;

@@ -2,7 +2,7 @@ import { CreateTableCommand, DescribeTableCommand, DynamoDBClient } from "@aws-s
 import { CreateQueueCommand, GetQueueAttributesCommand } from "@aws-sdk/client-sqs";
 import { clientConfig, hasName } from "../aws/client-config.js";
 import { sqsClient } from "../aws/queues.js";
-import { systemClock } from "../clock.js";
+import { systemClock } from "../base/clock.js";
 
 const TableName = "pricewars-consumer";
 

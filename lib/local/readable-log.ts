@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { printable, shortened } from "../text/redact.js";
-import { VISIT_MESSAGE } from "../visit/log.js";
-import type { VisitRecord } from "../visit/record.js";
-import { visitRecordSchema } from "../visit/record.js";
+import { printable, shortened } from "../base/text/redact.js";
+import { VISIT_MESSAGE } from "../service/visit/log.js";
+import type { VisitRecord } from "../state/record.js";
+import { visitRecordSchema } from "../state/record.js";
 import { RUN_ENDED, RUN_STARTED, runEndedSchema, runStartedSchema } from "./run-news.js";
 
 const lineSchema = z.looseObject({ level: z.string(), time: z.string(), msg: z.string() });

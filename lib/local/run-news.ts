@@ -1,11 +1,11 @@
 import * as z from "zod";
-import type { Context } from "../context.js";
-import { endOf } from "../run/run.js";
-import { runShapeOf, runShapeSchema } from "../settings/run-shape.js";
-import { collect } from "../stats/collect.js";
-import { reportStats, statsSchema } from "../stats/report.js";
-import { activePause } from "../store/control.js";
-import type { MerchantNames } from "../visit/record.js";
+import { runShapeOf, runShapeSchema } from "../demand/settings/run-shape.js";
+import type { Context } from "../service/context.js";
+import { collect } from "../service/stats/collect.js";
+import { reportStats, statsSchema } from "../service/stats/report.js";
+import { activePause } from "../state/control.js";
+import type { MerchantNames } from "../state/record.js";
+import { endOf } from "../state/run.js";
 
 const POLL_MS = 1000;
 

@@ -3,12 +3,12 @@ import { isIPv6 } from "node:net";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { systemClock } from "../clock.js";
-import { describeError, errorCode } from "../errors.js";
+import { systemClock } from "../base/clock.js";
+import { describeError, errorCode } from "../base/errors.js";
 import type { Consumer } from "./consumer.js";
 import { startEmulators } from "./emulators/start.js";
+import { LOOPBACK, listen } from "./http/node-http.js";
 import { announceInstance, defaultDataDir, withdrawInstance } from "./instance.js";
-import { LOOPBACK, listen } from "./node-http.js";
 
 /** Visits under way get this long to record their result. */
 const DRAIN_MS = 2000;

@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
 import { scheduleHandler } from "../aws/schedule-handler.js";
 import { visitHandler } from "../aws/visit-handler.js";
-import { sleepUntil, systemClock } from "../clock.js";
-import { describeError } from "../errors.js";
+import { sleepUntil, systemClock } from "../base/clock.js";
+import { describeError } from "../base/errors.js";
 import { largeAnswers } from "../marketplace/http.js";
-import { readTimer } from "../run/timer.js";
+import { readTimer } from "../state/timer.js";
 import { Admission } from "./admission.js";
 import type { Emulators } from "./emulators/start.js";
 import { Poller } from "./poller.js";

@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { idSchema, type Offer } from "../choice/offer.js";
-import { describeError, UpstreamError } from "../errors.js";
-import { HttpFailure, type HttpResponse } from "../ports.js";
-import type { Registration } from "../store/control.js";
-import type { Identity } from "../store/identity.js";
+import { describeError, UpstreamError } from "../base/errors.js";
+import { HttpFailure, type HttpResponse } from "../base/ports.js";
+import { idSchema, type Offer } from "../demand/choice/offer.js";
+import type { Registration } from "../state/control.js";
+import type { Identity } from "../state/identity.js";
 import { type Call, Endpoint, type HttpPorts, marketplaceKey } from "./endpoint.js";
 
 export const marketplaceAt = (ports: HttpPorts, url: string): Endpoint => new Endpoint(ports, "marketplace", url);

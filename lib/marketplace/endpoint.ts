@@ -1,8 +1,8 @@
 import { unescape as percentDecode } from "node:querystring";
-import { RateLimitedError, UpstreamError } from "../errors.js";
-import { HttpFailure, type HttpRequest, type HttpResponse, type Ports } from "../ports.js";
-import { printable, shortened } from "../text/redact.js";
-import { MARKETPLACE_CALL_MS } from "../timings.js";
+import { RateLimitedError, UpstreamError } from "../base/errors.js";
+import { HttpFailure, type HttpRequest, type HttpResponse, type Ports } from "../base/ports.js";
+import { printable, shortened } from "../base/text/redact.js";
+import { MARKETPLACE_CALL_MS } from "../base/timings.js";
 
 export type HttpPorts = Pick<Ports, "clock" | "http">;
 

@@ -1,8 +1,8 @@
 import { lookup } from "node:dns";
 import { connect, type LookupFunction } from "node:net";
 import Agent from "undici/lib/dispatcher/agent.js";
-import { describeError, errorCode } from "../errors.js";
-import { type Http, HttpFailure, type HttpRequest, type HttpResponse } from "../ports.js";
+import { describeError, errorCode } from "../base/errors.js";
+import { type Http, HttpFailure, type HttpRequest, type HttpResponse } from "../base/ports.js";
 import { bareHostname, isLocalAddress, LOCAL_ADDRESS_RULE, refuseLocalUrl } from "./address-guard.js";
 import { Turnstile } from "./turnstile.js";
 

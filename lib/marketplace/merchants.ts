@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { idSchema } from "../choice/offer.js";
-import { shortened } from "../text/redact.js";
-import { OPTIONAL_CALL_MS } from "../timings.js";
-import type { MerchantNames } from "../visit/record.js";
+import { shortened } from "../base/text/redact.js";
+import { OPTIONAL_CALL_MS } from "../base/timings.js";
+import { idSchema } from "../demand/choice/offer.js";
+import type { MerchantNames } from "../state/record.js";
 import { marketplaceAt } from "./client.js";
 import type { Call, HttpPorts } from "./endpoint.js";
 

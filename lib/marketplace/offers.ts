@@ -1,5 +1,5 @@
-import type { Offer } from "../choice/offer.js";
-import { listedOfferSchema } from "../choice/offer.js";
+import type { Offer } from "../demand/choice/offer.js";
+import { listedOfferSchema } from "../demand/choice/offer.js";
 import { marketplaceAt } from "./client.js";
 import type { Call, Endpoint, HttpPorts } from "./endpoint.js";
 

@@ -1,7 +1,7 @@
 import * as z from "zod";
-import type { ProducerPrice } from "../choice/behavior.js";
-import { idSchema } from "../choice/offer.js";
-import { PRODUCER_CALL_MS } from "../timings.js";
+import { PRODUCER_CALL_MS } from "../base/timings.js";
+import type { ProducerPrice } from "../demand/choice/behavior.js";
+import { idSchema } from "../demand/choice/offer.js";
 import { type Call, Endpoint, type HttpPorts } from "./endpoint.js";
 
 const FRESH_MS = 60_000;

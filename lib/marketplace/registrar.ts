@@ -1,19 +1,19 @@
-import { backoffMs } from "../clock.js";
-import { ConsumerError, describeError, PausedError } from "../errors.js";
-import type { Ports } from "../ports.js";
-import type { Control, ControlState, Registration } from "../store/control.js";
-import { activePause } from "../store/control.js";
-import type { Identity } from "../store/identity.js";
-import { openIdentity } from "../store/identity.js";
-import { digestOf } from "../text/digest.js";
-import { printable } from "../text/redact.js";
+import { backoffMs } from "../base/clock.js";
+import { ConsumerError, describeError, PausedError } from "../base/errors.js";
+import type { Ports } from "../base/ports.js";
+import { digestOf } from "../base/text/digest.js";
+import { printable } from "../base/text/redact.js";
 import {
   OPTIONAL_CALL_MS,
   REGISTRATION_LEASE_MS,
   REGISTRATION_PAUSE_MS,
   REGISTRATION_WAIT_MS,
   RENEWAL_LEASE_MS,
-} from "../timings.js";
+} from "../base/timings.js";
+import type { Control, ControlState, Registration } from "../state/control.js";
+import { activePause } from "../state/control.js";
+import type { Identity } from "../state/identity.js";
+import { openIdentity } from "../state/identity.js";
 import { registerConsumer, unregister } from "./client.js";
 import { marketplaceKey } from "./endpoint.js";
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { answerGatewayEvent } from "../../lib/api/gateway.js";
-import { behaviors } from "../../lib/choice/behaviors.js";
+import { behaviors } from "../../lib/demand/choice/behaviors.js";
 import { World } from "../support/world.js";
 
 const basic = (text) => `Basic ${Buffer.from(text).toString("base64")}`;

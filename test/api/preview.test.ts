@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { behaviors } from "../../lib/choice/behaviors.js";
+import { behaviors } from "../../lib/demand/choice/behaviors.js";
 import { fixture, offer, offersAt } from "../support/factories.js";
 import { countBy, World } from "../support/world.js";
 

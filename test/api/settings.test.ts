@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { behaviors } from "../../lib/choice/behaviors.js";
+import { behaviors } from "../../lib/demand/choice/behaviors.js";
 import { fixture } from "../support/factories.js";
 import { SETTINGS_PARAMETER, World } from "../support/world.js";
 

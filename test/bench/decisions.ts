@@ -1,6 +1,6 @@
-import { behaviors } from "../../lib/choice/behaviors.js";
-import { drawShopper } from "../../lib/choice/shopper.js";
-import { decisionRandom } from "../../lib/random.js";
+import { decisionRandom } from "../../lib/base/random.js";
+import { behaviors } from "../../lib/demand/choice/behaviors.js";
+import { drawShopper } from "../../lib/demand/shoppers/shopper.js";
 import { decide, offer, onlyBehavior } from "../support/factories.js";
 import { median, report } from "./harness.js";
 

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { appendFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { decisionRandom, sampleIndex } from "../../lib/random.js";
+import { decisionRandom, sampleIndex } from "../../lib/base/random.js";
 import { report, scratchDir } from "./harness.js";
 
 const FEATURES = Array.from({ length: 10 }, (_, j) => `x${j}`);

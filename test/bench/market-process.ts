@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
-import { listen, sendJson } from "../../lib/local/node-http.js";
+import { listen, sendJson } from "../../lib/local/http/node-http.js";
 
 // A marketplace in a process of its own. It notes when each request arrives, and answers after a delay.
 // It also takes SQS batches, for timing the planner.

@@ -2,8 +2,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { request } from "undici";
-import { arrivals } from "../../lib/arrivals/arrivals.js";
-import { parseSettings } from "../../lib/settings/parse.js";
+import { arrivals } from "../../lib/demand/arrivals/arrivals.js";
+import { parseSettings } from "../../lib/demand/settings/parse.js";
 import { cpuMs, median, numbers, quantile, report, residentMb, scratchDir, withMarket, withRunner } from "./harness.js";
 
 const SEED = 1;

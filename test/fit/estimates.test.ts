@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { parseSettings } from "../../lib/demand/settings/parse.js";
 import { fitFile } from "../../lib/fit/fit.js";
 import { maximize } from "../../lib/fit/newton.js";
 import { fitAsJson, fitAsText, pValue } from "../../lib/fit/report.js";
-import { parseSettings } from "../../lib/settings/parse.js";
 import { CHOICE_COLUMNS, choiceRows, csv } from "../support/choice-data.js";
 import { scratchFile } from "../support/files.js";
 

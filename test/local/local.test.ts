@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { decisionRandom } from "../../lib/base/random.js";
 import { Admission } from "../../lib/local/admission.js";
 import { DemoMarket } from "../../lib/local/demo/market.js";
 import { ParameterStore } from "../../lib/local/emulators/parameter-store.js";
 import { readableLine } from "../../lib/local/readable-log.js";
-import { decisionRandom } from "../../lib/random.js";
 import { scratchDir, scratchFile } from "../support/files.js";
 import { VirtualClock } from "../support/virtual-clock.js";
 

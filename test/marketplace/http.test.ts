@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { systemClock } from "../../lib/clock.js";
+import { systemClock } from "../../lib/base/clock.js";
 import { refuseLocalUrl } from "../../lib/marketplace/address-guard.js";
 import { buy, probeMarketplace } from "../../lib/marketplace/client.js";
 import { createHttp, largeAnswers } from "../../lib/marketplace/http.js";

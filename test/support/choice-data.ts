@@ -1,5 +1,5 @@
-import { drawShopper } from "../../lib/choice/shopper.js";
-import { decisionRandom } from "../../lib/random.js";
+import { decisionRandom } from "../../lib/base/random.js";
+import { drawShopper } from "../../lib/demand/shoppers/shopper.js";
 import { decide, offer, onlyBehavior } from "./factories.js";
 
 export const CHOICE_COLUMNS = ["visit", "product_id", "merchant_id", "price", "quality", "prime", "chosen"];

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { Choices } from "../../lib/choice/shopper.js";
-import { parseSettings } from "../../lib/settings/parse.js";
+import { parseSettings } from "../../lib/demand/settings/parse.js";
+import { Choices } from "../../lib/demand/shoppers/shopper.js";
 
 export const fixture = (name) => JSON.parse(readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8"));
 

@@ -1,4 +1,4 @@
-import { PARAMETER_WRITE_MS } from "../../lib/timings.js";
+import { PARAMETER_WRITE_MS } from "../../lib/base/timings.js";
 
 // DynamoDB and Parameter Store in memory, with the services' limits.
 

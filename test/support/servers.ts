@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
-import { listen } from "../../lib/local/node-http.js";
+import { listen } from "../../lib/local/http/node-http.js";
 import { FakeMarket } from "./fake-market.js";
 
 export async function serve(listener, create = createServer) {

@@ -1,5 +1,5 @@
 import { setImmediate as settle } from "node:timers/promises";
-import { countBelow } from "../../lib/sorted.js";
+import { countBelow } from "../../lib/base/sorted.js";
 
 /** Time that passes only when everything is waiting for it, so that hours take moments. */
 export class VirtualClock {

@@ -1,8 +1,8 @@
-import { preview } from "../../preview/preview.js";
-import { previewRequestSchema, previewSchema } from "../../preview/schema.js";
-import { readSettings } from "../../run/lifecycle.js";
-import { visitRecordSchema } from "../../visit/record.js";
-import { visitNow } from "../../visit/triggers.js";
+import { preview } from "../../service/preview/preview.js";
+import { previewRequestSchema, previewSchema } from "../../service/preview/schema.js";
+import { readSettings } from "../../service/run/lifecycle.js";
+import { visitNow } from "../../service/visit/triggers.js";
+import { visitRecordSchema } from "../../state/record.js";
 import { previewThatFits } from "../answer-size.js";
 import { defineRoute, type Route } from "../route.js";
 

@@ -1,9 +1,9 @@
 import * as z from "zod";
-import { idSchema } from "../../choice/offer.js";
-import { ConsumerError } from "../../errors.js";
-import { httpUrl, parseInput } from "../../fields.js";
-import { register, stopAndUnregister } from "../../run/lifecycle.js";
-import { isRecord } from "../../text/json.js";
+import { ConsumerError } from "../../base/errors.js";
+import { httpUrl, parseInput } from "../../base/fields.js";
+import { isRecord } from "../../base/json.js";
+import { idSchema } from "../../demand/choice/offer.js";
+import { register, stopAndUnregister } from "../../service/run/lifecycle.js";
 import { defineRoute, type Route } from "../route.js";
 
 const text = z.string({ error: "must be text of at most 2000 characters" }).max(2000).nullable();

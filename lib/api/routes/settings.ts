@@ -1,15 +1,15 @@
 import * as z from "zod";
-import { isoTime } from "../../clock.js";
-import { describeError } from "../../errors.js";
-import { numeric, parseInput } from "../../fields.js";
-import type { Parameter } from "../../ports.js";
-import { changeSettings, readSettings, startRun, stopRun } from "../../run/lifecycle.js";
-import { settingsOfVersion } from "../../run/settings-store.js";
-import { behaviorCatalogue } from "../../settings/catalogue.js";
-import { type Settings, settingFields } from "../../settings/schema.js";
-import { fromStoredForm } from "../../settings/stored-form.js";
-import { settingsVersion } from "../../store/control.js";
-import { timeSchema } from "../../visit/record.js";
+import { isoTime } from "../../base/clock.js";
+import { describeError } from "../../base/errors.js";
+import { numeric, parseInput } from "../../base/fields.js";
+import type { Parameter } from "../../base/ports.js";
+import { behaviorCatalogue } from "../../demand/settings/catalogue.js";
+import { type Settings, settingFields } from "../../demand/settings/schema.js";
+import { fromStoredForm } from "../../demand/settings/stored-form.js";
+import { changeSettings, readSettings, startRun, stopRun } from "../../service/run/lifecycle.js";
+import { settingsOfVersion } from "../../service/run/settings-store.js";
+import { settingsVersion } from "../../state/control.js";
+import { timeSchema } from "../../state/record.js";
 import { describedEntrySchema, settingsDocument, settingsDocumentSchema, withoutPasswords } from "../documents.js";
 import { defineRoute, type Route } from "../route.js";
 

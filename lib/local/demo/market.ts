@@ -1,6 +1,6 @@
 import * as z from "zod";
-import type { Offer } from "../../choice/offer.js";
-import type { Random } from "../../random.js";
+import type { Random } from "../../base/random.js";
+import type { Offer } from "../../demand/choice/offer.js";
 
 const FULL_STOCK = 2000;
 

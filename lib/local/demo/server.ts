@@ -2,8 +2,8 @@ import { randomBytes } from "node:crypto";
 import { readFile, writeFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { join } from "node:path";
-import { MAX_JSON_BYTES } from "../../text/json.js";
-import { LOOPBACK, listen, readBody, sendJson } from "../node-http.js";
+import { MAX_JSON_BYTES } from "../../base/json.js";
+import { LOOPBACK, listen, readBody, sendJson } from "../http/node-http.js";
 import { DemoMarket } from "./market.js";
 
 const REPRICE_MS = 2000;

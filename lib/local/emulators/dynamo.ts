@@ -1,7 +1,7 @@
 import type { RequestListener } from "node:http";
 import dynalite from "dynalite";
 import { Level } from "level";
-import { describeError, errorCode } from "../../errors.js";
+import { describeError, errorCode } from "../../base/errors.js";
 
 // dynalite ends a query by calling `return` on its iterator. Level has only `close`, so each query would leak one.
 const { values, get } = Level.prototype;

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import * as z from "zod";
-import type { Clock } from "../../clock.js";
-import { describeError } from "../../errors.js";
+import type { Clock } from "../../base/clock.js";
+import { describeError } from "../../base/errors.js";
 
 // The calls of Parameter Store that the consumer, or a hand edit, makes, with the service's limits and errors.
 

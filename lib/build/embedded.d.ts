@@ -1,3 +1,0 @@
-// The bundler fills these in.
-declare const EMBEDDED_RELEASE: import("../stats/status.js").Release;
-declare const EMBEDDED_DASHBOARD: import("../api/app.js").Page;

@@ -1,0 +1,120 @@
+import type { RandomStream } from "../../base/random.js";
+import { arrivalStream } from "../../base/random.js";
+import type { Settings } from "../settings/schema.js";
+import type { LoadClock } from "./rate-profile.js";
+import { loadClock } from "./rate-profile.js";
+
+/** The settings that arrival times depend on. */
+export const PATTERN_KEYS = {
+  arrival_process: true,
+  consumer_per_minute: true,
+  amount_of_consumers: true,
+  min_wait: true,
+  max_wait: true,
+  rate_profile: true,
+} as const;
+
+export type ArrivalPattern = Pick<Settings, keyof typeof PATTERN_KEYS>;
+
+/** A place between two arrivals, from which the sequence can be resumed. */
+export interface Cursor {
+  /** How often the pattern has changed in this run. */
+  epoch: number;
+  /** The index of the next arrival. */
+  index: number;
+  /** The load (see `LoadClock`) from which its gap counts. */
+  load: number;
+  /** After a change of a paced pattern: the draw of the gap that was under way, and the share of it that is left. */
+  carried?: { draw: number; left: number };
+}
+
+export const FIRST_CURSOR: Cursor = { epoch: 0, index: 0, load: 0 };
+
+export interface Arrival {
+  index: number;
+  /** Whole milliseconds from the start of the run. */
+  offsetMs: number;
+}
+
+export interface ResumableArrival extends Arrival {
+  after: Cursor;
+}
+
+/** The gap, in load, for a draw from [0, 1). Infinite at a rate of 0. */
+function gap(pattern: ArrivalPattern, draw: number): number {
+  const period = 60_000 / pattern.consumer_per_minute;
+  if (pattern.arrival_process === "poisson") return (-Math.log1p(-draw) * period) / pattern.amount_of_consumers;
+  const wait = pattern.min_wait + draw * (pattern.max_wait - pattern.min_wait);
+  return (period + 1000 * wait) / pattern.amount_of_consumers;
+}
+
+export const meanGap = (pattern: ArrivalPattern): number =>
+  gap(pattern, pattern.arrival_process === "poisson" ? 1 - 1 / Math.E : 0.5);
+
+const drawAt = (seed: number, { epoch, index, carried }: Cursor): number =>
+  carried?.draw ?? arrivalStream(seed, epoch)(index)();
+
+/** Steps through the arrivals from a cursor. */
+export class ArrivalStream {
+  /** Of the arrival that is next. Its offset is Infinity once no more will come. */
+  index: number;
+  offsetMs = Number.POSITIVE_INFINITY;
+  load: number;
+  private readonly clock: LoadClock;
+  private readonly randomAt: RandomStream;
+
+  constructor(
+    private readonly pattern: ArrivalPattern,
+    seed: number,
+    cursor: Cursor = FIRST_CURSOR,
+  ) {
+    this.clock = loadClock(pattern.rate_profile);
+    this.randomAt = arrivalStream(seed, cursor.epoch);
+    this.index = cursor.index;
+    this.load = cursor.load;
+    if (!Number.isFinite(meanGap(pattern))) return;
+    // A run opens with a visit, so that it is seen to work at once even at a low rate.
+    const opens = cursor.index === 0 && !this.clock.startsIdle;
+    this.moveBy(opens ? 0 : gap(pattern, drawAt(seed, cursor)) * (cursor.carried?.left ?? 1));
+  }
+
+  advance(): void {
+    this.moveBy(gap(this.pattern, this.randomAt(++this.index)()));
+  }
+
+  private moveBy(load: number): void {
+    this.load += load;
+    this.offsetMs = Math.floor(this.clock.offsetAt(this.load));
+  }
+}
+
+export function* arrivalsFrom(pattern: ArrivalPattern, seed: number, cursor: Cursor): Generator<ResumableArrival> {
+  for (const stream = new ArrivalStream(pattern, seed, cursor); Number.isFinite(stream.offsetMs); stream.advance()) {
+    const { index, offsetMs, load } = stream;
+    yield { index, offsetMs, after: { epoch: cursor.epoch, index: index + 1, load } };
+  }
+}
+
+/** What is left at `offsetMs` of the gap that follows `cursor`. */
+export function gapUnderWay(
+  pattern: ArrivalPattern,
+  seed: number,
+  cursor: Cursor,
+  offsetMs: number,
+): Cursor["carried"] {
+  const draw = drawAt(seed, cursor);
+  const passed = (loadClock(pattern.rate_profile).loadAt(offsetMs) - cursor.load) / gap(pattern, draw);
+  return { draw, left: Math.min(1, Math.max(0, (cursor.carried?.left ?? 1) - (passed || 0))) };
+}
+
+export const durationMs = ({ duration_minutes }: Settings): number | null =>
+  duration_minutes === null ? null : Math.round(duration_minutes * 60_000);
+
+/** The arrivals of a run with these settings and this seed. Endless unless the duration or the profile ends it. */
+export function* arrivals(settings: Settings, seed: number): Generator<Arrival> {
+  const end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
+  for (const { index, offsetMs } of arrivalsFrom(settings, seed, FIRST_CURSOR)) {
+    if (offsetMs >= end) return;
+    yield { index, offsetMs };
+  }
+}

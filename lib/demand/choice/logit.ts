@@ -1,0 +1,75 @@
+import * as z from "zod";
+import { dictionary, LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.js";
+import { suggest } from "../../base/text/nearest.js";
+import { printable } from "../../base/text/redact.js";
+import { featureNames, findFeature } from "./features.js";
+import { groupByProduct, type Offer } from "./offer.js";
+import { maximum, sum } from "./vectors.js";
+
+export interface UtilityModel {
+  coefficients: Record<string, number>;
+  scaling: Record<string, { mean: number; std: number }>;
+}
+
+const scalingSchema = z.object(
+  { mean: withDefault(signedNumber, 0), std: withDefault(numeric({ min: 1 / LARGEST }), 1) },
+  { error: "must be an object with mean and std" },
+);
+
+export function utilityFields(coefficients: UtilityModel["coefficients"]): {
+  [Key in keyof UtilityModel]: z.ZodType<UtilityModel[Key]>;
+} {
+  return {
+    coefficients: withDefault(dictionary(signedNumber, "must map features to numbers"), coefficients).describe(
+      "the weight of each feature, and an intercept",
+    ),
+    scaling: withDefault(dictionary(scalingSchema, "must map features to {mean, std}"), {}).describe(
+      "a mean and std for each feature that enters as (value - mean) / std",
+    ),
+  };
+}
+
+/** u = intercept + Σ coefficient · feature, for each offer. */
+export function utilities(offers: readonly Offer[], { coefficients, scaling }: UtilityModel): Float64Array {
+  const result = new Float64Array(offers.length).fill(coefficients.intercept ?? 0);
+  const terms = Object.entries(coefficients).flatMap(([name, coefficient]) => {
+    const feature = findFeature(name);
+    const { mean, std } = scaling[name] ?? { mean: 0, std: 1 };
+    return feature && coefficient !== 0 ? [{ feature, mean, slope: coefficient / std }] : [];
+  });
+  for (const positions of groupByProduct(offers).values()) {
+    const rivals = positions.map((position) => offers[position] as Offer);
+    for (const { feature, mean, slope } of terms) {
+      const values = feature.values(rivals);
+      for (let i = 0; i < positions.length; i++) {
+        const position = positions[i] as number;
+        result[position] = (result[position] as number) + slope * ((values[i] as number) - mean);
+      }
+    }
+  }
+  return result;
+}
+
+/** ln σ(u), which stays exact where σ(u) itself would round to 0. */
+export const logSigmoid = (u: number): number => Math.min(u, 0) - Math.log1p(Math.exp(-Math.abs(u)));
+
+/** exp(u) / Σ exp(u), in place. With `outsideOption`, "buy nothing" competes with a utility of 0. */
+export function softmax(values: Float64Array, outsideOption: boolean): Float64Array {
+  const outside = outsideOption ? 0 : Number.NEGATIVE_INFINITY;
+  const shift = Math.max(maximum(values), outside);
+  if (shift === Number.NEGATIVE_INFINITY) return values.fill(0);
+  for (let i = 0; i < values.length; i++) values[i] = Math.exp((values[i] as number) - shift);
+  const total = sum(values) + Math.exp(outside - shift);
+  for (let i = 0; i < values.length; i++) values[i] = (values[i] as number) / total;
+  return values;
+}
+
+export function utilityWarnings({ coefficients, scaling }: UtilityModel): string[] {
+  const unknown = [...new Set([...Object.keys(coefficients), ...Object.keys(scaling)])]
+    .filter((name) => name !== "intercept" && !findFeature(name))
+    .map((name) => `"${printable(name, 100)}" is not a feature and is ignored${suggest(name, featureNames)}`);
+  const favouringDear = ["price", "own_price", "price_rank"]
+    .filter((name) => (coefficients[name] ?? 0) > 0)
+    .map((name) => `the coefficient on ${name} is positive, which in a logit favours dearer offers`);
+  return [...unknown, ...favouringDear];
+}

@@ -1,0 +1,72 @@
+import * as z from "zod";
+import { flag, LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.js";
+import { floats } from "./allocate.js";
+
+export const idSchema = z.union([z.number(), z.string().min(1).max(200)], {
+  error: "must be a number or a string of at most 200 characters",
+});
+
+const magnitude = z.number().min(0).max(LARGEST);
+
+/** An offer as a marketplace lists it. */
+
+export const listedOfferSchema = z.object({
+  offer_id: idSchema,
+  uid: idSchema.nullish(),
+  product_id: idSchema,
+  quality: magnitude,
+  merchant_id: idSchema,
+  amount: z.number(),
+  // The platform's `cheapest` merchant has no floor.
+  price: z.number().min(-LARGEST).max(LARGEST),
+  shipping_time: withDefault(z.object({ standard: magnitude, prime: magnitude.nullish() }), { standard: 0 }),
+  prime: withDefault(z.boolean(), false),
+});
+
+export type Offer = z.infer<typeof listedOfferSchema>;
+
+export type GivenOffer = Pick<Offer, "offer_id" | "price"> & Partial<Offer>;
+
+const typedMagnitude = numeric({ min: 0, max: LARGEST });
+const stock = z.preprocess((amount) => (amount === Number.POSITIVE_INFINITY ? LARGEST : amount), numeric());
+
+/** An offer that someone types: only its id and price are needed. Further fields are kept. */
+export const offerSchema = z.looseObject(
+  {
+    offer_id: idSchema,
+    price: signedNumber,
+    uid: idSchema.nullish(),
+    product_id: withDefault(idSchema, 1),
+    quality: withDefault(typedMagnitude, 1),
+    merchant_id: withDefault(idSchema, "unknown"),
+    amount: withDefault(stock, LARGEST),
+    shipping_time: withDefault(z.looseObject({ standard: typedMagnitude }, { error: "must be {standard}" }), {
+      standard: 0,
+    }),
+    prime: withDefault(
+      z.union([flag, z.literal([0, 1]).transform(Boolean)], { error: "must be true or false" }),
+      false,
+    ),
+  },
+  { error: "must be an offer" },
+);
+
+export const inStock = (offer: Offer): boolean => offer.amount > 0;
+
+/** The positions of each product's offers. */
+export function groupByProduct(offers: readonly Offer[]): Map<Offer["product_id"], number[]> {
+  const groups = new Map<Offer["product_id"], number[]>();
+  for (let i = 0; i < offers.length; i++) {
+    const product = (offers[i] as Offer).product_id;
+    const group = groups.get(product);
+    if (group) group.push(i);
+    else groups.set(product, [i]);
+  }
+  return groups;
+}
+
+export function column(offers: readonly Offer[], read: (offer: Offer) => number): Float64Array {
+  const values = floats(offers.length);
+  for (let i = 0; i < offers.length; i++) values[i] = read(offers[i] as Offer);
+  return values;
+}

@@ -1,0 +1,51 @@
+import type { Clock } from "../../base/clock.js";
+import { InvalidInputError } from "../../base/errors.js";
+import type { ProducerPrice } from "../../demand/choice/behavior.js";
+import type { Offer } from "../../demand/choice/offer.js";
+import type { Settings } from "../../demand/settings/schema.js";
+import { exactDemand } from "../../demand/shoppers/shopper.js";
+import { countPoints, type Preview, type Sweep } from "./schema.js";
+
+/** Points × offers × behaviors in use. More would outlast the time limit of a request. */
+const MAX_WORK = 20_000_000;
+const SLICE_MS = 10;
+
+/** Rounded, so that 0.1 + 0.2 ties with a rival at 0.3, and -0.3 + 3 × 0.1 with one at 0. */
+function priceAt({ from, step }: Sweep, point: number): number {
+  const price = from + point * step;
+  return Math.abs(price) < 1e-12 * Math.abs(from) ? 0 : Number(price.toPrecision(14));
+}
+
+/** The demand for one offer at each price of the sweep, with all other offers as they are. */
+export async function demandCurve(
+  clock: Clock,
+  sweep: Sweep,
+  offers: readonly Offer[],
+  settings: Settings,
+  producerPrice?: ProducerPrice,
+): Promise<Preview["curve"]> {
+  const position = offers.findIndex(({ offer_id }) => String(offer_id) === String(sweep.offer_id));
+  const offer = offers[position];
+  if (!offer) throw new InvalidInputError([{ path: "sweep.offer_id", message: "must be the id of one of the offers" }]);
+  const points = countPoints(sweep);
+  const workPerPoint = offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length;
+  if (points * workPerPoint > MAX_WORK) {
+    const message = `must give at most ${Math.floor(MAX_WORK / workPerPoint)} points for this many offers and behaviors`;
+    throw new InvalidInputError([{ path: "sweep.step", message }]);
+  }
+
+  const meanAmount = (settings.min_buying_amount + settings.max_buying_amount) / 2;
+  const curve: Preview["curve"] = [];
+  let sliceEnd = clock.now() + SLICE_MS;
+  for (let point = 0; point < points; point++) {
+    const price = priceAt(sweep, point);
+    const { probabilities } = exactDemand(offers.with(position, { ...offer, price }), settings, producerPrice);
+    const probability = probabilities[position] as number;
+    curve.push({ price, probability, expected_revenue: price * probability * meanAmount });
+    if (clock.now() < sliceEnd) continue;
+    // Locally the visits share this process, and must not be kept waiting.
+    await clock.sleep(0);
+    sliceEnd = clock.now() + SLICE_MS;
+  }
+  return curve;
+}

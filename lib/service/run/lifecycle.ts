@@ -1,0 +1,148 @@
+import { backoffMs, isoTime } from "../../base/clock.js";
+import { describeError, UpstreamError } from "../../base/errors.js";
+import { NOTICE_MS } from "../../base/timings.js";
+import { toStoredForm } from "../../demand/settings/stored-form.js";
+import { probeMarketplace, unregister } from "../../marketplace/client.js";
+import type { ControlState, Registration } from "../../state/control.js";
+import type { Identity } from "../../state/identity.js";
+import { breakSettingsLock, withSettingsLock } from "../../state/lock.js";
+import { createRun, isRunning, stopAt } from "../../state/run.js";
+import type { Context, PlanningContext } from "../context.js";
+import { planPromptly } from "./planner.js";
+import type { Commit } from "./settings-store.js";
+import { prepareChange, type SettingsView, storeChange, syncSettings } from "./settings-store.js";
+
+/** Time for the first timers to be sent and delivered. */
+const START_LEAD_MS = 250;
+const STOP_ATTEMPTS = 5;
+
+/** The change has been made by now, so a failure to plan is a warning: the next tick plans again. */
+async function planAfter(context: PlanningContext, view: SettingsView): Promise<SettingsView> {
+  if (!view.changed || !isRunning(view.state.run, context.clock.now())) return view;
+  try {
+    await planPromptly(context);
+    return view;
+  } catch (error) {
+    const warning = `visits could not be queued (${describeError(error)}); this is tried again within a minute`;
+    return { ...view, warnings: [...view.warnings, warning] };
+  }
+}
+
+export async function readSettings(context: PlanningContext): Promise<SettingsView> {
+  return planAfter(context, await syncSettings(context));
+}
+
+export async function changeSettings(context: PlanningContext, patch: unknown): Promise<SettingsView> {
+  const view = await withSettingsLock(context, async () => storeChange(context, await prepareChange(context, patch)));
+  return planAfter(context, view);
+}
+
+/** The new settings and the new run take effect in one write, so the old run never sees them. */
+function replacingRun(context: Context): Commit {
+  const { clock, runs } = context;
+  const id = `${isoTime(clock.now()).replace(/[-:.Z]/g, "")}-${context.newId().slice(0, 4)}`;
+  return async (before, publish) => {
+    if (before.run?.id === id) return before;
+    const replaced = before.run && (await runs.seal(before.run, before.settings));
+    const state = await publish({ ...before, run: undefined });
+    const { settings, version } = context.settings.inForce(state);
+    const startedAt = clock.now() + (isRunning(replaced, clock.now()) ? NOTICE_MS : START_LEAD_MS);
+    const seed = settings.seed ?? context.newSeed();
+    const run = createRun({ id, seed, startedAt, settingsVersion: version }, settings);
+    await Promise.all([replaced && runs.close(stopAt(replaced, startedAt)), runs.open(run, toStoredForm(settings))]);
+    return { ...state, run, pause: undefined };
+  };
+}
+
+/** Stores the change, registers if need be, and replaces any run with a new one. */
+export async function startRun(context: PlanningContext, patch: unknown): Promise<SettingsView> {
+  const { registrar } = context;
+  let failure: unknown;
+  const view = await withSettingsLock(context, async () => {
+    const change = await prepareChange(context, patch);
+    const url = change.settings.marketplace_url;
+    const start = (): Promise<SettingsView> => storeChange(context, change, replacingRun(context));
+    try {
+      if (!registrar.isCurrent(change.current.state, url))
+        return (await registrar.replace(url, undefined, start)).result;
+      await probeMarketplace(context, url);
+      return await start();
+    } catch (error) {
+      if (!(error instanceof UpstreamError)) throw error;
+      // The settings are kept all the same, and a run that was going on carries on under them.
+      failure = error;
+      return storeChange(context, change);
+    }
+  });
+  const planned = await planAfter(context, { ...view, changed: view.changed || !failure });
+  if (failure) throw failure;
+  return planned;
+}
+
+/** Returns once the stop has taken hold. It needs neither a lock, nor Parameter Store, nor the marketplace. */
+export async function stopRun({ control, clock, jitter }: Context): Promise<void> {
+  const stop = (state: ControlState): ControlState | undefined =>
+    state.run && isRunning(state.run, clock.now())
+      ? { ...state, run: stopAt(state.run, clock.now() + NOTICE_MS) }
+      : undefined;
+  for (let attempt = 0; ; attempt++) {
+    try {
+      const { run } = await control.update(stop);
+      if (run && (run.stoppedAt ?? run.endsAt ?? 0) > clock.now() - NOTICE_MS) await clock.sleep(NOTICE_MS);
+      return;
+    } catch (error) {
+      if (attempt === STOP_ATTEMPTS - 1) throw error;
+      await clock.sleep(backoffMs(attempt, 200, 2000, jitter));
+    }
+  }
+}
+
+/** Registers anew, and on success makes that marketplace the one in the settings. Without a `url`, it stays. */
+export async function register(
+  context: PlanningContext,
+  url: string | undefined,
+  identity: Identity,
+): Promise<Registration> {
+  const { registration, result } = await withSettingsLock(context, async () => {
+    const change = await prepareChange(context, url ? { marketplace_url: url } : {});
+    return context.registrar.replace(change.settings.marketplace_url, identity, () => storeChange(context, change));
+  });
+  await planAfter(context, result);
+  return registration;
+}
+
+/** If we are registered under an address that is no longer ours, registers anew, so that the platform finds us. */
+export async function followOwnAddress(context: Context): Promise<void> {
+  const { value: state } = await context.control.read();
+  const url = context.settings.inForce(state).settings.marketplace_url;
+  if (!state.registration || context.registrar.isCurrent(state, url)) return;
+  await context.registrar
+    .replace(url, undefined, async () => undefined)
+    .catch((error) => {
+      context.log.warn({ cause: describeError(error) }, "could not register the new address; the next run tries again");
+    });
+}
+
+/** Stops, and returns the marketplace's status code: 404 if we were not registered. */
+export async function stopAndUnregister(context: Context): Promise<number> {
+  await stopRun(context);
+  const { registration } = (await context.control.read()).value;
+  if (!registration) return 404;
+  const status = await unregister(context, registration);
+  // After a server error the registration may still stand, and keeping it lets the caller try again.
+  if (status < 500 && status !== 429) {
+    await context.control.update((state) =>
+      state.registration?.token === registration.token ? { ...state, registration: undefined } : undefined,
+    );
+  }
+  return status;
+}
+
+/** For a restart that lost the queue and every process: frees the locks, and has the timers sent again. */
+export async function recoverFromRestart(context: Context): Promise<void> {
+  const restartedAt = context.clock.now();
+  await breakSettingsLock(context);
+  await context.control.update(({ planner, registering, run, ...rest }) =>
+    run || registering ? { ...rest, run: run && { ...run, planned: run.checkpoint, restartedAt } } : undefined,
+  );
+}

@@ -1,0 +1,81 @@
+import { countIndexes, within } from "../../base/ranges.js";
+import { MAX_LATENESS_MS, RECORD_EXPECTED_MS } from "../../base/timings.js";
+import type { Outcome } from "../../state/record.js";
+import { isFailure, isServed, OUTCOMES } from "../../state/record.js";
+import { isRunning } from "../../state/run.js";
+import type { Outcomes, Tally } from "../../state/tally.js";
+import { RECENT_SECONDS, RECENT_VISITS } from "../../state/tally.js";
+import { advance } from "../../state/timeline.js";
+import type { Results } from "./collect.js";
+
+/** The visits of this long are checked, but never fewer than `CHECKED_VISITS`. Earlier ones are behind the checkpoint. */
+const CHECKED_MS = MAX_LATENESS_MS - RECORD_EXPECTED_MS;
+const CHECKED_VISITS = 20;
+const TOLERATED_SHARE = 0.03;
+const FAILURES_IN_A_ROW = 3;
+const BEHIND_MS = 1000;
+
+/** Why the run is not keeping to its schedule, if it is not. */
+export function whyBehind({ run, tally, unrecorded, now }: Results): string | undefined {
+  if (!isRunning(run, now)) return undefined;
+  const lateness = tally.recent.map((visit) => visit.lateness).sort((a, b) => a - b);
+  const median = lateness[Math.floor((lateness.length - 1) / 2)] ?? 0;
+  if (median > BEHIND_MS) return `behind schedule: visits start ${(median / 1000).toFixed(1)} s late`;
+
+  const earlier = advance(run, now - RECORD_EXPECTED_MS - CHECKED_MS);
+  const due = advance(earlier, now - RECORD_EXPECTED_MS).checkpoint.index;
+  const checked = Math.min(due, Math.max(CHECKED_VISITS, due - earlier.checkpoint.index));
+  const absent = countIndexes(within(unrecorded, [due - checked, due]));
+  const stalled = due > (unrecorded.at(-1)?.[0] ?? due);
+  if (!stalled && (absent < 2 || absent < TOLERATED_SHARE * checked)) return undefined;
+  return `due visits are not happening: ${absent} of the last ${checked} have left no record`;
+}
+
+export function whyFailing({ run, tally, now }: Results): string | undefined {
+  if (!isRunning(run, now)) return undefined;
+  const failed = tally.recent.map(({ outcome }) => isFailure(outcome));
+  const count = failed.filter(Boolean).length;
+  const inARow = failed.slice(-FAILURES_IN_A_ROW).every(Boolean);
+  if (count === 0 || (!inARow && (count < FAILURES_IN_A_ROW || count * 2 < failed.length))) return undefined;
+  return `${count} of the last ${failed.length} visits failed: ${tally.lastFailure?.reason}`;
+}
+
+/** The outcomes of the last 20 s, or of the last 10 visits if that is more. Nothing until there have been 10. */
+function latestOutcomes({ run, tally, now }: Results): [Outcome, number][] {
+  if (!isRunning(run, now) || tally.recent.length < RECENT_VISITS) return [];
+  const total = (lists: Outcomes[]): [Outcome, number][] =>
+    OUTCOMES.map((outcome): [Outcome, number] => [outcome, lists.reduce((sum, list) => sum + (list[outcome] ?? 0), 0)])
+      .filter(([, count]) => count > 0)
+      .sort((a, b) => b[1] - a[1]);
+  const from = Math.floor(now / 1000) - RECENT_SECONDS;
+  const timed = total(
+    Object.entries(tally.recentSeconds).flatMap(([second, list]) => (Number(second) >= from ? list : [])),
+  );
+  return visitsIn(timed) >= RECENT_VISITS ? timed : total(tally.recent.map(({ outcome }) => ({ [outcome]: 1 })));
+}
+
+const visitsIn = (outcomes: [Outcome, number][]): number => outcomes.reduce((sum, [, count]) => sum + count, 0);
+
+/** The commonest reason that the latest visits with this outcome gave, as a suffix. */
+function reasonFor(outcome: Outcome, { recent }: Tally): string {
+  const reasons = recent.flatMap((visit) => (visit.outcome === outcome && visit.reason) || []);
+  const uses = (reason: string): number => reasons.filter((other) => other === reason).length;
+  const [commonest] = reasons.toSorted((a, b) => uses(b) - uses(a));
+  return commonest ? `: ${commonest}` : "";
+}
+
+export function whyNoDemand(results: Results): string | undefined {
+  const outcomes = latestOutcomes(results);
+  const [commonest] = outcomes;
+  if (!commonest || outcomes.some(([outcome]) => isServed(outcome))) return undefined;
+  const [outcome, count] = commonest;
+  const cause = `${count} ended as ${outcome}${reasonFor(outcome, results.tally)}`;
+  return `none of the last ${visitsIn(outcomes)} visits bought or declined; ${cause}`;
+}
+
+/** Declining is the shoppers' right, so this is only a warning. */
+export function whyNobodyBuys(results: Results): string | undefined {
+  const outcomes = latestOutcomes(results);
+  if (outcomes.length !== 1 || outcomes[0]?.[0] !== "declined") return undefined;
+  return `all of the last ${visitsIn(outcomes)} visits declined${reasonFor("declined", results.tally)}`;
+}

@@ -1,0 +1,102 @@
+import * as z from "zod";
+import { isoTime } from "../../base/clock.js";
+import type { ControlState } from "../../state/control.js";
+import { quantile } from "../../state/lateness.js";
+import { priceLineSchema } from "../../state/prices.js";
+import { OUTCOMES, type Outcome, outcomeSchema, timeSchema } from "../../state/record.js";
+import type { StoredRun } from "../../state/run.js";
+import { endOf } from "../../state/run.js";
+import { widen, widthFor } from "../../state/series.js";
+import type { NameList } from "../../state/summary.js";
+import { emptyTally, type Groups, revenueOf } from "../../state/tally.js";
+import { advance } from "../../state/timeline.js";
+import type { Context } from "../context.js";
+import type { Results } from "./collect.js";
+import { collect } from "./collect.js";
+import { whyBehind } from "./health.js";
+import { merchantNames } from "./names.js";
+
+const groupsSchema = z.record(
+  z.string(),
+  z.object({ visits: z.int(), sales: z.int(), units: z.number(), revenue: z.number() }),
+);
+
+export const statsSchema = z.object({
+  run: z.string().nullable(),
+  due: z.int().describe("Always the sum of outcomes and missed."),
+  outcomes: z.record(outcomeSchema, z.int()),
+  missed: z.int().describe("Past their deadline, with no record."),
+  in_progress: z.int().describe("Visits that may still end within their deadline. They are not in due yet."),
+  behind: z.boolean().describe("Whether the run is failing to keep to its schedule."),
+  units: z.number(),
+  revenue: z.number(),
+  by_merchant: groupsSchema,
+  by_product: groupsSchema,
+  by_behavior: groupsSchema,
+  by_segment: groupsSchema,
+  merchant_names: z.record(z.string(), z.string()).describe("By merchant id, as far as the marketplace tells them."),
+  bucket_seconds: z.int(),
+  series: z.array(z.object({ at: timeSchema, planned: z.int(), delivered: z.int(), bought: z.int(), failed: z.int() })),
+  prices: z
+    .object({ bucket_seconds: z.int(), lines: z.array(priceLineSchema) })
+    .describe("Each merchant's lowest price for each product, in buckets from the start of the run."),
+  lateness_ms: z.object({ p50: z.number().nullable(), p99: z.number().nullable() }),
+  warnings: z.array(z.string()),
+});
+
+export type Stats = z.infer<typeof statsSchema>;
+
+const reportGroups = (groups: Groups): Stats["by_merchant"] =>
+  Object.fromEntries(
+    groups.map((group) => [
+      group.name,
+      { visits: group.visits, sales: group.sales, units: group.units, revenue: revenueOf(group) },
+    ]),
+  );
+
+function reportSeries({ run, tally, now }: Results): Pick<Stats, "bucket_seconds" | "series"> {
+  const elapsed = Math.max(0, Math.min(now, endOf(run)) - run.startedAt - 1);
+  const parts = [advance(run, now).dueSeries, tally.delivered, tally.bought, tally.failed];
+  const seconds = Math.max(widthFor(elapsed), ...parts.map((part) => part.seconds));
+  const [planned = [], delivered = [], bought = [], failed = []] = parts.map((part) => widen(part, seconds).counts);
+  const length = Math.max(Math.floor(elapsed / 1000 / seconds) + 1, delivered.length);
+  const series = Array.from({ length }, (_, i) => ({
+    at: isoTime(run.startedAt + i * seconds * 1000),
+    planned: planned[i] ?? 0,
+    delivered: delivered[i] ?? 0,
+    bought: bought[i] ?? 0,
+    failed: failed[i] ?? 0,
+  }));
+  return { bucket_seconds: seconds, series };
+}
+
+/** Without `results`, which is before the first run, every figure is 0. */
+export function reportStats(results?: Results, names: NameList = []): Stats {
+  const tally = results?.tally ?? emptyTally();
+  const missed = results?.missed ?? 0;
+  const outcomes = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, tally.outcomes[outcome] ?? 0]));
+  return {
+    run: results?.run.id ?? null,
+    due: tally.totals.visits + missed,
+    outcomes: outcomes as Record<Outcome, number>,
+    missed,
+    in_progress: results?.inProgress ?? 0,
+    behind: results !== undefined && whyBehind(results) !== undefined,
+    units: tally.totals.units,
+    revenue: revenueOf(tally.totals),
+    by_merchant: reportGroups(tally.merchants),
+    by_product: reportGroups(tally.products),
+    by_behavior: reportGroups(tally.behaviors),
+    by_segment: reportGroups(tally.segments),
+    merchant_names: Object.fromEntries(names),
+    ...(results ? reportSeries(results) : { bucket_seconds: 1, series: [] }),
+    prices: { bucket_seconds: tally.prices.seconds, lines: tally.prices.lines },
+    lateness_ms: { p50: quantile(tally.lateness, 0.5), p99: quantile(tally.lateness, 0.99) },
+    warnings: results?.warnings ?? [],
+  };
+}
+
+export async function statsOf(context: Context, state: ControlState, run: StoredRun): Promise<Stats> {
+  const results = await collect(context, run, "request");
+  return reportStats(results, await merchantNames(context, state, results));
+}

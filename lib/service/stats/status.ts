@@ -1,0 +1,85 @@
+import * as z from "zod";
+import { isoTime } from "../../base/clock.js";
+import { runShapeOf, runShapeSchema } from "../../demand/settings/run-shape.js";
+import { settingsWarnings } from "../../demand/settings/warnings.js";
+import { marketplaceKey } from "../../marketplace/endpoint.js";
+import { activePause, settingsVersion } from "../../state/control.js";
+import { isFailure, timeSchema, type VisitRecord, visitRecordSchema } from "../../state/record.js";
+import { MANUAL_RUN } from "../../state/records.js";
+import { isRunning } from "../../state/run.js";
+import type { Context } from "../context.js";
+import type { SettingsView } from "../run/settings-store.js";
+import { collect, isInProgress } from "./collect.js";
+import { whyBehind, whyFailing, whyNobodyBuys, whyNoDemand } from "./health.js";
+
+/** A visit's warning, such as a malformed offer, is shown for this long. */
+const WARNING_SHOWN_MS = 300_000;
+
+const releaseSchema = z.object({ version: z.string(), commit: z.string() });
+export type Release = z.infer<typeof releaseSchema>;
+
+export const statusSchema = z.object({
+  status: z.enum(["running", "dead"]),
+  healthy: z.boolean().describe("False when due visits are not happening, keep failing, or bring no demand."),
+  reason: z.string().nullable().describe("Why it is not healthy."),
+  behind: z.boolean(),
+  run: z.string().nullable().describe("The latest run, also after its end."),
+  seed: z.int().nullable(),
+  started_at: timeSchema.nullable(),
+  paused_until: timeSchema.nullable(),
+  settings_version: z.int(),
+  scenario: runShapeSchema.describe("Whichever of these settings are set."),
+  marketplace: z.string(),
+  last_visit: visitRecordSchema.nullable(),
+  last_error: z.object({ at: timeSchema, run: z.string(), index: z.int(), message: z.string() }).nullable(),
+  warnings: z.array(z.string()),
+  ...releaseSchema.shape,
+});
+
+export type Status = z.infer<typeof statusSchema>;
+
+async function lastManualVisit({ records, clock }: Context): Promise<VisitRecord | undefined> {
+  const count = await records.manualCount();
+  const [last] = count === 0 ? [] : await records.readBlock(MANUAL_RUN, [count - 1, count]);
+  return last && !isInProgress(last, clock.now()) ? last.record : undefined;
+}
+
+const latest = (a?: VisitRecord, b?: VisitRecord): VisitRecord | undefined =>
+  a && b && b.started_at > a.started_at ? b : (a ?? b);
+
+export async function reportStatus(context: Context, view: SettingsView, release: Release): Promise<Status> {
+  const { state, settings } = view;
+  const { run } = state;
+  const [results, manual] = await Promise.all([run && collect(context, run, "request"), lastManualVisit(context)]);
+  const now = context.clock.now();
+  const behind = results && whyBehind(results);
+  const reason = (results && (whyFailing(results) ?? behind ?? whyNoDemand(results))) ?? null;
+  const failure = latest(results?.tally.lastFailure, manual && isFailure(manual.outcome) ? manual : undefined);
+  const warned = latest(results?.tally.lastWarned, manual?.warning ? manual : undefined);
+  const pause = activePause(state, now);
+
+  const warnings = [...view.warnings, ...(results?.warnings ?? []), ...settingsWarnings(settings)];
+  const reluctance = results && whyNobodyBuys(results);
+  if (reluctance) warnings.push(reluctance);
+  if (warned?.warning && now - Date.parse(warned.started_at) < WARNING_SHOWN_MS) warnings.push(warned.warning);
+  if (pause) warnings.push(`visitors keep away until ${isoTime(pause.until)}: ${pause.reason}`);
+  return {
+    status: isRunning(run, now) ? "running" : "dead",
+    healthy: reason === null,
+    reason,
+    behind: behind !== undefined,
+    run: run?.id ?? null,
+    seed: run?.seed ?? null,
+    started_at: run ? isoTime(run.startedAt) : null,
+    paused_until: pause ? isoTime(pause.until) : null,
+    settings_version: settingsVersion(state),
+    scenario: runShapeOf(settings),
+    marketplace: marketplaceKey(settings.marketplace_url),
+    last_visit: latest(results?.tally.lastVisit, manual) ?? null,
+    last_error: failure
+      ? { at: failure.started_at, run: failure.run, index: failure.index, message: failure.reason ?? failure.outcome }
+      : null,
+    warnings,
+    ...release,
+  };
+}

@@ -1,0 +1,68 @@
+import Papa from "papaparse";
+import { FORMULA_START } from "../base/text/formula.js";
+import type { MerchantNames } from "./record.js";
+import { type VisitRecord, visitRecordSchema } from "./record.js";
+
+export interface Format {
+  header: string;
+  /** Whether the format has anything to say about this visit. */
+  covers(visit: VisitRecord): boolean;
+  lines(visits: VisitRecord[], names: MerchantNames): string;
+}
+
+export const toCsv = (rows: unknown[][]): string =>
+  rows.length === 0 ? "" : `${Papa.unparse(rows, { newline: "\n", escapeFormulae: FORMULA_START })}\n`;
+
+const RECORD_COLUMNS = visitRecordSchema.omit({ offers: true, offers_omitted: true }).keyof().options;
+const OFFER_COLUMNS = ["offer_id", "uid", "product_id", "quality", "merchant_id", "amount", "price"] as const;
+
+function recordRow(visit: VisitRecord, names: MerchantNames): unknown[] {
+  const whole = { ...visit, segment: visit.segment ?? visit.behavior };
+  const name = visit.merchant_id === undefined ? undefined : names.get(String(visit.merchant_id));
+  return [...RECORD_COLUMNS.map((column) => whole[column]), name];
+}
+
+const choiceRows = (
+  { index, offers = [], offer_id, behavior, segment = behavior }: VisitRecord,
+  names: MerchantNames,
+): unknown[][] =>
+  offers.map((offer) => [
+    index,
+    ...OFFER_COLUMNS.map((column) => offer[column]),
+    offer.shipping_time.standard,
+    offer.shipping_time.prime,
+    Number(offer.prime),
+    Number(offer.offer_id === offer_id),
+    segment,
+    names.get(String(offer.merchant_id)),
+  ]);
+
+export const FORMATS: Record<"csv" | "jsonl" | "choices", Format> = {
+  csv: {
+    header: toCsv([[...RECORD_COLUMNS, "merchant_name"]]),
+    covers: () => true,
+    lines: (visits, names) => toCsv(visits.map((visit) => recordRow(visit, names))),
+  },
+  jsonl: {
+    header: "",
+    covers: () => true,
+    lines: (visits) => visits.map((visit) => `${JSON.stringify(visit)}\n`).join(""),
+  },
+  choices: {
+    header: toCsv([
+      [
+        "visit",
+        ...OFFER_COLUMNS,
+        "shipping_time",
+        "shipping_time_prime",
+        "prime",
+        "chosen",
+        "segment",
+        "merchant_name",
+      ],
+    ]),
+    // A fit on part of what the shopper saw would be wrong.
+    covers: ({ offers = [], offers_omitted }) => offers.length > 0 && !offers_omitted,
+    lines: (visits, names) => toCsv(visits.flatMap((visit) => choiceRows(visit, names))),
+  },
+};

@@ -1,0 +1,58 @@
+import * as z from "zod";
+import { idSchema, listedOfferSchema } from "../demand/choice/offer.js";
+
+export const OUTCOMES = [
+  "bought",
+  "declined",
+  "no_offers",
+  "price_changed",
+  "out_of_stock",
+  "rate_limited",
+  "paused",
+  "expired",
+  "failed",
+  "unknown",
+] as const;
+
+export const outcomeSchema = z.enum(OUTCOMES);
+export type Outcome = z.infer<typeof outcomeSchema>;
+
+export const timeSchema = z.string().meta({ format: "date-time" });
+
+export const visitRecordSchema = z.object({
+  run: z.string(),
+  index: z.int(),
+  scheduled_at: timeSchema,
+  started_at: timeSchema,
+  settings_version: z.int(),
+  behavior: z.string(),
+  outcome: outcomeSchema,
+  offer_id: idSchema.optional(),
+  merchant_id: idSchema.optional(),
+  product_id: idSchema.optional(),
+  price: z.number().optional(),
+  quality: z.number().optional(),
+  amount: z.int().optional(),
+  reason: z.string().optional(),
+  warning: z.string().optional(),
+  segment: z.string().optional().describe("The entry of the mix. Absent in format 1, where it is the behavior."),
+  offers: z.array(listedOfferSchema).optional().describe("With record_offers: the offers that the shopper looked at."),
+  offers_omitted: z.int().optional().describe("How many more of them there were than a record holds."),
+});
+
+export type VisitRecord = z.infer<typeof visitRecordSchema>;
+
+export const latenessOf = (record: VisitRecord): number =>
+  Math.max(0, Date.parse(record.started_at) - Date.parse(record.scheduled_at));
+
+export const isFailure = (outcome: Outcome): boolean => outcome === "failed" || outcome === "unknown";
+
+/** The shopper got to make up their mind, and the marketplace went along. */
+export const isServed = (outcome: Outcome): boolean => outcome === "bought" || outcome === "declined";
+
+/** The marketplace failed the shopper, or refused the buy. */
+export const isTurnedAway = (outcome: Outcome): boolean =>
+  isFailure(outcome) || outcome === "rate_limited" || outcome === "price_changed" || outcome === "out_of_stock";
+
+/** By merchant id. */
+export type MerchantNames = ReadonlyMap<string, string>;

@@ -1,0 +1,110 @@
+import { createHash } from "node:crypto";
+import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { type BuildOptions, build, type Plugin } from "esbuild";
+import type { Page } from "../../api/app.js";
+import type { Release } from "../../service/stats/status.js";
+
+/** Self-contained, and small: the SDK's ES modules can be shaken, its CommonJS ones cannot. */
+export const LAMBDA_OPTIONS: BuildOptions = {
+  bundle: true,
+  platform: "node",
+  format: "esm",
+  target: "node20",
+  mainFields: ["module", "main"],
+  minify: true,
+  banner: { js: 'import { createRequire as _require } from "node:module"; const require = _require(import.meta.url);' },
+};
+
+/** Code that never runs on Lambda, but that every cold start would have to parse. */
+const leaveOutUnused: Plugin = {
+  name: "leave-out-unused",
+  setup({ onLoad }) {
+    // Lambda hands credentials over in the environment: no profiles, SSO or metadata service.
+    onLoad({ filter: /credential-provider-node.dist-es.index\.js$/ }, () => ({
+      contents: 'export { fromEnv as defaultProvider } from "@aws-sdk/credential-provider-env";',
+    }));
+    const leaveOut = (filter: RegExp): void => onLoad({ filter }, () => ({ contents: "" }));
+    // undici needs these only for form bodies and HTTP/2.
+    leaveOut(/undici.lib.(web.fetch.body|dispatcher.client-h2)\.js$/);
+    // It ships two builds of its parser, and falls back on the portable one.
+    leaveOut(/undici.lib.llhttp.llhttp_simd-wasm\.js$/);
+    // pino is given a destination, so it starts no transport thread.
+    leaveOut(/pino.lib.transport\.js$/);
+  },
+};
+
+/** One file with its script and style inline, so that it works under any base path. */
+async function bundleDashboard(root: string): Promise<Page> {
+  const inline = async (entry: string): Promise<string> => {
+    const options = { bundle: true, minify: true, write: false, target: "es2022" } as const;
+    const { outputFiles } = await build({ ...options, entryPoints: [join(root, "lib/dashboard", entry)] });
+    return outputFiles.map(({ text }) => text).join("");
+  };
+  const [script, style] = await Promise.all([inline("main.ts"), inline("style.css")]);
+  const allow = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+  return {
+    html: (await readFile(join(root, "lib/dashboard/index.html"), "utf8"))
+      .replace("<!-- style -->", () => `<style>${style}</style>`)
+      .replace("<!-- script -->", () => `<script>${script}</script>`),
+    contentSecurityPolicy: [
+      "default-src 'none'",
+      `script-src ${allow(script)}`,
+      `style-src ${allow(style)}`,
+      "connect-src 'self'",
+      "img-src data:",
+      "base-uri 'none'",
+      "form-action 'none'",
+      "frame-ancestors 'none'",
+      "require-trusted-types-for 'script'",
+    ].join("; "),
+  };
+}
+
+/** By renaming, since another instance may be starting from these files. */
+async function publish(path: string, contents: Uint8Array | string): Promise<void> {
+  await mkdir(dirname(path), { recursive: true });
+  await writeFile(`${path}.${process.pid}`, contents, { mode: path.endsWith("cli.js") ? 0o755 : 0o644 });
+  await rename(`${path}.${process.pid}`, path);
+}
+
+export async function bundleAll(root: string, release: Release): Promise<void> {
+  const dist = join(root, "dist");
+  const define = {
+    EMBEDDED_RELEASE: JSON.stringify(release),
+    EMBEDDED_DASHBOARD: JSON.stringify(await bundleDashboard(root)),
+  };
+  const common = { absWorkingDir: root, define, write: false } as const;
+  const results = await Promise.all([
+    build({
+      ...common,
+      ...LAMBDA_OPTIONS,
+      plugins: [leaveOutUnused],
+      entryPoints: ["handlers/*.ts"],
+      outdir: join(dist, "lambda"),
+    }),
+    build({
+      ...common,
+      entryPoints: {
+        cli: "lib/cli/main.ts",
+        emulators: "lib/local/emulators/worker.ts",
+        index: "lib/index.ts",
+        "serverless-plugin": "lib/tooling/deploy/plugin.ts",
+      },
+      outdir: dist,
+      bundle: true,
+      packages: "external",
+      splitting: true,
+      platform: "node",
+      format: "esm",
+      target: "node20",
+    }),
+  ]);
+  const files = results.flatMap(({ outputFiles = [] }) => outputFiles);
+  await Promise.all(files.map(({ path, contents }) => publish(path, contents)));
+  await publish(join(dist, "lambda/package.json"), '{ "type": "module" }\n');
+  for (const name of await readdir(dist)) {
+    const outdated = name.endsWith(".js") && !files.some(({ path }) => path === join(dist, name));
+    if (outdated) await rm(join(dist, name), { force: true });
+  }
+}

@@ -1,0 +1,89 @@
+import { SSMClient } from "@aws-sdk/client-ssm";
+import { EMULATOR_CREDENTIALS } from "../../aws/client-config.js";
+import { VARIABLE_NAMES } from "../../aws/environment.js";
+import { describeError } from "../../base/errors.js";
+import { defaultDataDir, environmentOfInstance } from "../../local/instance.js";
+import { ensureToken, readToken, rotateToken } from "./api-token.js";
+import { chooseConcurrency, readQuota } from "./concurrency.js";
+import { applyDeployParameters, limitVisitors, type Service } from "./parameters.js";
+
+interface Provider {
+  getStage(): string;
+  getRegion(): string;
+  getAwsSdkV3Config(): Promise<object>;
+  getAwsSdkV3CredentialsProvider(): () => Promise<object>;
+}
+
+interface Serverless {
+  service: Service;
+  serviceDir: string;
+  processedInput: { commands: string[] };
+  classes: { Error: new (message: string) => Error };
+  getProvider(name: "aws"): Provider;
+}
+
+interface Options {
+  path?: string;
+  data?: string;
+  package?: string;
+}
+
+interface Utilities {
+  log: { notice(text: string): void };
+  writeText(text: string): void;
+}
+
+/** `serverless invoke local` joins the running local instance, and never touches the user's AWS account. */
+function joinLocalInstance({ service }: Serverless, provider: Provider, options: Options): void {
+  const { port, dataDir } = service.custom.local;
+  const blank = Object.fromEntries(VARIABLE_NAMES.map((name) => [name, ""]));
+  service.provider.environment = { ...blank, ...environmentOfInstance(dataDir || defaultDataDir(port)) };
+  for (const config of Object.values(service.functions)) config.environment = {};
+  provider.getAwsSdkV3CredentialsProvider = () => async () => EMULATOR_CREDENTIALS;
+  // Without an event, Serverless would wait for one on standard input.
+  if (!options.path) options.data ??= "{}";
+}
+
+export class ConsumerPlugin {
+  readonly commands = {
+    token: {
+      usage: "Print the deployed API's token",
+      lifecycleEvents: ["show"],
+      commands: {
+        rotate: { usage: "Replace the deployed API's token, and print the new one", lifecycleEvents: ["run"] },
+      },
+    },
+  };
+  readonly hooks: Record<string, () => Promise<void>>;
+
+  constructor(serverless: Serverless, options: Options, { log, writeText }: Utilities) {
+    const provider = serverless.getProvider("aws");
+    const withToken = async <T>(use: (client: SSMClient, name: string) => Promise<T>): Promise<T> =>
+      use(new SSMClient(await provider.getAwsSdkV3Config()), serverless.service.custom.tokenParameter);
+    // Serverless shows its own errors as one line, and any other with a stack trace.
+    const hook = (work: () => Promise<void>) => (): Promise<void> =>
+      work().catch((error) => Promise.reject(new serverless.classes.Error(describeError(error))));
+
+    this.hooks = {
+      initialize: hook(async () => {
+        const command = serverless.processedInput.commands.join(" ");
+        if (command === "invoke local") return joinLocalInstance(serverless, provider, options);
+        const given = applyDeployParameters(serverless.service, serverless.serviceDir);
+        // `package` works without an account, so only a deploy asks.
+        if (command !== "deploy" || options.package) return;
+        const { visitors, notice } = chooseConcurrency(await readQuota(await provider.getAwsSdkV3Config()), given);
+        limitVisitors(serverless.service, visitors);
+        log.notice(notice);
+      }),
+      "after:deploy:deploy": hook(async () => {
+        const news = (await withToken(ensureToken)) ? "An API token has been created." : "The API token is unchanged.";
+        // Not the token itself: this output often ends up in a build log.
+        log.notice(
+          `${news} Read it with: npm run -s token -- --stage ${provider.getStage()} --region ${provider.getRegion()}`,
+        );
+      }),
+      "token:show": hook(async () => writeText(await withToken(readToken))),
+      "token:rotate:run": hook(async () => writeText(await withToken(rotateToken))),
+    };
+  }
+}
