@@ -10,9 +10,9 @@ import { statusSchema } from "../service/stats/status.js";
 import { type ApiCall, ownApi } from "./api-server.js";
 import { startDemoMarket } from "./demo/server.js";
 import type { Emulators } from "./emulators/start.js";
+import type { RunnerOptions } from "./options.js";
 import { provision } from "./provision.js";
 import { RunNews } from "./run-news.js";
-import type { RunnerOptions } from "./runner.js";
 import { PLAN_AHEAD_SECONDS, startTriggers } from "./triggers.js";
 
 export { serveApi } from "./api-server.js";

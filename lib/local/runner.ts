@@ -9,29 +9,10 @@ import type { Consumer } from "./consumer.js";
 import { startEmulators } from "./emulators/start.js";
 import { LOOPBACK, listen } from "./http/node-http.js";
 import { announceInstance, defaultDataDir, withdrawInstance } from "./instance.js";
+import type { RunnerOptions } from "./options.js";
 
 /** Visits under way get this long to record their result. */
 const DRAIN_MS = 2000;
-
-export interface RunnerOptions {
-  port: number;
-  host: string;
-  /** Whether `host` can be reached from other machines. */
-  reach: "loopback" | "network";
-  dataDir?: string;
-  /** Without one, the demo marketplace is started. */
-  marketplaceUrl?: string;
-  producerUrl?: string;
-  consumerUrl?: string;
-  corsOrigins: string[];
-  basePath?: string;
-  token?: string;
-  settings?: Record<string, unknown>;
-  /** Whether `settings` go over the defaults, not over the stored ones. */
-  fresh: boolean;
-  run: boolean;
-  showsNames: boolean;
-}
 
 export interface Runner extends Pick<Consumer, "settings" | "run" | "news"> {
   url: string;

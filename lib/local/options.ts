@@ -1,0 +1,19 @@
+export interface RunnerOptions {
+  port: number;
+  host: string;
+  /** Whether `host` can be reached from other machines. */
+  reach: "loopback" | "network";
+  dataDir?: string;
+  /** Without one, the demo marketplace is started. */
+  marketplaceUrl?: string;
+  producerUrl?: string;
+  consumerUrl?: string;
+  corsOrigins: string[];
+  basePath?: string;
+  token?: string;
+  settings?: Record<string, unknown>;
+  /** Whether `settings` go over the defaults, not over the stored ones. */
+  fresh: boolean;
+  run: boolean;
+  showsNames: boolean;
+}
