@@ -1,4 +1,3 @@
-import { floats } from "./allocate.js";
 import { column, type Offer } from "./offer.js";
 import { rank } from "./ranks.js";
 import { argMax, maximum, sum, vector } from "./vectors.js";
@@ -23,7 +22,7 @@ function midRanks(values: Float64Array): Float64Array {
 }
 
 function distanceToCheapestRival(offers: readonly Offer[]): Float64Array {
-  if (offers.length < 2) return floats(offers.length);
+  if (offers.length < 2) return new Float64Array(offers.length);
   const negated = column(offers, (offer) => -offer.price);
   const cheapest = argMax(negated);
   const lowest = -(negated[cheapest] as number);
@@ -37,7 +36,8 @@ function isCheapest(offers: readonly Offer[]): Float64Array {
   return vector(offers.length, (i) => (offers.length === 1 || (distances[i] as number) < 0 ? 1 : 0));
 }
 
-const sameForAll = (offers: readonly Offer[], value: number): Float64Array => floats(offers.length).fill(value);
+const sameForAll = (offers: readonly Offer[], value: number): Float64Array =>
+  new Float64Array(offers.length).fill(value);
 
 const FEATURES = new Map<string, Feature>([
   ["static", { values: (offers) => sameForAll(offers, 1) }],

@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { flag, LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.js";
-import { floats } from "./allocate.js";
 
 export const idSchema = z.union([z.number(), z.string().min(1).max(200)], {
   error: "must be a number or a string of at most 200 characters",
@@ -66,7 +65,7 @@ export function groupByProduct(offers: readonly Offer[]): Map<Offer["product_id"
 }
 
 export function column(offers: readonly Offer[], read: (offer: Offer) => number): Float64Array {
-  const values = floats(offers.length);
+  const values = new Float64Array(offers.length);
   for (let i = 0; i < offers.length; i++) values[i] = read(offers[i] as Offer);
   return values;
 }

@@ -1,4 +1,3 @@
-import { floats } from "./allocate.js";
 // Plain loops: a decision runs these over every offer, and the callback methods of typed arrays are far slower.
 
 export function sum(values: Float64Array): number {
@@ -23,7 +22,7 @@ export function argMax(values: Float64Array): number {
 export const maximum = (values: Float64Array): number => values[argMax(values)] ?? Number.NEGATIVE_INFINITY;
 
 export function vector(length: number, valueAt: (position: number) => number): Float64Array {
-  const values = floats(length);
+  const values = new Float64Array(length);
   for (let i = 0; i < length; i++) values[i] = valueAt(i);
   return values;
 }
@@ -41,7 +40,7 @@ export function normalize(weights: Float64Array): Float64Array {
 
 /** Probabilities that give `probability` to one position, or nothing to any if it is -1. */
 export function single(length: number, position: number, probability = 1): Float64Array {
-  const probabilities = floats(length);
+  const probabilities = new Float64Array(length);
   if (position >= 0) probabilities[position] = probability;
   return probabilities;
 }

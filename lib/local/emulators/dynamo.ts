@@ -4,16 +4,11 @@ import { Level } from "level";
 import { describeError, errorCode } from "../../base/errors.js";
 
 // dynalite ends a query by calling `return` on its iterator. Level has only `close`, so each query would leak one.
-const { values, get } = Level.prototype;
+const { values } = Level.prototype;
 Level.prototype.values = function (this: Level, options: object = {}) {
   const iterator = values.call(this, options);
   return Object.assign(iterator, { return: () => iterator.close() });
 } as typeof values;
-
-// Each write reads twice first. Handing such a read to the thread pool costs far more than doing it.
-Level.prototype.get = async function (this: Level, key: string) {
-  return this.status === "open" ? this.getSync(key) : get.call(this, key, {});
-} as typeof get;
 
 /** dynalite opens its files only on the first request, and crashes if it cannot. */
 async function checkOpens(path: string): Promise<void> {

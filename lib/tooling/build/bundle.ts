@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { type BuildOptions, build, type Plugin } from "esbuild";
+import { type BuildOptions, build } from "esbuild";
 import type { Page } from "../../api/app.js";
 import type { Release } from "../../service/stats/status.js";
+import { leaveOutUnused } from "./leave-out-unused.js";
 
 /** Self-contained, and small: the SDK's ES modules can be shaken, its CommonJS ones cannot. */
 export const LAMBDA_OPTIONS: BuildOptions = {
@@ -14,24 +15,6 @@ export const LAMBDA_OPTIONS: BuildOptions = {
   mainFields: ["module", "main"],
   minify: true,
   banner: { js: 'import { createRequire as _require } from "node:module"; const require = _require(import.meta.url);' },
-};
-
-/** Code that never runs on Lambda, but that every cold start would have to parse. */
-const leaveOutUnused: Plugin = {
-  name: "leave-out-unused",
-  setup({ onLoad }) {
-    // Lambda hands credentials over in the environment: no profiles, SSO or metadata service.
-    onLoad({ filter: /credential-provider-node.dist-es.index\.js$/ }, () => ({
-      contents: 'export { fromEnv as defaultProvider } from "@aws-sdk/credential-provider-env";',
-    }));
-    const leaveOut = (filter: RegExp): void => onLoad({ filter }, () => ({ contents: "" }));
-    // undici needs these only for form bodies and HTTP/2.
-    leaveOut(/undici.lib.(web.fetch.body|dispatcher.client-h2)\.js$/);
-    // It ships two builds of its parser, and falls back on the portable one.
-    leaveOut(/undici.lib.llhttp.llhttp_simd-wasm\.js$/);
-    // pino is given a destination, so it starts no transport thread.
-    leaveOut(/pino.lib.transport\.js$/);
-  },
 };
 
 /** One file with its script and style inline, so that it works under any base path. */

@@ -47,7 +47,14 @@ async function bundle(commit) {
   const { build } = await import("esbuild");
   const builder = new URL(`../../../node_modules/.cache/pricewars-consumer/bundle-${process.pid}.mjs`, import.meta.url);
   const outfile = fileURLToPath(builder);
-  await build({ entryPoints: [join(root, "lib/tooling/build/bundle.ts")], outfile, format: "esm" });
+  await build({
+    entryPoints: [join(root, "lib/tooling/build/bundle.ts")],
+    outfile,
+    format: "esm",
+    bundle: true,
+    packages: "external",
+    platform: "node",
+  });
   /** @type {typeof import("./bundle.js")} */
   const { bundleAll } = await import(builder.href).finally(() => rmSync(outfile));
   await bundleAll(root, { version: JSON.parse(read("package.json")).version, commit });
