@@ -13,13 +13,14 @@ import { FORMATS } from "../state/record-formats.js";
 import { MANUAL_RUN } from "../state/records.js";
 import { runIdSchema } from "../state/timer.js";
 import { ApiClient } from "./api-client.js";
-import { type Command, readArguments } from "./arguments.js";
+import type { Flag } from "./command.js";
+import { defineCommand } from "./command.js";
 import { exportRun, WHY_LEFT_OUT } from "./export-run.js";
 import { onInterrupt } from "./interrupt.js";
 
 const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;
 
-const flags: Command["flags"] = {
+const flags: Record<string, Flag> = {
   url: { value: "URL", help: `the consumer; default ${DEFAULT_URL}` },
   format: { value: "FORMAT", help: "csv (default), jsonl, or choices for one row per visit and offer" },
   run: { value: "ID", help: "default the latest; manual for the visits outside any run" },
@@ -61,12 +62,12 @@ async function readNames(client: ApiClient, run: string): Promise<MerchantNames>
   return new Map(Object.entries((await client.call("GET", `/stats?run=${run}`, schema)).merchant_names));
 }
 
-export const command: Command = {
-  usage: "export [options]",
+export const command = defineCommand({
+  usage: "[options]",
   flags,
   notes: "If the consumer needs a token, set CONSUMER_API_TOKEN.",
-  async run(args) {
-    const { url, format, output, run: named } = readArguments(args, flags, schema).values;
+  schema,
+  async run({ url, format, output, run: named }) {
     const client = new ApiClient(url);
     const latest = await client.call("GET", "/status", statusSchema.pick({ run: true, status: true }));
     const run = named ?? latest.run ?? MANUAL_RUN;
@@ -89,4 +90,4 @@ export const command: Command = {
     if (counts.written < counts.read)
       console.error(`${counts.read - counts.written} visits were left out: ${WHY_LEFT_OUT}.`);
   },
-};
+});

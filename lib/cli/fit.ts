@@ -5,9 +5,10 @@ import { printable } from "../base/text/redact.js";
 import type { BehaviorEntry } from "../demand/settings/schema.js";
 import { fitFile } from "../fit/fit.js";
 import { fitAsJson, fitAsText } from "../fit/report.js";
-import { type Command, readArguments } from "./arguments.js";
+import type { Flag } from "./command.js";
+import { defineCommand } from "./command.js";
 
-const flags: Command["flags"] = {
+const flags: Record<string, Flag> = {
   outcome: { value: "COLUMN", help: "above 0, true or yes counts as a sale" },
   features: { value: "A,B,…", help: "default the columns that are known features" },
   group: { value: "COLUMN", help: "rows with one value are one choice: fit a conditional logit" },
@@ -47,13 +48,13 @@ async function apply(url: string, behavior: BehaviorEntry | null): Promise<strin
   return `Applied. To roll back to version ${version}: POST ${client.url}/setting/rollback {"version": ${version}}`;
 }
 
-export const command: Command = {
-  usage: "fit FILE --outcome COLUMN [options]",
+export const command = defineCommand({
+  usage: "FILE --outcome COLUMN [options]",
   flags,
   notes: "If the consumer at --apply needs a token, set CONSUMER_API_TOKEN.",
-  async run(args) {
-    const { values, positionals } = readArguments(args, flags, schema, 1);
-    const [path] = positionals;
+  schema,
+  takesFile: true,
+  async run(values, path) {
     if (path === undefined) throw new InvalidInputError("name the CSV file to fit; see --help");
     const fit = await fitFile(path, values).catch((error) => {
       throw new InvalidInputError(`${path}: ${describeFileError(error)}`);
@@ -63,4 +64,4 @@ export const command: Command = {
     for (const line of values.json ? [...fit.notes, ...fit.warnings] : []) console.error(printable(line));
     if (values.apply) (values.json ? console.error : console.log)(await apply(values.apply, fit.behavior));
   },
-};
+});

@@ -13,7 +13,8 @@ import type { RunnerOptions } from "../local/options.js";
 import { readableLine } from "../local/readable-log.js";
 import { type Runner, startRunner } from "../local/runner.js";
 import { isLoopbackHost } from "../marketplace/address-guard.js";
-import { type Command, readArguments } from "./arguments.js";
+import type { Flag } from "./command.js";
+import { defineCommand } from "./command.js";
 import { readSettingsFile } from "./settings-file.js";
 import { stopRequested } from "./stop-request.js";
 
@@ -21,7 +22,7 @@ import { stopRequested } from "./stop-request.js";
 const STOP_LIMIT_MS = 5000;
 const OUTPUT_DELAY_MS = 20;
 
-const flags: Command["flags"] = {
+const flags: Record<string, Flag> = {
   "marketplace-url": { value: "URL", variable: "PRICEWARS_MARKETPLACE_URL", help: "buy here, not in the demo" },
   "producer-url": { value: "URL", variable: "PRICEWARS_PRODUCER_URL", help: "that marketplace's producer" },
   "consumer-url": { value: "URL", variable: "PRICEWARS_CONSUMER_URL", help: "this API as the platform reaches it" },
@@ -119,12 +120,12 @@ function writeSoon(text: string): void {
   process.stdout.write(text);
 }
 
-export const command: Command = {
-  usage: "start [options]",
+export const command = defineCommand({
+  usage: "[options]",
   flags,
   notes: "With CONSUMER_API_TOKEN set, every data route needs that token.",
-  async run(args) {
-    const { values } = readArguments(args, flags, schema);
+  schema,
+  async run(values) {
     const options = runnerOptions(values);
     const demo = options.marketplaceUrl === undefined;
     const pretty = values.log ? values.log === "pretty" : demo || process.stdout.isTTY;
@@ -146,4 +147,4 @@ export const command: Command = {
     );
     await Promise.race([runner.stop(await Promise.race([request, crash])), systemClock.sleep(STOP_LIMIT_MS)]);
   },
-};
+});

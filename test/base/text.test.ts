@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { decodeJson } from "../../lib/base/json.js";
+import { suggest } from "../../lib/base/text/nearest.js";
 import { printable, redactUrls } from "../../lib/base/text/redact.js";
 
 const text = '{"name": "Müller"}';
@@ -27,4 +28,15 @@ it("hides URL passwords and control characters", () => {
     "at https://me:***@host/a@b and http://h:80/",
   );
   expect(printable("a\u001b[2J\nb")).toBe("a [2J b");
+});
+
+it.each([
+  ["strat", "start"],
+  ["EXPROT", "export"],
+  ["fitting", "fit"],
+  ["sim", "simulate"],
+  ["stop", undefined],
+  ["run", undefined],
+])("for %s suggests %s", (word, near) => {
+  expect(suggest(word, ["start", "export", "fit", "simulate"])).toBe(near ? `; did you mean "${near}"?` : "");
 });

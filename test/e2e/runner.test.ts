@@ -187,6 +187,15 @@ describe("with a named marketplace", () => {
   });
 });
 
+it.each([
+  [[], /start .*\n.*export/s],
+  [["help", "export"], /--format <FORMAT>/],
+  [["start", "-h"], /--no-auth/],
+  [["--version"], /^\d+\.\d+\.\d+ \(/],
+])("%j prints what was asked for, and succeeds", async (args, text) => {
+  expect(await cli(args)).toEqual({ code: 0, stdout: expect.stringMatching(text), stderr: "" });
+});
+
 it("Ctrl-C during an export leaves no file", async () => {
   const answers = { "/status": { run: null, status: "dead" } };
   const { url } = await serveForTest(
@@ -213,6 +222,10 @@ describe("a mistake gets one clear line:", () => {
     [/--port: must be a whole number/, ["start", "--port", "high"]],
     [/did you mean "--marketplace-url"/, ["start", "--marketplace", "x"]],
     [/did you mean "start"/, ["strat"]],
+    [/unknown command 'stop'; see --help/, ["stop"]],
+    [/unknown option '-v'; did you mean "--version"/, ["-v"]],
+    [/too many arguments/, ["start", "now"]],
+    [/--port.*missing/, ["start", "--port"]],
     [/--outcome: must name a column/, ["fit", "file.csv"]],
   ])("%s", (cause, args) => expectLine(args, cause));
 
