@@ -53,3 +53,6 @@ export function sampleIndex(probabilities: ArrayLike<number>, draw: number): num
   // Shares that fall short of 1 only by rounding still select something.
   return total > 1 - 1e-9 ? last : -1;
 }
+
+/** The draws of a simulated merchant's strategy in each step, apart from every shopper's. */
+export const merchantStream = (seed: number, merchant: number): RandomStream => keyedStream(seed, -1 - merchant);

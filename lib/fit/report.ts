@@ -1,26 +1,13 @@
+import { normalTail } from "../base/distributions.js";
 import { printable } from "../base/text/redact.js";
+import { aligned } from "../base/text/table.js";
 import type { Fit } from "./fit.js";
 
-/** The two-sided p of a standard normal z, to within 1.5e-7 (Abramowitz and Stegun, formula 7.1.26). */
-export function pValue(z: number): number {
-  const x = Math.abs(z) / Math.SQRT2;
-  const t = 1 / (1 + 0.3275911 * x);
-  const polynomial = [1.061405429, -1.453152027, 1.421413741, -0.284496736, 0.254829592].reduce(
-    (sum, a) => (sum + a) * t,
-    0,
-  );
-  return polynomial * Math.exp(-x * x);
-}
+/** The two-sided p of a standard normal z. */
+export const pValue = (z: number): number => 2 * normalTail(Math.abs(z));
 
 const figure = (value: number): string =>
   Math.abs(value) >= 1e7 || Math.abs(value) < 1e-3 ? value.toExponential(4) : value.toFixed(6);
-
-function aligned(rows: string[][]): string[] {
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows.map((row) =>
-    row.map((cell, i) => (i === 0 ? cell.padEnd(widthOf(i)) : cell.padStart(widthOf(i)))).join("  "),
-  );
-}
 
 export function fitAsText(fit: Fit): string {
   const rows = fit.terms.map(({ name, coefficient, standardError }) => {

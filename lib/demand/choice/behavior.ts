@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { FieldError } from "../../base/errors.js";
 import type { Offer } from "./offer.js";
 
 export type ProducerPrice = (offer: Offer) => number | undefined;
@@ -7,13 +8,18 @@ export interface ChoiceContext {
   /** `max_buying_price`. Picks above it are dropped afterwards, so most behaviors need not look at it. */
   maxPrice: number;
   producerPrice: ProducerPrice;
+  /** Whether offers that appeal equally share the pick. Otherwise the earliest has it. */
+  splitsTies: boolean;
 }
 
 export type BehaviorSettings = Record<string, unknown>;
 
+/** The chance that each offer is picked; what is short of 1 picks none. `offers` is never empty. */
+export type Picker = (offers: readonly Offer[], context: ChoiceContext) => Float64Array;
+
 interface Rules<Settings> {
-  /** The chance that each offer is picked; what is short of 1 picks none. `offers` is never empty. */
-  probabilities(offers: readonly Offer[], settings: Settings, context: ChoiceContext): Float64Array;
+  /** Called once for a version of the settings, so whatever follows from them alone can be worked out here. */
+  picker(settings: Settings): Picker;
   needsProducer?(settings: Settings): boolean;
   warnings?(settings: Settings): string[];
 }
@@ -31,8 +37,17 @@ export interface Behavior extends Identity, Rules<BehaviorSettings> {
 
 /** Ties a behavior's rules to the type of its settings. Each setting needs a default and a description. */
 export function defineBehavior<Shape extends Record<string, z.ZodType>>(
-  definition: Identity & Rules<z.output<z.ZodObject<Shape>>> & { settings?: Shape },
+  definition: Identity &
+    Rules<z.output<z.ZodObject<Shape>>> & {
+      settings?: Shape;
+      /** A rule that spans several settings. */
+      conflict?(settings: z.output<z.ZodObject<Shape>>): FieldError | undefined;
+    },
 ): Behavior {
-  const { settings, ...rest } = definition;
-  return { ...rest, schema: z.object(settings ?? {}, { error: "must be an object" }) } as Behavior;
+  const { settings, conflict, ...rest } = definition;
+  const schema = z.object(settings ?? ({} as Shape), { error: "must be an object" }).superRefine((values, context) => {
+    const found = conflict?.(values as z.output<z.ZodObject<Shape>>);
+    if (found) context.addIssue({ code: "custom", path: [found.path], message: found.message });
+  });
+  return { ...rest, schema } as Behavior;
 }

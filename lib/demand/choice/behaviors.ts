@@ -1,27 +1,40 @@
 import * as z from "zod";
 import { dictionary, flag, LARGEST, numeric, oneOf, signedNumber, withDefault } from "../../base/fields.js";
+import type { Picker } from "./behavior.js";
 import { type Behavior, defineBehavior } from "./behavior.js";
 import { prices } from "./features.js";
 import { legacyLogit } from "./legacy-logit.js";
-import { logSigmoid, softmax, utilities, utilityFields, utilityWarnings } from "./logit.js";
+import { logSigmoid, softmax, utilityFields, utilityFunction, utilityWarnings } from "./logit.js";
 import { column, type Offer } from "./offer.js";
 import { positionOfPlace } from "./ranks.js";
+import { reservationPrice } from "./reservation-price.js";
 import { scoringProbabilities } from "./scoring.js";
-import { argMax, maximum, normalize, single, vector } from "./vectors.js";
+import { award } from "./ties.js";
+import { argMax, maximum, normalize, single } from "./vectors.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
 const nonNegative = numeric({ min: 0, max: LARGEST });
 
-const pickHighest = (offers: readonly Offer[], appeal: (offer: Offer) => number): Float64Array =>
-  single(offers.length, argMax(column(offers, appeal)));
+const pickHighest =
+  (appealOf: (offer: Offer) => number): Picker =>
+  (offers, context) => {
+    const appeal = column(offers, appealOf);
+    return award(appeal, argMax(appeal), context);
+  };
 
-const pickPlace = (offers: readonly Offer[], place: number): Float64Array =>
-  single(offers.length, positionOfPlace(prices(offers), place));
+const pickPlace =
+  (place: number): Picker =>
+  (offers, context) => {
+    const values = prices(offers);
+    return award(values, positionOfPlace(values, place), context);
+  };
 
-function pickCheapestOfBestQuality(offers: readonly Offer[], eligible: (offer: Offer) => boolean): Float64Array {
-  const best = -maximum(column(offers, (offer) => (eligible(offer) ? -offer.quality : NEVER)));
-  return pickHighest(offers, (offer) => (eligible(offer) && offer.quality === best ? -offer.price : NEVER));
-}
+const pickCheapestOfBestQuality =
+  (eligible: (offer: Offer) => boolean): Picker =>
+  (offers, context) => {
+    const best = -maximum(column(offers, (offer) => (eligible(offer) ? -offer.quality : NEVER)));
+    return pickHighest((offer) => (eligible(offer) && offer.quality === best ? -offer.price : NEVER))(offers, context);
+  };
 
 function range(low: number, high: number): z.ZodType<[number, number]> {
   const error = "must be [low, high], with low at most high";
@@ -36,53 +49,53 @@ export const behaviors: readonly Behavior[] = [
   defineBehavior({
     name: "first",
     description: "Takes the first offer in the marketplace's list.",
-    probabilities: (offers) => single(offers.length, 0),
+    picker: () => (offers) => single(offers.length, 0),
   }),
   defineBehavior({
     name: "random",
     description: "Takes any offer, each as likely as the next.",
-    probabilities: (offers) => new Float64Array(offers.length).fill(1 / offers.length),
+    picker: () => (offers) => new Float64Array(offers.length).fill(1 / offers.length),
   }),
   defineBehavior({
     name: "cheap",
     description: "Takes the cheapest offer.",
-    probabilities: (offers) => pickHighest(offers, (offer) => -offer.price),
+    picker: () => pickHighest((offer) => -offer.price),
   }),
   defineBehavior({
     name: "second_cheap",
     description: "Takes the second-cheapest offer, if there are two or more.",
-    probabilities: (offers) => pickPlace(offers, 2),
+    picker: () => pickPlace(2),
   }),
   defineBehavior({
     name: "third_cheap",
     description: "Takes the third-cheapest offer, if there are three or more.",
-    probabilities: (offers) => pickPlace(offers, 3),
+    picker: () => pickPlace(3),
   }),
   defineBehavior({
     name: "n_cheap",
     description: "Takes the offer in place n by price, if there are that many.",
     settings: { n: withDefault(numeric({ min: 1, whole: true }), 4).describe("the place, where 1 is the cheapest") },
-    probabilities: (offers, { n }) => pickPlace(offers, n),
+    picker: ({ n }) => pickPlace(n),
   }),
   defineBehavior({
     name: "expensive",
     description: "Takes the dearest offer.",
-    probabilities: (offers) => pickHighest(offers, (offer) => offer.price),
+    picker: () => pickHighest((offer) => offer.price),
   }),
   defineBehavior({
     name: "cheap_and_prime",
     description: "Takes the cheapest offer that has prime shipping.",
-    probabilities: (offers) => pickHighest(offers, (offer) => (offer.prime ? -offer.price : NEVER)),
+    picker: () => pickHighest((offer) => (offer.prime ? -offer.price : NEVER)),
   }),
   defineBehavior({
     name: "cheapest_best_quality",
     description: "Looks only at the best quality on offer, and takes the cheapest.",
-    probabilities: (offers) => pickCheapestOfBestQuality(offers, () => true),
+    picker: () => pickCheapestOfBestQuality(() => true),
   }),
   defineBehavior({
     name: "cheapest_best_quality_with_prime",
     description: "Looks only at the best quality that has prime shipping, and takes the cheapest.",
-    probabilities: (offers) => pickCheapestOfBestQuality(offers, (offer) => offer.prime),
+    picker: () => pickCheapestOfBestQuality((offer) => offer.prime),
   }),
   defineBehavior({
     name: "prefer_cheap",
@@ -91,12 +104,14 @@ export const behaviors: readonly Behavior[] = [
     settings: {
       price_sensitivity: withDefault(nonNegative, 1).describe("added to each weight, so more means price matters less"),
     },
-    probabilities(offers, { price_sensitivity }, { maxPrice }) {
-      const highest = maximum(column(offers, ({ price }) => (price <= maxPrice ? price : NEVER)));
-      // The floor turns equal prices at a sensitivity of 0 into an even split.
-      const weight = (price: number): number => Math.max(highest - price + price_sensitivity, 1e-100);
-      return normalize(column(offers, ({ price }) => (price <= maxPrice ? weight(price) : 0)));
-    },
+    picker:
+      ({ price_sensitivity }) =>
+      (offers, { maxPrice }) => {
+        const highest = maximum(column(offers, ({ price }) => (price <= maxPrice ? price : NEVER)));
+        // The floor turns equal prices at a sensitivity of 0 into an even split.
+        const weight = (price: number): number => Math.max(highest - price + price_sensitivity, 1e-100);
+        return normalize(column(offers, ({ price }) => (price <= maxPrice ? weight(price) : 0)));
+      },
   }),
   defineBehavior({
     name: "scoring_based",
@@ -106,7 +121,10 @@ export const behaviors: readonly Behavior[] = [
       quality_factor: range(0, 3).describe("the range that the weight of quality is drawn from"),
       willingness: range(20, 80).describe("the range that the highest acceptable score is drawn from"),
     },
-    probabilities: scoringProbabilities,
+    picker:
+      (ranges) =>
+      (offers, { splitsTies }) =>
+        scoringProbabilities(offers, ranges, splitsTies),
   }),
   defineBehavior({
     name: "sigmoid_distribution_price",
@@ -119,14 +137,16 @@ export const behaviors: readonly Behavior[] = [
       ),
     },
     needsProducer: ({ producer_prices }) => Object.keys(producer_prices).length === 0,
-    probabilities(offers, { markup, scale, producer_prices }, { producerPrice }) {
+    picker({ markup, scale, producer_prices }) {
       const given = new Map(Object.entries(producer_prices));
-      const margins = column(offers, (offer) => {
-        const cost = given.size > 0 ? given.get(String(offer.product_id)) : producerPrice(offer);
-        return cost === undefined ? NEVER : markup * cost - offer.price;
-      });
-      const best = argMax(margins);
-      return single(offers.length, best, Math.exp(logSigmoid((margins[best] ?? 0) / scale)));
+      return (offers, context) => {
+        const margins = column(offers, (offer) => {
+          const cost = given.size > 0 ? given.get(String(offer.product_id)) : context.producerPrice(offer);
+          return cost === undefined ? NEVER : markup * cost - offer.price;
+        });
+        const best = argMax(margins);
+        return award(margins, best, context, Math.exp(logSigmoid((margins[best] ?? 0) / scale)));
+      };
     },
   }),
   defineBehavior({
@@ -145,11 +165,10 @@ export const behaviors: readonly Behavior[] = [
       ),
     },
     warnings: utilityWarnings,
-    probabilities(offers, settings) {
-      if (settings.formula === "legacy") return legacyLogit(offers, settings.coefficients);
-      const u = utilities(offers, settings);
-      const logRatings = vector(u.length, (i) => logSigmoid(u[i] as number));
-      return softmax(logRatings, false);
+    picker(settings) {
+      if (settings.formula === "legacy") return (offers) => legacyLogit(offers, settings.coefficients);
+      const utilities = utilityFunction(settings);
+      return (offers) => softmax(utilities(offers).map(logSigmoid), false);
     },
   }),
   defineBehavior({
@@ -160,12 +179,17 @@ export const behaviors: readonly Behavior[] = [
       outside_option: withDefault(flag, true).describe("whether buying nothing is one of the alternatives"),
     },
     warnings: utilityWarnings,
-    probabilities(offers, settings, { maxPrice }) {
-      const u = utilities(offers, settings);
-      const affordable = vector(u.length, (i) => ((offers[i] as Offer).price <= maxPrice ? (u[i] as number) : NEVER));
-      return softmax(affordable, settings.outside_option);
+    picker(settings) {
+      const utilities = utilityFunction(settings);
+      return (offers, { maxPrice }) => {
+        const u = utilities(offers);
+        for (let i = 0; i < u.length; i++) if ((offers[i] as Offer).price > maxPrice) u[i] = NEVER;
+        return softmax(u, settings.outside_option);
+      };
     },
   }),
+  // New ones go last: clients know the catalogue's order.
+  reservationPrice,
 ];
 
 const byName = new Map(behaviors.map((behavior) => [behavior.name, behavior]));

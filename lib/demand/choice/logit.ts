@@ -30,24 +30,31 @@ export function utilityFields(coefficients: UtilityModel["coefficients"]): {
 }
 
 /** u = intercept + Σ coefficient · feature, for each offer. */
-export function utilities(offers: readonly Offer[], { coefficients, scaling }: UtilityModel): Float64Array {
-  const result = new Float64Array(offers.length).fill(coefficients.intercept ?? 0);
+export function utilityFunction({ coefficients, scaling }: UtilityModel): (offers: readonly Offer[]) => Float64Array {
+  const intercept = coefficients.intercept ?? 0;
   const terms = Object.entries(coefficients).flatMap(([name, coefficient]) => {
     const feature = findFeature(name);
     const { mean, std } = scaling[name] ?? { mean: 0, std: 1 };
     return feature && coefficient !== 0 ? [{ feature, mean, slope: coefficient / std }] : [];
   });
-  for (const positions of groupByProduct(offers).values()) {
-    const rivals = positions.map((position) => offers[position] as Offer);
+  const amongRivals = (rivals: readonly Offer[]): Float64Array => {
+    const result = new Float64Array(rivals.length);
+    for (let i = 0; i < result.length; i++) result[i] = intercept;
     for (const { feature, mean, slope } of terms) {
       const values = feature.values(rivals);
-      for (let i = 0; i < positions.length; i++) {
-        const position = positions[i] as number;
-        result[position] = (result[position] as number) + slope * ((values[i] as number) - mean);
-      }
+      for (let i = 0; i < result.length; i++) (result[i] as number) += slope * ((values[i] as number) - mean);
     }
-  }
-  return result;
+    return result;
+  };
+  return (offers) => {
+    if (offers.every(({ product_id }) => product_id === offers[0]?.product_id)) return amongRivals(offers);
+    const result = new Float64Array(offers.length);
+    for (const positions of groupByProduct(offers).values()) {
+      const values = amongRivals(positions.map((position) => offers[position] as Offer));
+      for (let i = 0; i < positions.length; i++) result[positions[i] as number] = values[i] as number;
+    }
+    return result;
+  };
 }
 
 /** ln σ(u), which stays exact where σ(u) itself would round to 0. */

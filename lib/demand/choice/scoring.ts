@@ -70,13 +70,32 @@ function contenders(offers: readonly Offer[]): number[] {
   return [...new Set([...byQuality.values()].flatMap(({ first, cheapest, dearest }) => [first, cheapest, dearest]))];
 }
 
-export function scoringProbabilities(offers: readonly Offer[], ranges: ScoringRanges): Float64Array {
-  const [[a0, a1], [b0, b1]] = [ranges.price_factor, ranges.quality_factor];
-  const scored = contenders(offers).map((position) => {
-    const { price, quality } = offers[position] as Offer;
-    const score: Linear = [a0 * price + b0 * quality, (a1 - a0) * price, (b1 - b0) * quality];
-    return { position, score };
+/** Offers whose scores are always equal share what the earliest of them got. */
+function splitTies(probabilities: Float64Array, scores: Linear[]): Float64Array {
+  const keys = scores.map(String);
+  const ties = new Map<string, { chance: number; count: number }>();
+  for (const [i, key] of keys.entries()) {
+    const { chance = 0, count = 0 } = ties.get(key) ?? {};
+    ties.set(key, { chance: chance + (probabilities[i] as number), count: count + 1 });
+  }
+  return Float64Array.from(keys, (key) => {
+    const { chance = 0, count = 1 } = ties.get(key) ?? {};
+    return chance / count;
   });
+}
+
+export function scoringProbabilities(
+  offers: readonly Offer[],
+  ranges: ScoringRanges,
+  splitsTies: boolean,
+): Float64Array {
+  const [[a0, a1], [b0, b1]] = [ranges.price_factor, ranges.quality_factor];
+  const scoreOf = ({ price, quality }: Offer): Linear => [
+    a0 * price + b0 * quality,
+    (a1 - a0) * price,
+    (b1 - b0) * quality,
+  ];
+  const scored = contenders(offers).map((position) => ({ position, score: scoreOf(offers[position] as Offer) }));
   // Strong rivals first: they empty a loser's region at once.
   scored.sort((x, y) => valueAt(x.score, [0.5, 0.5]) - valueAt(y.score, [0.5, 0.5]));
 
@@ -91,5 +110,5 @@ export function scoringProbabilities(offers: readonly Offer[], ranges: ScoringRa
     }
     probabilities[own.position] = chanceOfBuying(region, own.score, ranges.willingness);
   }
-  return probabilities;
+  return splitsTies ? splitTies(probabilities, offers.map(scoreOf)) : probabilities;
 }

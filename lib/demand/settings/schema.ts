@@ -99,6 +99,9 @@ export const settingFields = z.object({
   max_buying_amount: withDefault(buyingAmount, 1).describe("The most units asked for."),
   max_buying_price: withDefault(numeric({ min: 0 }), 80).describe("No offer above this price is bought."),
   behaviors: withDefault(mixSchema, defaultMix).describe("The mix of behaviors, each with its weight as amount."),
+  tie_break: withDefault(oneOf("first", "random"), "first").describe(
+    "Which of several equally good offers is picked: the first in the list, or any of them.",
+  ),
   product_popularity: withDefault(dictionary(weight, "must map product ids to weights"), {}).describe(
     "If not empty, each shopper looks at one product, drawn by these weights.",
   ),

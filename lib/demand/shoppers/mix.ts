@@ -1,8 +1,12 @@
+import type { Picker } from "../choice/behavior.js";
+import { behaviorNamed } from "../choice/behaviors.js";
 import { normalize } from "../choice/vectors.js";
 import type { BehaviorEntry, Settings } from "../settings/schema.js";
 
-/** What follows from `behaviors` alone, by position in it. */
+/** What follows from the settings alone. The lists go by position in `behaviors`. */
 export interface Mix {
+  pickers: Picker[];
+  popularity: ReadonlyMap<string, number>;
   shares: Float64Array;
   /** The name under which each entry is reported. No two are alike. */
   segments: string[];
@@ -23,7 +27,9 @@ export function segmentNames(entries: readonly Pick<BehaviorEntry, "name" | "lab
   });
 }
 
-export const mixOf = ({ behaviors: entries }: Settings): Mix => ({
+export const mixOf = ({ behaviors: entries, product_popularity }: Settings): Mix => ({
+  pickers: entries.map(({ name, settings }) => behaviorNamed(name).picker(settings)),
+  popularity: new Map(Object.entries(product_popularity)),
   shares: normalize(Float64Array.from(entries, ({ amount }) => amount)),
   segments: segmentNames(entries),
 });

@@ -1,5 +1,5 @@
 import { type Random, sampleIndex } from "../../base/random.js";
-import type { ProducerPrice } from "../choice/behavior.js";
+import type { ChoiceContext, Picker, ProducerPrice } from "../choice/behavior.js";
 import { behaviorNamed } from "../choice/behaviors.js";
 import { inStock, type Offer } from "../choice/offer.js";
 import { normalize, sum } from "../choice/vectors.js";
@@ -12,6 +12,8 @@ import { mixOf } from "./mix.js";
 
 const NO_PRODUCER: ProducerPrice = () => undefined;
 
+const CERTAIN = Float64Array.of(1);
+
 /** Offers that a shopper looks at together. */
 interface View {
   seen: readonly Offer[];
@@ -20,10 +22,9 @@ interface View {
 }
 
 /** What a shopper may look at, and how likely each view is. */
-function productViews(offers: readonly Offer[], settings: Settings): { views: View[]; shares: Float64Array } {
-  const popularity = new Map(Object.entries(settings.product_popularity));
+function productViews(offers: readonly Offer[], { popularity }: Mix): { views: View[]; shares: Float64Array } {
   if (popularity.size === 0 && offers.length > 0 && offers.every(inStock)) {
-    return { views: [{ seen: offers }], shares: Float64Array.of(1) };
+    return { views: [{ seen: offers }], shares: CERTAIN };
   }
   // Filled in the settings' order, so that the order of the marketplace's list does not affect the draw.
   const byProduct = new Map([...popularity.keys()].map((product): [string, number[]] => [product, []]));
@@ -42,15 +43,16 @@ function productViews(offers: readonly Offer[], settings: Settings): { views: Vi
   };
 }
 
-function pickProbabilities(
-  seen: readonly Offer[],
-  entry: BehaviorEntry,
-  maxPrice: number,
-  producerPrice: ProducerPrice,
-): Float64Array {
-  const probabilities = behaviorNamed(entry.name).probabilities(seen, entry.settings, { maxPrice, producerPrice });
+const choiceContext = (settings: Settings, producerPrice: ProducerPrice = NO_PRODUCER): ChoiceContext => ({
+  maxPrice: settings.max_buying_price,
+  splitsTies: settings.tie_break === "random",
+  producerPrice,
+});
+
+function pickProbabilities(seen: readonly Offer[], picker: Picker, context: ChoiceContext): Float64Array {
+  const probabilities = picker(seen, context);
   for (let i = 0; i < seen.length; i++)
-    if (probabilities[i] !== 0 && (seen[i] as Offer).price > maxPrice) probabilities[i] = 0;
+    if (probabilities[i] !== 0 && (seen[i] as Offer).price > context.maxPrice) probabilities[i] = 0;
   return probabilities;
 }
 
@@ -102,6 +104,7 @@ const NOT_ASKED = new Float64Array(0);
 
 /** What shoppers make of one list of offers. Probabilities are worked out once, so the offers must not change. */
 export class Choices {
+  private readonly context: ChoiceContext;
   private readonly views: View[];
   private readonly shares: Float64Array;
   /** By view, and by entry of the mix. */
@@ -111,8 +114,10 @@ export class Choices {
     readonly offers: readonly Offer[],
     readonly settings: Settings,
     readonly producerPrice?: ProducerPrice,
+    private readonly mix: Mix = mixOf(settings),
   ) {
-    ({ views: this.views, shares: this.shares } = productViews(offers, settings));
+    this.context = choiceContext(settings, producerPrice);
+    ({ views: this.views, shares: this.shares } = productViews(offers, mix));
     this.picks = this.views.map(() => []);
   }
 
@@ -127,7 +132,7 @@ export class Choices {
     }
     const maxPrice = this.settings.max_buying_price;
     const picks = this.picks[view] as (Float64Array | undefined)[];
-    picks[shopper.entry] ??= pickProbabilities(seen, shopper.behavior, maxPrice, this.producerPrice ?? NO_PRODUCER);
+    picks[shopper.entry] ??= pickProbabilities(seen, this.mix.pickers[shopper.entry] as Picker, this.context);
     const probabilities = picks[shopper.entry] as Float64Array;
     const position = sampleIndex(probabilities, shopper.offerDraw);
     if (position >= 0) return { seen, probabilities, offer: seen[position] };
@@ -144,28 +149,49 @@ export interface Demand {
   byBehavior: { name: string; segment: string; share: number; probabilities: number[] }[];
 }
 
-export function exactDemand(
-  offers: readonly Offer[],
-  settings: Settings,
-  producerPrice: ProducerPrice = NO_PRODUCER,
-): Demand {
-  const { views, shares } = productViews(offers, settings);
-  const mix = mixOf(settings);
-  const total = new Float64Array(offers.length);
-  const byBehavior = settings.behaviors.flatMap((entry, entryIndex) => {
-    const share = mix.shares[entryIndex] as number;
-    if (share === 0) return [];
-    const probabilities = new Array<number>(offers.length).fill(0);
-    views.forEach(({ seen, positions }, viewIndex) => {
-      const reach = (settings.probability_of_buy / 100) * (shares[viewIndex] as number) * share;
-      const picks = pickProbabilities(seen, entry, settings.max_buying_price, producerPrice);
-      for (let i = 0; i < seen.length; i++) {
-        const position = positions?.[i] ?? i;
-        probabilities[position] = reach * (picks[i] as number);
-        (total[position] as number) += reach * (picks[i] as number);
+/** Sums the chances that shoppers sample. Made once, it serves for any number of markets. */
+export class DemandModel {
+  private readonly context: ChoiceContext;
+  readonly mix: Mix;
+  /** The units that a buyer asks for, on average. */
+  readonly meanAmount: number;
+
+  constructor(
+    readonly settings: Settings,
+    readonly producerPrice?: ProducerPrice,
+  ) {
+    this.context = choiceContext(settings, producerPrice);
+    this.mix = mixOf(settings);
+    this.meanAmount = (settings.min_buying_amount + settings.max_buying_amount) / 2;
+  }
+
+  /** The chance that one visit buys each offer, through the entries of the mix from `from` to before `to`. */
+  chances(offers: readonly Offer[], from = 0, to = this.mix.pickers.length): Float64Array {
+    const { mix, settings, context } = this;
+    const { views, shares } = productViews(offers, mix);
+    const total = new Float64Array(offers.length);
+    for (let entry = from; entry < to; entry++) {
+      const share = mix.shares[entry] as number;
+      for (let view = 0; share > 0 && view < views.length; view++) {
+        const { seen, positions } = views[view] as View;
+        const reach = (settings.probability_of_buy / 100) * (shares[view] as number) * share;
+        const picks = pickProbabilities(seen, mix.pickers[entry] as Picker, context);
+        for (let i = 0; i < seen.length; i++) (total[positions?.[i] ?? i] as number) += reach * (picks[i] as number);
       }
-    });
-    return [{ name: entry.name, segment: mix.segments[entryIndex] as string, share, probabilities }];
+    }
+    return total;
+  }
+}
+
+export function exactDemand(offers: readonly Offer[], settings: Settings, producerPrice?: ProducerPrice): Demand {
+  const model = new DemandModel(settings, producerPrice);
+  const total = new Float64Array(offers.length);
+  const byBehavior = settings.behaviors.flatMap(({ name }, entry) => {
+    const share = model.mix.shares[entry] as number;
+    if (share === 0) return [];
+    const chances = model.chances(offers, entry, entry + 1);
+    for (let i = 0; i < total.length; i++) (total[i] as number) += chances[i] as number;
+    return [{ name, segment: model.mix.segments[entry] as string, share, probabilities: Array.from(chances) }];
   });
   return { probabilities: Array.from(total), noPurchase: Math.max(0, 1 - sum(total)), byBehavior };
 }

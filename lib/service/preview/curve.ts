@@ -3,7 +3,7 @@ import { InvalidInputError } from "../../base/errors.js";
 import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
-import { exactDemand } from "../../demand/shoppers/shopper.js";
+import { DemandModel } from "../../demand/shoppers/shopper.js";
 import { countPoints, type Preview, type Sweep } from "./schema.js";
 
 /** Points × offers × behaviors in use. More would outlast the time limit of a request. */
@@ -34,14 +34,13 @@ export async function demandCurve(
     throw new InvalidInputError([{ path: "sweep.step", message }]);
   }
 
-  const meanAmount = (settings.min_buying_amount + settings.max_buying_amount) / 2;
+  const model = new DemandModel(settings, producerPrice);
   const curve: Preview["curve"] = [];
   let sliceEnd = clock.now() + SLICE_MS;
   for (let point = 0; point < points; point++) {
     const price = priceAt(sweep, point);
-    const { probabilities } = exactDemand(offers.with(position, { ...offer, price }), settings, producerPrice);
-    const probability = probabilities[position] as number;
-    curve.push({ price, probability, expected_revenue: price * probability * meanAmount });
+    const probability = model.chances(offers.with(position, { ...offer, price }))[position] as number;
+    curve.push({ price, probability, expected_revenue: price * probability * model.meanAmount });
     if (clock.now() < sliceEnd) continue;
     // Locally the visits share this process, and must not be kept waiting.
     await clock.sleep(0);

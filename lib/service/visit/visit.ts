@@ -52,13 +52,13 @@ function recordedOffers({ seen, offer }: Decision): Pick<VisitRecord, "offers" |
 function choicesFor(
   context: Context,
   offers: readonly Offer[],
-  settings: Settings,
+  { settings, mix }: Edition,
   producerPrice?: ProducerPrice,
 ): Choices {
   const last = context.lastChoices;
   const holds = last?.offers === offers && last.settings === settings;
   if (holds && (!producerPrice || last.producerPrice === producerPrice)) return last;
-  context.lastChoices = new Choices(offers, settings, producerPrice);
+  context.lastChoices = new Choices(offers, settings, producerPrice, mix);
   return context.lastChoices;
 }
 
@@ -121,7 +121,7 @@ export class Visit {
       shopper.willing && needsProducer(shopper.behavior)
         ? await context.producer.get(settings.producer_url, this.state.producerCacheKey)
         : undefined;
-    this.decision = choicesFor(context, offers, settings, producerPrice).decide(shopper);
+    this.decision = choicesFor(context, offers, this.edition, producerPrice).decide(shopper);
     return this.decision.offer
       ? this.purchase(this.decision.offer)
       : { outcome: "declined", reason: this.decision.reason };

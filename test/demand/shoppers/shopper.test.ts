@@ -196,3 +196,42 @@ it("gives every segment a name of its own", () => {
   const entries = [{ name: "cheap" }, { name: "cheap" }, { name: "random", label: "cheap #1" }, { name: "first" }];
   expect(segmentNames(entries)).toEqual(["cheap #2", "cheap #3", "cheap #1", "first"]);
 });
+
+describe("tie_break: random", () => {
+  it.each([
+    ["cheap", {}, [0, 0.5, 0.5, 0]],
+    ["second_cheap", {}, [0, 0.5, 0.5, 0]],
+    ["third_cheap", {}, [0.5, 0, 0, 0.5]],
+    ["expensive", {}, [0.5, 0, 0, 0.5]],
+    ["cheapest_best_quality", {}, [0, 0.5, 0.5, 0]],
+    ["scoring_based", {}, [0, 0.5, 0.5, 0]],
+    ["sigmoid_distribution_price", { producer_prices: { 1: 5 } }, [0, 0.25, 0.25, 0]],
+    ["reservation_price", { distribution: "uniform", high: 20 }, [0, 0.25, 0.25, 0]],
+    ["first", {}, [1, 0, 0, 0]],
+    ["cheap_and_prime", {}, [0, 0, 0, 0]],
+  ])("splits the pick of %s", (name, settings, expected) => {
+    expect(shares(offersAt(20, 10, 10, 20), onlyBehavior(name, settings, { tie_break: "random" }))).toEqual(
+      near(expected),
+    );
+  });
+});
+
+describe("reservation_price", () => {
+  it.each([
+    [{ mean: 20 }, [0, Math.exp(-0.5)]],
+    [{ mean: 20, looks_at: "random" }, [Math.exp(-1.5) / 2, Math.exp(-0.5) / 2]],
+    [{ distribution: "uniform", low: 15, high: 35, looks_at: "random" }, [0.125, 0.5]],
+    [{ distribution: "uniform", low: 10, high: 10 }, [0, 1]],
+    [{ distribution: "normal", mean: 15, std: 5 }, [0, 0.841345]],
+    [{ distribution: "normal", mean: 9, std: 0 }, [0, 0]],
+    [{ mean: 0 }, [0, 0]],
+  ])("with %j", (settings, expected) => {
+    expect(shares(offersAt(30, 10), onlyBehavior("reservation_price", settings))).toEqual(near(expected));
+  });
+
+  it("refuses a range that is upside down", () => {
+    expect(() => onlyBehavior("reservation_price", { distribution: "uniform", low: 70 })).toThrow(
+      "settings.low: must be at most high",
+    );
+  });
+});
