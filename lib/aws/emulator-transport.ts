@@ -13,7 +13,7 @@ interface SdkRequest {
 interface SdkResponse {
   statusCode: number;
   headers: Record<string, string>;
-  body: Uint8Array;
+  body: Buffer;
 }
 
 export interface Transport {
@@ -23,7 +23,7 @@ export interface Transport {
   requestHandler: { handle(request: SdkRequest): Promise<{ response: SdkResponse }> };
 }
 
-const UNSIGNED = {
+export const UNSIGNED = {
   authorization: "AWS4-HMAC-SHA256 Credential=local, SignedHeaders=host, Signature=none",
   "x-amz-date": "19700101T000000Z",
 };

@@ -1,12 +1,7 @@
-import {
-  type AttributeValue,
-  DynamoDBClient,
-  GetItemCommand,
-  PutItemCommand,
-  QueryCommand,
-} from "@aws-sdk/client-dynamodb";
+import type { AttributeValue } from "@aws-sdk/client-dynamodb";
 import type { Item, Key, Table } from "../base/ports.js";
-import { type ClientConfig, hasName } from "./client-config.js";
+import { hasName } from "./client-config.js";
+import type { TableCalls } from "./table-calls.js";
 
 type Attributes = Record<string, AttributeValue>;
 
@@ -37,23 +32,21 @@ function toItem(partition: string, { sk, fmt, stamp, doc, attachment }: Attribut
   return { partition, sort: sk.S, stamp: stamp.S, value: doc.S, attachment: attachment?.B };
 }
 
-export function dynamoTable(TableName: string, config: ClientConfig): Table {
-  const client = new DynamoDBClient({ ...config, maxAttempts: 3 });
+export function dynamoTable(TableName: string, calls: TableCalls): Table {
   return {
     async get(key) {
-      const { Item } = await client.send(new GetItemCommand({ TableName, Key: keyOf(key), ConsistentRead: true }));
+      const { Item } = await calls.getItem({ TableName, Key: keyOf(key), ConsistentRead: true });
       return Item && toItem(key.partition, Item);
     },
 
     async put(item, replaces = item.stamp) {
-      const command = new PutItemCommand({
-        TableName,
-        Item: toAttributes(item),
-        ConditionExpression: "attribute_not_exists(pk) OR stamp IN (:own, :old)",
-        ExpressionAttributeValues: { ":own": { S: item.stamp }, ":old": { S: replaces } },
-      });
       try {
-        await client.send(command);
+        await calls.putItem({
+          TableName,
+          Item: toAttributes(item),
+          ConditionExpression: "attribute_not_exists(pk) OR stamp IN (:own, :old)",
+          ExpressionAttributeValues: { ":own": { S: item.stamp }, ":old": { S: replaces } },
+        });
         return true;
       } catch (error) {
         if (hasName(error, "ConditionalCheckFailedException")) return false;
@@ -65,18 +58,16 @@ export function dynamoTable(TableName: string, config: ClientConfig): Table {
       const items: Item[] = [];
       let ExclusiveStartKey: Attributes | undefined;
       do {
-        const page = await client.send(
-          new QueryCommand({
-            TableName,
-            KeyConditionExpression: "pk = :pk AND sk BETWEEN :from AND :to",
-            ExpressionAttributeValues: { ":pk": { S: partition }, ":from": { S: from }, ":to": { S: to } },
-            ProjectionExpression: withAttachments ? undefined : "sk, fmt, stamp, doc",
-            ConsistentRead: true,
-            ScanIndexForward: !descending,
-            Limit: limit && limit - items.length,
-            ExclusiveStartKey,
-          }),
-        );
+        const page = await calls.query({
+          TableName,
+          KeyConditionExpression: "pk = :pk AND sk BETWEEN :from AND :to",
+          ExpressionAttributeValues: { ":pk": { S: partition }, ":from": { S: from }, ":to": { S: to } },
+          ProjectionExpression: withAttachments ? undefined : "sk, fmt, stamp, doc",
+          ConsistentRead: true,
+          ScanIndexForward: !descending,
+          Limit: limit && limit - items.length,
+          ExclusiveStartKey,
+        });
         items.push(...(page.Items ?? []).map((attributes) => toItem(partition, attributes)));
         ExclusiveStartKey = page.LastEvaluatedKey;
       } while (ExclusiveStartKey && items.length !== limit);

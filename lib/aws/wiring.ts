@@ -7,12 +7,14 @@ import { clientConfig } from "./client-config.js";
 import { configFrom, type Environment, readEnvironment } from "./environment.js";
 import { ssmParameters } from "./parameters.js";
 import { dynamoTable } from "./table.js";
+import { emulatorTableCalls, sdkTableCalls } from "./table-calls.js";
 
 export function awsContext(environment: Environment): Context {
+  const { EMULATOR_URL: emulator } = environment;
   const ports = {
     clock: systemClock,
-    table: dynamoTable(environment.TABLE_NAME, clientConfig(environment.EMULATOR_URL)),
-    parameters: ssmParameters(clientConfig(environment.EMULATOR_URL)),
+    table: dynamoTable(environment.TABLE_NAME, emulator ? emulatorTableCalls(emulator) : sdkTableCalls(clientConfig())),
+    parameters: ssmParameters(clientConfig(emulator)),
     http: createHttp({ allowLocalAddresses: environment.ALLOW_LOCAL_ADDRESSES }),
     log: createLogger(),
     newId: () => randomUUID(),
