@@ -7,3 +7,10 @@ export { behaviorCatalogue, type DescribedEntry } from "./demand/settings/catalo
 export { type BehaviorEntry, type Settings, settingsSchema } from "./demand/settings/schema.js";
 export { purchaseProbabilities } from "./demand/shoppers/given-offers.js";
 export type { Demand } from "./demand/shoppers/shopper.js";
+
+export type { Results } from "./market/episode.js";
+export type { Answer, Observation } from "./market/protocol.js";
+export { type Scenario, type ScenarioInput, scenarioSchema } from "./market/scenario.js";
+export { createSimulation, type Simulation } from "./market/simulation.js";
+
+export { type Solution, solve } from "./market/solve.js";

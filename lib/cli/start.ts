@@ -15,7 +15,7 @@ import { type Runner, startRunner } from "../local/runner.js";
 import { isLoopbackHost } from "../marketplace/address-guard.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
-import { readSettingsFile } from "./settings-file.js";
+import { readSettingsFile } from "./input-files.js";
 import { stopRequested } from "./stop-request.js";
 
 /** Stopping never takes longer, whatever hangs. */

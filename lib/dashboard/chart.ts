@@ -1,7 +1,9 @@
 import uPlot from "uplot";
-import { element, emptyState } from "./dom.js";
+import { element, emptyState, show } from "./dom.js";
+import { dayAndHour, elapsed, money, timeOfDay } from "./format.js";
 
 const HEIGHT = 230;
+const DAY_SECONDS = 86_400;
 
 export interface Line {
   label: string;
@@ -9,76 +11,117 @@ export interface Line {
   color: string;
   /** Drawn as a pale area, so that a line on top of it stays visible. */
   area?: boolean;
+  /** Holds each value until the next, as a price does. */
+  stepped?: boolean;
+  /** Drawn as single points. */
+  marker?: boolean;
   /** Gives the line an axis of its own. */
   right?: boolean;
   format(value: number): string;
+  /** null leaves a gap, and undefined is passed over. */
+  values: (number | null | undefined)[];
 }
 
-export interface ChartSpec {
-  description: string;
-  x: { label: string; time: boolean; format(value: number): string };
-  lines: Line[];
+export interface XAxis {
+  label: string;
+  /** A `moment` is in seconds since 1970, and `elapsed` time in seconds. */
+  kind: "moment" | "elapsed" | "money";
+  values: number[];
 }
 
 const paint = (name: string) => (): string => getComputedStyle(document.documentElement).getPropertyValue(name);
 
-function options({ x, lines }: ChartSpec, width: number): uPlot.Options {
-  const legend = (format: Line["format"]) => (_: uPlot, value: number | null) => (value === null ? "" : format(value));
+const ELAPSED_STEPS = [0.1, 0.5, 1, 5, 10, 30, 60, 300, 600, 1800, 3600, 10_800, 21_600, 43_200].concat(
+  [1, 2, 7, 30, 100, 365, 1000].map((days) => days * DAY_SECONDS),
+);
+
+function xFormat({ kind, values }: XAxis): (value: number) => string {
+  if (kind !== "moment") return kind === "money" ? money : elapsed;
+  const isLong = (values.at(-1) ?? 0) - (values[0] ?? 0) > DAY_SECONDS;
+  return (seconds) => (isLong ? dayAndHour : timeOfDay)(seconds * 1000);
+}
+
+function options(x: () => XAxis, lines: Line[], fromZero: boolean, width: number): uPlot.Options {
+  const legend = (format: Line["format"]) => (_: uPlot, value: number | null) =>
+    typeof value === "number" ? format(value) : "";
   const axis = (format: Line["format"], more: uPlot.Axis): uPlot.Axis => ({
     stroke: paint("--muted"),
     grid: { stroke: paint("--line"), width: 1 },
     ticks: { show: false },
     values: (_, splits) => splits.map(format),
+    // Wide enough for the longest label.
+    size: (_, labels) => 16 + 7 * Math.max(3, ...(labels ?? []).map((label) => label.length)),
     ...more,
   });
-  const fromZero: uPlot.Scale = { range: (_, _low, high) => [0, high * 1.1 || 1] };
+  const scale: uPlot.Scale = fromZero
+    ? { range: (_, low, high) => [Math.min(0, low * 1.1), Math.max(0, high * 1.1) || 1] }
+    : {};
   const left = lines.find(({ right }) => !right);
   const right = lines.find(({ right }) => right);
+  const formatX = (value: number): string => xFormat(x())(value);
   return {
     width,
     height: HEIGHT,
+    padding: [10, right ? 0 : 30, 0, 0],
     cursor: { y: false, drag: { x: false, y: false } },
-    scales: { x: { time: x.time }, left: fromZero, right: fromZero },
+    scales: { x: { time: x().kind === "moment" }, left: scale, right: scale },
     axes: [
-      axis(x.format, { space: 80, size: 30 }),
+      axis(formatX, { space: 90, size: 30, ...(x().kind === "elapsed" && { incrs: ELAPSED_STEPS }) }),
       ...(left ? [axis(left.format, { scale: "left" })] : []),
       ...(right ? [axis(right.format, { scale: "right", side: 1, grid: { show: false } })] : []),
     ],
     series: [
-      { label: x.label, value: legend(x.format) },
+      { label: x().label, value: legend(formatX) },
       ...lines.map((line) => ({
         label: line.label,
         scale: line.right ? "right" : "left",
         stroke: paint(line.color),
         fill: line.area ? paint("--line") : undefined,
         width: line.area ? 1 : 2,
-        points: { show: false },
+        paths: line.stepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
+        points: line.marker ? { show: true, size: 11, fill: paint(line.color) } : { show: false },
         value: legend(line.format),
       })),
     ],
   };
 }
 
-/** A line chart that follows its container's width, or a message in its place. */
+/** A line chart that follows its container's width and the colour scheme, or a message in its place. */
 export class Chart {
   private plot?: uPlot;
+  private x?: XAxis;
+  /** Which lines the plot was made for. */
+  private shape = "";
   private readonly figure: HTMLElement;
 
   constructor(
     private readonly container: HTMLElement,
-    private readonly spec: ChartSpec,
+    description: string,
   ) {
-    this.figure = element("div", { role: "img", ariaLabel: spec.description });
-    new ResizeObserver(() => this.plot?.setSize({ width: container.clientWidth, height: HEIGHT })).observe(container);
+    this.figure = element("div", { role: "img", ariaLabel: description });
+    new ResizeObserver(
+      () => container.clientWidth > 0 && this.plot?.setSize({ width: container.clientWidth, height: HEIGHT }),
+    ).observe(container);
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.plot?.redraw());
   }
 
-  draw(x: number[], ...lines: number[][]): void {
+  draw(x: XAxis, lines: Line[], { fromZero = true } = {}): void {
     if (!this.figure.isConnected) this.container.replaceChildren(this.figure);
-    this.plot ??= new uPlot(options(this.spec, this.container.clientWidth), [], this.figure);
-    this.plot.setData([x, ...lines]);
+    const shape = JSON.stringify(lines.map(({ label, color }) => [label, color]));
+    this.x = x;
+    if (!this.plot || shape !== this.shape) {
+      this.plot?.destroy();
+      this.plot = new uPlot(
+        options(() => this.x ?? x, lines, fromZero, this.container.clientWidth || 300),
+        [],
+        this.figure,
+      );
+      this.shape = shape;
+    }
+    this.plot.setData([x.values, ...lines.map(({ values }) => values)]);
   }
 
   say(text: string): void {
-    this.container.replaceChildren(emptyState(text));
+    show(this.container, emptyState(text));
   }
 }

@@ -10,14 +10,10 @@ const MAX_LISTED = 500;
 
 const select = byId<HTMLSelectElement>("offer");
 const note = byId("demand-note");
-const chart = new Chart(byId("demand-chart"), {
-  description: "The chance that a visit buys the chosen offer, and the expected revenue, at each price",
-  x: { label: "Price", time: false, format: money },
-  lines: [
-    { label: "Chance to sell", color: "--accent", format: percent },
-    { label: "Revenue a visit", color: "--good", right: true, format: money },
-  ],
-});
+const chart = new Chart(
+  byId("demand-chart"),
+  "The chance that a visit buys the chosen offer, and the expected revenue, at each price",
+);
 
 let latestRequest = 0;
 
@@ -53,11 +49,21 @@ export async function refreshDemand(): Promise<void> {
     const sweep = { offer_id: offer.offer_id, from: 0, to, step: to / STEPS };
     const { curve = [], offers } = await api<Preview>("POST", "/preview", { sweep });
     if (request !== latestRequest) return;
-    chart.draw(
-      curve.map(({ price }) => price),
-      curve.map(({ probability }) => probability),
-      curve.map(({ expected_revenue }) => expected_revenue),
-    );
+    chart.draw({ label: "Price", kind: "money", values: curve.map(({ price }) => price) }, [
+      {
+        label: "Chance to sell",
+        color: "--accent",
+        format: percent,
+        values: curve.map(({ probability }) => probability),
+      },
+      {
+        label: "Revenue a visit",
+        color: "--good",
+        right: true,
+        format: money,
+        values: curve.map(({ expected_revenue }) => expected_revenue),
+      },
+    ]);
     const chance = offers.find(({ offer_id }) => offer_id === offer.offer_id)?.probability ?? 0;
     const best = curve.reduce((a, b) => (b.expected_revenue > a.expected_revenue ? b : a));
     const peak = best.expected_revenue > 0 ? ` In this range, revenue is highest at ${money(best.price)}.` : "";

@@ -42,3 +42,13 @@ export function table<Row>(rows: Row[], columns: Column<Row>[], whenEmpty: strin
   );
   return element("table", {}, element("thead", {}, element("tr", {}, ...head)), element("tbody", {}, ...body));
 }
+
+/** Keeps the choice if it is still there, and leaves an unchanged list alone, since it may be open. */
+export function setOptions(
+  select: HTMLSelectElement,
+  options: [value: string, label: string][],
+  chosen = select.value,
+): void {
+  show(select, ...options.map(([value, label]) => element("option", { value }, label)));
+  if (options.some(([value]) => value === chosen)) select.value = chosen;
+}

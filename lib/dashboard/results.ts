@@ -2,29 +2,18 @@ import type { Stats } from "../service/stats/report.js";
 import type { VisitRecord } from "../state/record.js";
 import { Chart } from "./chart.js";
 import { byId, element, show, table } from "./dom.js";
-import { count, dateAndTime, money, percent, timeOfDay } from "./format.js";
+import { count, money, percent, timeOfDay } from "./format.js";
 
 const MAX_POINTS = 40;
 const MAX_MERCHANTS = 10;
-const DAY_SECONDS = 86_400;
 
 const TONES: Record<string, string> = { bought: "good", declined: "", failed: "bad", unknown: "bad", missed: "bad" };
 const toneOf = (outcome: string): string => TONES[outcome] ?? "warn";
 
-const chart = new Chart(byId("visits-chart"), {
-  description: "Planned and delivered visits, and purchases, a minute over the time of the run",
-  x: {
-    label: "Time",
-    time: true,
-    format: (seconds) =>
-      Date.now() / 1000 - seconds > DAY_SECONDS ? dateAndTime(seconds * 1000).slice(0, 6) : timeOfDay(seconds * 1000),
-  },
-  lines: [
-    { label: "Planned", color: "--edge", area: true, format: count },
-    { label: "Bought", color: "--good", format: count },
-    { label: "Delivered", color: "--accent", format: count },
-  ],
-});
+const chart = new Chart(
+  byId("visits-chart"),
+  "Planned and delivered visits, and purchases, a minute over the time of the run",
+);
 
 function drawSeries({ run, series, bucket_seconds }: Stats): void {
   // The last bucket is not full, and would look like a drop.
@@ -40,7 +29,11 @@ function drawSeries({ run, series, bucket_seconds }: Stats): void {
       Math.round((group.reduce((sum, point) => sum + point[key], 0) * 60) / (size * bucket_seconds)),
     );
   const times = groups.map((group) => Date.parse(group[0]?.at ?? "") / 1000);
-  chart.draw(times, perMinute("planned"), perMinute("bought"), perMinute("delivered"));
+  chart.draw({ label: "Time", kind: "moment", values: times }, [
+    { label: "Planned", color: "--edge", area: true, format: count, values: perMinute("planned") },
+    { label: "Bought", color: "--good", format: count, values: perMinute("bought") },
+    { label: "Delivered", color: "--accent", format: count, values: perMinute("delivered") },
+  ]);
 }
 
 function labelledBar(label: string, share: number, tone: string): HTMLElement {

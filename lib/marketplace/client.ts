@@ -4,6 +4,7 @@ import { HttpFailure, type HttpResponse } from "../base/ports.js";
 import { idSchema, type Offer } from "../demand/choice/offer.js";
 import type { Registration } from "../state/control.js";
 import type { Identity } from "../state/identity.js";
+import { OUT_OF_STOCK } from "../state/record.js";
 import { type Call, Endpoint, type HttpPorts, marketplaceKey } from "./endpoint.js";
 
 export const marketplaceAt = (ports: HttpPorts, url: string): Endpoint => new Endpoint(ports, "marketplace", url);
@@ -56,7 +57,7 @@ function interpret(response: HttpResponse, explain: () => string, retryAfterMs: 
   const { status, body } = response;
   if (status === 401) return { outcome: "unauthorized", reason: explain() };
   if (status === 409) return { outcome: "price_changed", reason: "the price rose before the buy (409)" };
-  if (status === 410) return { outcome: "out_of_stock", reason: "too little was in stock (410)" };
+  if (status === 410) return { outcome: "out_of_stock", reason: OUT_OF_STOCK };
   if (status === 429) return { outcome: "rate_limited", reason: explain(), retryAfterMs };
   if (status < 300 && !body.toString().trimStart().startsWith("<")) return { outcome: "bought" };
   // A proxy's page says nothing of what the marketplace behind it did. A 500 is the marketplace's own refusal.

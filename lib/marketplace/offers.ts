@@ -3,13 +3,13 @@ import { listedOfferSchema } from "../demand/choice/offer.js";
 import { marketplaceAt } from "./client.js";
 import type { Call, Endpoint, HttpPorts } from "./endpoint.js";
 
-export interface Listing {
+export interface OfferList {
   /** Shared between visits, so never changed. */
   offers: readonly Offer[];
   warning?: string;
 }
 
-function parseListing(marketplace: Endpoint, call: Call, body: string): Listing {
+function parseOffers(marketplace: Endpoint, call: Call, body: string): OfferList {
   const list = marketplace.parseList(call, body);
   const offers: Offer[] = [];
   let firstProblem: string | undefined;
@@ -26,15 +26,15 @@ function parseListing(marketplace: Endpoint, call: Call, body: string): Listing 
 
 /** Asks the marketplace every time. Parsing costs more than any decision, so the very same answer is parsed once. */
 export class OfferReader {
-  private last?: { body: Buffer; listing: Listing };
+  private last?: { body: Buffer; listing: OfferList };
 
   constructor(private readonly ports: HttpPorts) {}
 
-  async fetch(url: string, deadline?: number): Promise<Listing> {
+  async fetch(url: string, deadline?: number): Promise<OfferList> {
     const marketplace = marketplaceAt(this.ports, url);
     const call: Call = { method: "GET", path: "/offers", deadline };
     const { body } = await marketplace.callForSuccess(call);
-    if (!this.last?.body.equals(body)) this.last = { body, listing: parseListing(marketplace, call, body.toString()) };
+    if (!this.last?.body.equals(body)) this.last = { body, listing: parseOffers(marketplace, call, body.toString()) };
     return this.last.listing;
   }
 }

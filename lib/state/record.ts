@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { Offer } from "../demand/choice/offer.js";
 import { idSchema, listedOfferSchema } from "../demand/choice/offer.js";
 
 export const OUTCOMES = [
@@ -56,3 +57,15 @@ export const isTurnedAway = (outcome: Outcome): boolean =>
 
 /** By merchant id. */
 export type MerchantNames = ReadonlyMap<string, string>;
+
+export const OUT_OF_STOCK = "too little was in stock (410)";
+
+/** What a record says of the offer that the shopper picked. */
+export const pickFields = (offer: Offer | undefined, { amount }: { amount: number }): Partial<VisitRecord> => ({
+  offer_id: offer?.offer_id,
+  merchant_id: offer?.merchant_id,
+  product_id: offer?.product_id,
+  price: offer?.price,
+  quality: offer?.quality,
+  amount: offer && amount,
+});

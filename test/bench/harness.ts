@@ -1,4 +1,4 @@
-import { execFileSync, fork, spawn } from "node:child_process";
+import { execFileSync, fork, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -76,3 +76,21 @@ export function cpuMs(pid) {
   const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ");
   return 10 * (Number(fields[11]) + Number(fields[12]));
 }
+
+const REPORT_MEMORY =
+  "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
+
+/** Runs a program that prints "peak" and its most resident kilobytes to standard error. */
+export function runMeasured(program, args, env = process.env) {
+  const began = performance.now();
+  const { status, stdout, stderr } = spawnSync(program, args, { encoding: "utf8", env });
+  if (status !== 0) throw new Error(stderr);
+  return {
+    stdout,
+    seconds: (performance.now() - began) / 1000,
+    megabytes: Math.round(/peak (\d+)/.exec(stderr)[1] / 1024),
+  };
+}
+
+export const runCli = (args, cli = "dist/cli.js") =>
+  runMeasured(process.execPath, ["--import", REPORT_MEMORY, cli, ...args]);

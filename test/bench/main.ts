@@ -4,6 +4,7 @@ import { decisions } from "./decisions.js";
 import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
+import { bots, learning, sampling, scaling, stepping } from "./simulating.js";
 
 const PARTS = {
   decisions,
@@ -19,6 +20,11 @@ const PARTS = {
   memory,
   calls,
   faults,
+  sampling,
+  stepping,
+  bots,
+  scaling,
+  learning,
 };
 
 const asked = process.argv.slice(2);

@@ -11,6 +11,12 @@ import * as core from "pricewars-consumer";
 const settings: core.Settings = core.settingsSchema.parse({ behaviors: [{ name: "cheap" }], duration_minutes: 1 });
 const shared = { product_id: 1, quality: 1, merchant_id: "m", amount: 1, shipping_time: { standard: 1 }, prime: false };
 const offers: core.Offer[] = [{ ...shared, offer_id: 1, price: 9 }, { ...shared, offer_id: 2, price: 5 }];
+const simulation = core.createSimulation({
+  products: [{ product_id: 1, unit_price: 1 }],
+  merchants: [{ name: "me", strategy: "external", offers: [{ product_id: 1, price: 2 }] }],
+});
+const seen: core.Observation = simulation.reset(1).me;
+simulation.step({ me: { prices: { 1: seen.offers[0].price + 1 } } });
 // @ts-expect-error: the types are real
 const wrong: string = core.purchaseProbabilities(offers, settings).noPurchase;
 console.log(JSON.stringify([Object.keys(core), core.purchaseProbabilities(offers, settings).probabilities, [...core.arrivals(settings, 1)][0]]));
@@ -52,36 +58,52 @@ const SOURCES = {
   "a git URL": async () => `git+${pathToFileURL(await snapshot())}`,
 };
 
-it.each(Object.keys(SOURCES))("installed from %s, the demo, export, fit and the typed core work", async (source) => {
-  const project = scratchDir();
-  writeFileSync(join(project, "package.json"), '{"type": "module"}');
-  await succeed(project, "npm", "install", "--no-audit", "--no-fund", await SOURCES[source]());
-  const npx = (line) => succeed(project, "npx", "--no", "pricewars-consumer", ...line.split(" "));
+it.each(Object.keys(SOURCES))(
+  "installed from %s, the demo, export, fit, simulate and the typed core work",
+  async (source) => {
+    const project = scratchDir();
+    writeFileSync(join(project, "package.json"), '{"type": "module"}');
+    await succeed(project, "npm", "install", "--no-audit", "--no-fund", await SOURCES[source]());
+    const npx = (line) => succeed(project, "npx", "--no", "pricewars-consumer", ...line.split(" "));
 
-  const settings = join(project, "node_modules/pricewars-consumer/examples/known-demand.json");
-  const runner = await startRunner(["--settings", settings], {
-    program: join(project, "node_modules/.bin/pricewars-consumer"),
-  });
-  expect(await (await fetch(runner.url)).text()).toContain("<title>Price Wars consumer");
-  await eventually(runner.bought).toBeGreaterThan(200);
-  await npx(`export --url ${runner.url} --format choices --output choices.csv`);
-  const fit = JSON.parse(await npx("fit choices.csv --outcome chosen --group visit --features price,quality --json"));
-  expect(fit.coefficients.price).toBeLessThan(0);
+    const settings = join(project, "node_modules/pricewars-consumer/examples/known-demand.json");
+    const runner = await startRunner(["--settings", settings], {
+      program: join(project, "node_modules/.bin/pricewars-consumer"),
+    });
+    expect(await (await fetch(runner.url)).text()).toContain("<title>Price Wars consumer");
+    await eventually(runner.bought).toBeGreaterThan(200);
+    await npx(`export --url ${runner.url} --format choices --output choices.csv`);
+    const fit = JSON.parse(await npx("fit choices.csv --outcome chosen --group visit --features price,quality --json"));
+    expect(fit.coefficients.price).toBeLessThan(0);
 
-  writeFileSync(join(project, "user.ts"), USER_CODE);
-  await succeed(
-    project,
-    resolve("node_modules/.bin/tsc"),
-    "user.ts",
-    "--strict",
-    "--module",
-    "nodenext",
-    "--target",
-    "es2022",
-  );
-  expect(JSON.parse(await succeed(project, process.execPath, "user.js"))).toEqual([
-    ["arrivals", "behaviorCatalogue", "offerSchema", "purchaseProbabilities", "settingsSchema"],
-    [0, 1],
-    { index: 0, offsetMs: 0 },
-  ]);
-});
+    cpSync(join(project, "node_modules/pricewars-consumer/examples/gym"), project, { recursive: true });
+    expect(await succeed(project, "python3", "environment.py")).toMatch(/price 35: profit \d/);
+    expect(await npx("simulate --output out")).toContain("undercutter");
+
+    writeFileSync(join(project, "user.ts"), USER_CODE);
+    await succeed(
+      project,
+      resolve("node_modules/.bin/tsc"),
+      "user.ts",
+      "--strict",
+      "--module",
+      "nodenext",
+      "--target",
+      "es2022",
+    );
+    expect(JSON.parse(await succeed(project, process.execPath, "user.js"))).toEqual([
+      [
+        "arrivals",
+        "behaviorCatalogue",
+        "createSimulation",
+        "offerSchema",
+        "purchaseProbabilities",
+        "scenarioSchema",
+        "settingsSchema",
+        "solve",
+      ],
+      [0, 1],
+      { index: 0, offsetMs: 0 },
+    ]);
+  },
+);

@@ -21,6 +21,7 @@ import { activePause, type ControlState } from "../../state/control.js";
 import type { PriceSample } from "../../state/prices.js";
 import { notesPrices, samplePrices } from "../../state/prices.js";
 import type { VisitRecord } from "../../state/record.js";
+import { pickFields } from "../../state/record.js";
 import { MANUAL_RUN } from "../../state/records.js";
 import type { Edition } from "../../state/settings-reader.js";
 import type { Context } from "../context.js";
@@ -188,7 +189,7 @@ export class Visit {
 
   private record({ outcome, reason }: Ending): VisitRecord {
     const { appointment, decision, shopper } = this;
-    const offer = decision?.offer;
+
     return {
       run: appointment.run,
       index: appointment.index,
@@ -198,12 +199,7 @@ export class Visit {
       behavior: shopper.behavior.name,
       segment: shopper.segment,
       outcome,
-      offer_id: offer?.offer_id,
-      merchant_id: offer?.merchant_id,
-      product_id: offer?.product_id,
-      price: offer?.price,
-      quality: offer?.quality,
-      amount: offer && shopper.amount,
+      ...pickFields(decision?.offer, shopper),
       reason: reason && shortened(reason, MAX_REASON_LENGTH),
       warning: this.warning,
       ...(decision && this.settings.record_offers && recordedOffers(decision)),

@@ -17,30 +17,30 @@ export const LAMBDA_OPTIONS: BuildOptions = {
   banner: { js: 'import { createRequire as _require } from "node:module"; const require = _require(import.meta.url);' },
 };
 
-/** One file with its script and style inline, so that it works under any base path. */
-async function bundleDashboard(root: string): Promise<Page> {
-  const inline = async (entry: string): Promise<string> => {
+/** One file with its script and style inline, so that it works under any base path, or offline. */
+async function bundlePage(root: string, template: string, entry: string): Promise<Page> {
+  const inline = async (file: string): Promise<string> => {
     const options = { bundle: true, minify: true, write: false, target: "es2022" } as const;
-    const { outputFiles } = await build({ ...options, entryPoints: [join(root, "lib/dashboard", entry)] });
+    const { outputFiles } = await build({ ...options, entryPoints: [join(root, "lib/dashboard", file)] });
     return outputFiles.map(({ text }) => text).join("");
   };
-  const [script, style] = await Promise.all([inline("main.ts"), inline("style.css")]);
+  const [script, style] = await Promise.all([inline(entry), inline("style.css")]);
   const allow = (text: string): string => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
+  const policy = [
+    "default-src 'none'",
+    `script-src ${allow(script)}`,
+    `style-src ${allow(style)}`,
+    "img-src data:",
+    "base-uri 'none'",
+    "form-action 'none'",
+    "require-trusted-types-for 'script'",
+  ].join("; ");
   return {
-    html: (await readFile(join(root, "lib/dashboard/index.html"), "utf8"))
+    html: (await readFile(join(root, "lib/dashboard", template), "utf8"))
+      .replace("<!-- policy -->", () => `<meta http-equiv="Content-Security-Policy" content="${policy}">`)
       .replace("<!-- style -->", () => `<style>${style}</style>`)
       .replace("<!-- script -->", () => `<script>${script}</script>`),
-    contentSecurityPolicy: [
-      "default-src 'none'",
-      `script-src ${allow(script)}`,
-      `style-src ${allow(style)}`,
-      "connect-src 'self'",
-      "img-src data:",
-      "base-uri 'none'",
-      "form-action 'none'",
-      "frame-ancestors 'none'",
-      "require-trusted-types-for 'script'",
-    ].join("; "),
+    contentSecurityPolicy: `${policy}; connect-src 'self'; frame-ancestors 'none'`,
   };
 }
 
@@ -55,7 +55,8 @@ export async function bundleAll(root: string, release: Release): Promise<void> {
   const dist = join(root, "dist");
   const define = {
     EMBEDDED_RELEASE: JSON.stringify(release),
-    EMBEDDED_DASHBOARD: JSON.stringify(await bundleDashboard(root)),
+    EMBEDDED_DASHBOARD: JSON.stringify(await bundlePage(root, "index.html", "main.ts")),
+    EMBEDDED_REPORT: JSON.stringify((await bundlePage(root, "report.html", "report.ts")).html),
   };
   const common = { absWorkingDir: root, define, write: false } as const;
   const results = await Promise.all([

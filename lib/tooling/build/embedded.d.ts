@@ -1,3 +1,5 @@
 // The bundler fills these in.
 declare const EMBEDDED_RELEASE: import("../../service/stats/status.js").Release;
 declare const EMBEDDED_DASHBOARD: import("../../api/app.js").Page;
+
+declare const EMBEDDED_REPORT: string;

@@ -1,0 +1,48 @@
+import { readFileSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { describeFileError, InvalidInputError } from "../base/errors.js";
+import { parseInput } from "../base/fields.js";
+import { decodeJson, MAX_JSON_BYTES } from "../base/json.js";
+import { printable } from "../base/text/redact.js";
+import { parseSettings, requireObject } from "../demand/settings/parse.js";
+import { DEMO_SCENARIO } from "../market/demo-scenario.js";
+import type { Scenario } from "../market/scenario.js";
+import { scenarioSchema, scenarioWarnings } from "../market/scenario.js";
+
+function readJsonFile<T>(path: string, check: (json: unknown) => T): T {
+  try {
+    if (statSync(path).size > MAX_JSON_BYTES) throw new Error("the file is larger than the limit of 1 MB");
+    return check(decodeJson(readFileSync(path)));
+  } catch (error) {
+    throw new InvalidInputError(`${path}: ${describeFileError(error)}`);
+  }
+}
+
+/** The keys in the file, checked before anything is started. */
+export const readSettingsFile = (path: string): Record<string, unknown> =>
+  readJsonFile(path, (json) => {
+    parseSettings(json);
+    return requireObject(json);
+  });
+
+export interface ScenarioFile {
+  scenario: Scenario;
+  /** Where its programs run. */
+  folder: string;
+  warnings: string[];
+}
+
+/** Without a path, the demo's market for a day. */
+export function readScenario(path: string | undefined): ScenarioFile {
+  const check = (json: unknown): ScenarioFile => {
+    const scenario = parseInput(scenarioSchema, json);
+    return { scenario, folder: resolve(dirname(path ?? ".")), warnings: scenarioWarnings(json, scenario) };
+  };
+  return path === undefined
+    ? check({ ...DEMO_SCENARIO, settings: { seed: 1, duration_minutes: 1440 } })
+    : readJsonFile(path, check);
+}
+
+export function printWarnings(warnings: readonly string[]): void {
+  for (const warning of warnings) console.error(`Warning: ${printable(warning)}`);
+}

@@ -1,0 +1,118 @@
+import { writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import * as z from "zod";
+import { describeFileError, errorCode, InvalidInputError } from "../base/errors.js";
+import { numeric } from "../base/fields.js";
+import { aligned } from "../base/text/table.js";
+import { figureCells } from "../market/figures-table.js";
+import type { Scenario } from "../market/scenario.js";
+import { drawSeed } from "../market/simulation.js";
+import { EXTERNAL } from "../market/strategies.js";
+import { startBots } from "../simulate/bot.js";
+import { Driver } from "../simulate/driver.js";
+import type { Means } from "../simulate/means.js";
+import { OutputFolder } from "../simulate/output.js";
+import { reportPage } from "../simulate/report.js";
+import { runEpisodes } from "../simulate/run-episodes.js";
+import type { Flag } from "./command.js";
+import { defineCommand } from "./command.js";
+import { printWarnings, readScenario } from "./input-files.js";
+import { onInterrupt } from "./interrupt.js";
+
+const flags: Record<string, Flag> = {
+  episodes: { value: "N", help: "run this many, and give means; default 1" },
+  seed: { value: "N", help: "of the first episode; default the scenario's, else a drawn one" },
+  output: { value: "DIR", help: "write the visits, the platform's logs and a report here" },
+  json: { help: "print the result as JSON" },
+  stdio: { help: "let the program on standard input and output play the external merchants" },
+  "bot-timeout": { value: "SECONDS", help: "how long a bot may be silent; default 30" },
+};
+
+const schema = z.object({
+  episodes: numeric({ min: 1, max: 1e9, whole: true }).default(1),
+  seed: numeric({ whole: true }).optional(),
+  output: z.string().min(1, { error: "must name a folder" }).optional(),
+  json: z.boolean().default(false),
+  stdio: z.boolean().default(false),
+  "bot-timeout": numeric({ above: 0, max: 1e6 }).default(30),
+});
+
+/** Runs that are over sooner need no progress. */
+const QUIET_MS = 700;
+
+function refuseUnplayable({ merchants, settings }: Scenario, stdio: boolean): void {
+  const external = merchants.find(({ strategy }) => strategy === EXTERNAL);
+  if (external && !stdio)
+    throw new InvalidInputError(`"${external.name}" is an external merchant, which needs --stdio or the library`);
+  if (!external && stdio) throw new InvalidInputError('--stdio needs a merchant with the strategy "external"');
+  if (settings.duration_minutes === null && !stdio)
+    throw new InvalidInputError("settings.duration_minutes must be set: it is the length of an episode");
+}
+
+function describeRun({ episodes, visits, outcomes }: Means, seed: number): string {
+  const count = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: 1 });
+  const ends = Object.entries(outcomes).flatMap(([outcome, value]) => (value > 0 ? `${count(value)} ${outcome}` : []));
+  const run =
+    episodes === 1
+      ? `One episode with seed ${seed}`
+      : `Means of ${count(episodes)} episodes from seed ${seed}, ± their 95% intervals`;
+  return `${run}: ${[`${count(visits)} visits`, ...ends].join(", ")}.`;
+}
+
+function openOutput(folder: string, scenario: Scenario): OutputFolder {
+  try {
+    if (scenario.demand === "expected")
+      printWarnings(["expected demand has no single visits, so visits.csv and buyOffer.csv hold no rows"]);
+    return new OutputFolder(folder, scenario);
+  } catch (error) {
+    throw new InvalidInputError(
+      `--output ${folder}: ${errorCode(error) === "EEXIST" ? "it is a file, not a folder" : describeFileError(error)}`,
+    );
+  }
+}
+
+export const command = defineCommand({
+  usage: "[SCENARIO] [options]",
+  takesFile: true,
+  flags,
+  schema,
+  notes:
+    "Without a file it runs the demo's market for a day. A scenario can run programs, so use only those that you trust.",
+  async run({ episodes, seed: given, output, json, stdio, "bot-timeout": patience }, path) {
+    const { scenario, folder, warnings } = readScenario(path);
+    refuseUnplayable(scenario, stdio);
+    printWarnings(warnings);
+    const seed = given ?? scenario.settings.seed ?? drawSeed();
+    const recorder = output === undefined ? undefined : openOutput(output, scenario);
+    // The bots end when this process does.
+    onInterrupt(() => recorder?.close());
+    const bots = startBots(scenario, folder, patience * 1000);
+    const driver = stdio ? new Driver(process.stdin, process.stdout) : undefined;
+    const showsProgress = process.stderr.isTTY && !stdio;
+    const onProgress = (share: number): void => {
+      if (showsProgress && performance.now() > QUIET_MS)
+        process.stderr.write(`Simulating: ${Math.floor(share * 100)}%\r`);
+    };
+    const means = await runEpisodes(scenario, { episodes, seed, bots, driver, recorder, onProgress }).finally(() => {
+      if (showsProgress) process.stderr.clearLine(0);
+      recorder?.close();
+    });
+    await Promise.all(bots.map((bot) => bot?.dismiss()));
+
+    const [summary, cells] = [describeRun(means, seed), figureCells(means.merchants)];
+    const lines = [summary, "", ...aligned(cells)];
+    if (output !== undefined && recorder?.traced) {
+      const { episode, trace } = recorder.traced;
+      const names = scenario.merchants.map(({ name }) => name);
+      const traced = `Episode ${episode.number}, with seed ${episode.seed}`;
+      const report = { title: basename(path ?? "The demo's market"), summary, cells, names, traced, trace };
+      writeFileSync(join(output, "report.html"), reportPage(EMBEDDED_REPORT, report));
+      lines.push("", `The report is ${join(output, "report.html")}.`);
+    }
+    const merchants = means.merchants.map(({ margins: _, ...figures }) => figures);
+    if (json && (given ?? scenario.settings.seed) === null) console.error(`The drawn seed was ${seed}.`);
+    if (json) console.log(JSON.stringify({ ...means, merchants }, null, stdio ? 0 : 2));
+    // With --stdio, standard output is the driver's.
+    else (stdio ? console.error : console.log)(lines.join("\n"));
+  },
+});

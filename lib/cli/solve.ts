@@ -1,0 +1,41 @@
+import * as z from "zod";
+import { printable } from "../base/text/redact.js";
+import { aligned } from "../base/text/table.js";
+import type { Scenario } from "../market/scenario.js";
+import type { Solution, Yardstick } from "../market/solve.js";
+import { solve } from "../market/solve.js";
+import { defineCommand } from "./command.js";
+import { printWarnings, readScenario } from "./input-files.js";
+
+function solutionAsText({ merchants }: Scenario, { nash, joint }: Solution): string {
+  const cells = (key: string, part: keyof Yardstick): string[] =>
+    [nash, joint].map((yardstick) => yardstick?.[part][key]?.toFixed(6) ?? "none");
+  const offers = merchants.flatMap(({ name, offers }) =>
+    offers.map(({ product_id }) => `${name}, product ${product_id}`),
+  );
+  const prices = offers.map((label, i) => [printable(`${i + 1} (${label})`), ...cells(String(i + 1), "prices")]);
+  const profits = merchants.map(({ name }) => [printable(name), ...cells(name, "profit_per_visit")]);
+  const lines = aligned([
+    ["price of offer", "Nash", "joint"],
+    ...prices,
+    ["", "", ""],
+    ["profit a visit", "Nash", "joint"],
+    ...profits,
+  ]);
+  return lines.map((line) => line.trimEnd()).join("\n");
+}
+
+export const command = defineCommand({
+  usage: "[SCENARIO] [options]",
+  takesFile: true,
+  flags: { json: { help: "print the result as JSON" } },
+  schema: z.object({ json: z.boolean().default(false) }),
+  notes: "It ignores stock and the merchants' strategies, and runs no program.",
+  async run({ json }, path) {
+    const { scenario, warnings } = readScenario(path);
+    const solved = solve(scenario);
+    const solution = { ...solved, warnings: [...warnings, ...solved.warnings] };
+    console.log(json ? JSON.stringify(solution, null, 2) : solutionAsText(scenario, solution));
+    printWarnings(solution.warnings);
+  },
+});

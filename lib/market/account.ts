@@ -1,0 +1,86 @@
+export const FIGURES = ["units", "revenue", "order_cost", "holding_cost", "profit"] as const;
+export type Figures = Record<(typeof FIGURES)[number], number>;
+
+/** One merchant's books. Times are in milliseconds, and never go back. */
+export class Account {
+  units = 0;
+  revenue = 0;
+  private orderCost = 0;
+  private holdingCost = 0;
+  /** Ordered and not sold, whether or not they are on offer. */
+  private stock = 0;
+  private heldSince = 0;
+
+  constructor(
+    readonly id: string,
+    /** For each unit in stock, a minute. */
+    public holdingCostRate: number,
+  ) {}
+
+  /** Books the holding cost up to `time`. */
+  private hold(time: number): void {
+    if (time <= this.heldSince) return;
+    this.holdingCost += (this.stock * this.holdingCostRate * (time - this.heldSince)) / 60_000;
+    this.heldSince = time;
+  }
+
+  setHoldingCostRate(rate: number, time: number): void {
+    this.hold(time);
+    this.holdingCostRate = rate;
+  }
+
+  bookOrder(quantity: number, bill: number, time: number): void {
+    this.hold(time);
+    this.stock += quantity;
+    this.orderCost += bill;
+  }
+
+  bookSaleFromStock(amount: number, price: number, time: number): void {
+    this.hold(time);
+    this.stock -= amount;
+    this.bookSaleAtCost(amount, price, 0);
+  }
+
+  bookSaleAtCost(amount: number, price: number, cost: number): void {
+    this.units += amount;
+    this.revenue += amount * price;
+    this.orderCost += amount * cost;
+  }
+
+  /** For a merchant who has left: its stock costs nothing more. */
+  close(time: number): void {
+    this.setHoldingCostRate(0, time);
+  }
+
+  profitAt(time: number): number {
+    this.hold(time);
+    return this.revenue - this.orderCost - this.holdingCost;
+  }
+
+  figuresAt(time: number): Figures {
+    const profit = this.profitAt(time);
+    return {
+      units: this.units,
+      revenue: this.revenue,
+      order_cost: this.orderCost,
+      holding_cost: this.holdingCost,
+      profit,
+    };
+  }
+}
+
+/** Rounded so that the profit is exactly the revenue less the two costs. */
+export function inCents({ units, revenue, order_cost, holding_cost }: Figures): Figures {
+  const [earned, ordered, held] = [
+    Math.round(revenue * 100),
+    Math.round(order_cost * 100),
+    Math.round(holding_cost * 100),
+  ];
+  return {
+    units,
+    revenue: earned / 100,
+    order_cost: ordered / 100,
+    holding_cost: held / 100,
+    profit: (earned - ordered - held) / 100,
+  };
+}

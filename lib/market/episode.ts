@@ -1,0 +1,157 @@
+import type { RandomStream } from "../base/random.js";
+import { decisionStream } from "../base/random.js";
+import { ArrivalStream, durationMs, meanGap } from "../demand/arrivals/arrivals.js";
+import type { LoadClock } from "../demand/arrivals/rate-profile.js";
+import { loadClock } from "../demand/arrivals/rate-profile.js";
+import { inStock } from "../demand/choice/offer.js";
+import type { Shopper } from "../demand/shoppers/shopper.js";
+import { Choices, drawShopper } from "../demand/shoppers/shopper.js";
+import type { Figures } from "./account.js";
+import type { Listing } from "./listing.js";
+import type { ScenarioMerchant } from "./merchant.js";
+import type { Answer, Observation } from "./protocol.js";
+import type { Scenario } from "./scenario.js";
+import { Scene } from "./scene.js";
+
+export type VisitOutcome = "bought" | "declined" | "no_offers" | "out_of_stock";
+
+export interface SimulatedVisit {
+  index: number;
+  offsetMs: number;
+  shopper: Shopper;
+  outcome: VisitOutcome;
+  reason?: string;
+  listing?: Listing;
+}
+
+export interface Results {
+  episodes: number;
+  visits: number;
+  outcomes: Record<VisitOutcome, number>;
+  merchants: ({ name: string } & Figures)[];
+}
+
+/** Follows an episode as it goes. */
+export interface Witness {
+  /** After a step's prices have applied, and before its shoppers come. */
+  stepBegan(episode: Episode): void;
+  /** Before a built-in strategy orders again. */
+  visited(visit: SimulatedVisit): void;
+}
+
+/** One run of a scenario in virtual time. Its shoppers come from the code that a live run uses. */
+export class Episode {
+  readonly scene: Scene;
+  step = 0;
+  /** The start of the step, or the end of the episode, in milliseconds. */
+  time = 0;
+  readonly end: number;
+  private readonly outcomes: Results["outcomes"] = { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 };
+  private readonly arrivals: ArrivalStream;
+  private readonly randomAt: RandomStream;
+  private readonly clock: LoadClock;
+  private readonly meanGap: number;
+  // What shoppers make of the offers is worked out again only when those change.
+  private choices?: Choices;
+  private anyInStock = true;
+  private chances: Float64Array = new Float64Array(0);
+  private seenVersion = -1;
+
+  constructor(
+    readonly scenario: Scenario,
+    readonly number: number,
+    readonly seed: number,
+    private readonly witness?: Witness,
+  ) {
+    const { settings } = scenario;
+    this.scene = new Scene(scenario, seed);
+    this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
+    this.arrivals = new ArrivalStream(settings, seed);
+    this.randomAt = decisionStream(seed);
+    this.clock = loadClock(settings.rate_profile);
+    this.meanGap = meanGap(settings);
+  }
+
+  get done(): boolean {
+    return this.time >= this.end;
+  }
+
+  /** Whether a merchant that a program or the caller plays is to be asked now. At the end, each is. */
+  asks(merchant: ScenarioMerchant): boolean {
+    return !merchant.pricer && (this.done || merchant.isDue(this.step));
+  }
+
+  observe(merchant: ScenarioMerchant): Observation {
+    return merchant.observe(this.number, this.step, this.time, this.done);
+  }
+
+  /** One step. The answers have passed `checkAnswer`, and go by the merchants' order. */
+  advance(answers: readonly (Answer | undefined)[] = []): void {
+    const { scene, scenario, time } = this;
+    scene.reprice(this.step);
+    for (let m = 0; m < answers.length; m++) {
+      const answer = answers[m];
+      if (answer) scene.merchants[m]?.apply(answer, time);
+    }
+    this.witness?.stepBegan(this);
+    // Whole microseconds, so that three steps of 0.1 s end at 300 ms.
+    const until = Math.min(this.end, Math.round((this.step + 1) * scenario.step_seconds * 1e6) / 1000);
+    if (scenario.demand === "expected") this.sellExpected(until);
+    else
+      for (const { arrivals } = this; arrivals.offsetMs < until; arrivals.advance())
+        this.visit(arrivals.index, arrivals.offsetMs);
+    this.step++;
+    this.time = until;
+  }
+
+  results(): Results {
+    const { bought, declined, no_offers, out_of_stock } = this.outcomes;
+    return {
+      episodes: 1,
+      visits: bought + declined + no_offers + out_of_stock,
+      outcomes: { ...this.outcomes },
+      merchants: this.scene.merchants.map(({ name, account }) => ({ name, ...account.figuresAt(this.time) })),
+    };
+  }
+
+  private sellExpected(until: number): void {
+    const { market, demand } = this.scene;
+    if (market.version !== this.seenVersion) this.chances = demand.chances(market.offers);
+    this.seenVersion = market.version;
+    const visits = (this.clock.loadAt(until) - this.clock.loadAt(this.time)) / this.meanGap;
+    let buyers = 0;
+    for (let i = 0; i < this.chances.length; i++) {
+      const listing = market.listings[i] as Listing;
+      const sales = visits * (this.chances[i] as number);
+      market.sell(listing, sales * demand.meanAmount, listing.offer.price, until);
+      buyers += sales;
+    }
+    this.outcomes.bought += buyers;
+    this.outcomes.declined += Math.max(0, visits - buyers);
+  }
+
+  private visit(index: number, offsetMs: number): void {
+    const { scene, outcomes } = this;
+    const { market, demand } = scene;
+    if (!this.choices || market.version !== this.seenVersion) {
+      this.choices = new Choices(market.offers, demand.settings, demand.producerPrice, demand.mix);
+      this.anyInStock = market.offers.some(inStock);
+      this.seenVersion = market.version;
+    }
+    const shopper = drawShopper(demand.settings, this.randomAt(index), demand.mix);
+    const { offer, reason } = this.choices.decide(shopper);
+    if (!offer) {
+      const outcome = this.anyInStock ? "declined" : "no_offers";
+      outcomes[outcome]++;
+      this.witness?.visited({ index, offsetMs, shopper, outcome, reason: this.anyInStock ? reason : undefined });
+      return;
+    }
+    // In a scenario no offer is ever removed, so ids are positions.
+    const listing = market.listings[(offer.offer_id as number) - 1] as Listing;
+    const sold = market.sell(listing, shopper.amount, offer.price, offsetMs);
+    if (sold) outcomes.bought++;
+    else outcomes.out_of_stock++;
+    this.witness?.visited({ index, offsetMs, shopper, listing, outcome: sold ? "bought" : "out_of_stock" });
+    scene.reorderIfSoldOut(listing, offsetMs);
+  }
+}

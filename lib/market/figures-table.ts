@@ -1,0 +1,32 @@
+import { printable } from "../base/text/redact.js";
+import type { Figures } from "./account.js";
+import { FIGURES } from "./account.js";
+
+const TITLES: Record<keyof Figures, string> = {
+  units: "units",
+  revenue: "revenue",
+  order_cost: "order cost",
+  holding_cost: "holding cost",
+  profit: "profit",
+};
+
+export interface FiguresRow extends Figures {
+  name: string;
+  /** Half the width of each figure's 95% interval. */
+  margins?: Figures;
+}
+
+/** The cells of the table of results, headings first. */
+export function figureCells(rows: readonly FiguresRow[]): string[][] {
+  const wholeUnits = rows.every(({ units, margins }) => Number.isInteger(units) && !margins);
+  const cell = (row: FiguresRow, figure: keyof Figures): string => {
+    const digits = figure === "units" && wholeUnits ? 0 : 2;
+    const format = (value: number): string =>
+      value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+    return format(row[figure]) + (row.margins ? ` ± ${format(row.margins[figure])}` : "");
+  };
+  return [
+    ["merchant", ...FIGURES.map((figure) => TITLES[figure])],
+    ...rows.map((row) => [printable(row.name), ...FIGURES.map((figure) => cell(row, figure))]),
+  ];
+}

@@ -1,0 +1,63 @@
+import { LARGEST } from "../base/fields.js";
+import { isRecord } from "../base/json.js";
+import { suggest } from "../base/text/nearest.js";
+import { printable } from "../base/text/redact.js";
+import type { Offer } from "../demand/choice/offer.js";
+import { MAX_QUANTITY } from "./scenario.js";
+
+// What a bot sees and says. Offer ids are the keys of every table.
+
+export interface Observation {
+  episode: number;
+  step: number;
+  seconds: number;
+  merchant_id: string;
+  /** Those in stock, and the merchant's own that are sold out. */
+  offers: Offer[];
+  costs: Readonly<Record<string, number>>;
+  /** Since the merchant's last turn. */
+  last: { units: Record<string, number>; revenue: number; profit: number };
+  done: boolean;
+}
+
+export interface Answer {
+  prices?: Record<string, number> | null;
+  orders?: Record<string, number> | null;
+}
+
+/** A merchant's answer that cannot be used. Its message goes on from the merchant's name. */
+export class AnswerError extends Error {}
+
+const shown = (value: unknown): string =>
+  printable(typeof value === "number" ? String(value) : String(JSON.stringify(value)), 60);
+
+function checkTable(table: unknown, key: keyof Answer, owns: (offerId: string) => boolean): void {
+  if (table === undefined || table === null) return;
+  if (!isRecord(table)) throw new AnswerError(`gave ${key} that are not an object by offer id`);
+  for (const id in table) {
+    const value = table[id];
+    if (!owns(id)) throw new AnswerError(`named offer ${shown(id)} in ${key}, which is not its own`);
+    if (key === "prices" && !(typeof value === "number" && Math.abs(value) <= LARGEST)) {
+      throw new AnswerError(
+        `gave offer ${id} the price ${shown(value)}, which is not a finite number within ±${LARGEST}`,
+      );
+    }
+    if (
+      key === "orders" &&
+      !(typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= MAX_QUANTITY)
+    ) {
+      throw new AnswerError(
+        `ordered ${shown(value)} for offer ${id}, which is not a whole number from 0 to ${MAX_QUANTITY}`,
+      );
+    }
+  }
+}
+
+/** By hand, since a schema would take longer than the whole step that it guards. */
+export function checkAnswer(answer: unknown, owns: (offerId: string) => boolean): asserts answer is Answer {
+  if (!isRecord(answer)) throw new AnswerError("answered something other than a JSON object with prices and orders");
+  for (const key in answer) {
+    if (key === "prices" || key === "orders") checkTable(answer[key], key, owns);
+    else throw new AnswerError(`answered with the unknown key ${shown(key)}${suggest(key, ["prices", "orders"])}`);
+  }
+}

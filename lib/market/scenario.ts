@@ -1,0 +1,159 @@
+import * as z from "zod";
+import { flag, LARGEST, numeric, oneOf, signedNumber, withDefault } from "../base/fields.js";
+import { suggest } from "../base/text/nearest.js";
+import type { Offer } from "../demand/choice/offer.js";
+import { idSchema } from "../demand/choice/offer.js";
+import type { BehaviorEntry, Settings } from "../demand/settings/schema.js";
+import { settingsSchema } from "../demand/settings/schema.js";
+import { settingsWarnings, unknownKeyWarnings } from "../demand/settings/warnings.js";
+import type { Product } from "./listing.js";
+import { strategies, strategyNamed } from "./strategies.js";
+
+export const MAX_MERCHANTS = 200;
+export const MAX_OFFERS = 10_000;
+export const MAX_QUANTITY = 1e9;
+
+const money = numeric({ min: 0, max: LARGEST });
+const optional = <T>(schema: z.ZodType<T>): z.ZodType<T | null> => withDefault(schema.nullable(), null);
+const NAME_RULE = "must be text of 1 to 100 characters";
+const name = z.string({ error: NAME_RULE }).min(1, { error: NAME_RULE }).max(100, { error: NAME_RULE });
+
+/** The length is checked first, so that too long a list is refused without reading it. */
+function list<T>(item: z.ZodType<T>, most: number, what: string): z.ZodType<T[]> {
+  const error = `must be a list of 1 to ${most} ${what}`;
+  return z.array(z.unknown(), { error }).min(1, { error }).max(most, { error }).pipe(z.array(item));
+}
+
+const productSchema = z
+  .object(
+    { product_id: idSchema, name: optional(name), unit_price: money, fixed_order_cost: withDefault(money, 0) },
+    { error: "must be an object with product_id and unit_price" },
+  )
+  .transform((product): Product => ({ ...product, name: product.name ?? `Product ${product.product_id}` }));
+
+/** Any other field is an attribute, which a logit behavior can use. */
+const offerFields = z.looseObject(
+  {
+    product_id: idSchema,
+    price: signedNumber,
+    quality: withDefault(money, 1),
+    prime: withDefault(flag, false),
+    shipping_time: withDefault(z.object({ standard: money, prime: money.nullish() }, { error: "must be {standard}" }), {
+      standard: 5,
+    }),
+    cost: optional(money),
+    stock: optional(numeric({ min: 0, max: MAX_QUANTITY, whole: true })),
+  },
+  { error: "must be an object with product_id and price" },
+);
+export const OFFER_KEYS: readonly string[] = Object.keys(offerFields.shape);
+
+const COMMAND_RULE = 'must be a list of the program and its arguments, such as ["python3", "bot.py"]';
+const strategyNames = strategies.map((strategy) => strategy.name);
+const strategyName = z.enum(strategyNames, {
+  error: ({ input }) => `must be one of: ${strategyNames.join(", ")}${suggest(String(input), strategyNames)}`,
+});
+
+const merchantSchema = z
+  .object(
+    {
+      name: name.refine((text) => text !== "__proto__", { error: "must not be __proto__" }),
+      strategy: optional(strategyName),
+      options: withDefault(z.unknown(), {}),
+      command: optional(
+        z
+          .array(z.string({ error: "must be text" }), { error: COMMAND_RULE })
+          .refine(([program]) => program, { error: COMMAND_RULE }),
+      ),
+      every: withDefault(numeric({ min: 1, whole: true }), 1),
+      offset: withDefault(numeric({ min: 0, whole: true }), 0),
+      offers: list(offerFields, MAX_OFFERS, "offers"),
+    },
+    { error: "must be an object with name, offers, and a strategy or a command" },
+  )
+  .transform((merchant, context) => {
+    if (!merchant.strategy === !merchant.command) {
+      context.addIssue({ code: "custom", path: ["strategy"], message: "give either a strategy or a command" });
+    }
+    const parsed = (strategyNamed(merchant.strategy)?.schema ?? z.object({})).safeParse(merchant.options);
+    for (const { path, message } of parsed.error?.issues ?? [])
+      context.addIssue({ code: "custom", path: ["options", ...path], message });
+    return { ...merchant, options: parsed.data ?? {} };
+  });
+
+const scenarioFields = z.object(
+  {
+    settings: withDefault(settingsSchema, {} as Settings),
+    step_seconds: withDefault(numeric({ min: 0.001, max: 1e9 }), 5),
+    demand: withDefault(oneOf("sampled", "expected"), "sampled"),
+    // Here null has a meaning of its own.
+    price_step: numeric({ min: 1e-9, max: LARGEST }).nullable().default(0.01),
+    holding_cost_rate: withDefault(money, 0),
+    products: list(productSchema, MAX_OFFERS, "products"),
+    merchants: list(merchantSchema, MAX_MERCHANTS, "merchants"),
+  },
+  { error: "a scenario must be a JSON object" },
+);
+
+export type Scenario = z.output<typeof scenarioFields>;
+export type MerchantPlan = Scenario["merchants"][number];
+
+function* conflictsOf({
+  products,
+  merchants,
+  demand,
+}: Scenario): Generator<[path: (string | number)[], message: string]> {
+  const [productIds, names] = [new Set<string>(), new Set<string>()];
+  for (const [p, { product_id }] of products.entries()) {
+    if (productIds.has(String(product_id))) yield [["products", p, "product_id"], "is that of an earlier product"];
+    productIds.add(String(product_id));
+  }
+  if (merchants.flatMap(({ offers }) => offers).length > MAX_OFFERS)
+    yield [["merchants"], `must have at most ${MAX_OFFERS} offers in all`];
+  for (const [m, { name, offers }] of merchants.entries()) {
+    if (names.has(name)) yield [["merchants", m, "name"], "is that of an earlier merchant"];
+    names.add(name);
+    for (const [o, { product_id, stock }] of offers.entries()) {
+      const path = ["merchants", m, "offers", o];
+      if (!productIds.has(String(product_id))) yield [[...path, "product_id"], "must be the id of one of the products"];
+      if (stock !== null && demand === "expected")
+        yield [[...path, "stock"], "must be left out, since expected demand needs unlimited stock"];
+    }
+  }
+}
+
+/** Parsing fills in the defaults, and names each wrong field. */
+export const scenarioSchema: z.ZodType<Scenario> = scenarioFields.transform((scenario, context) => {
+  for (const [path, message] of conflictsOf(scenario)) context.addIssue({ code: "custom", path, message });
+  return scenario;
+});
+
+/** A scenario as people write it. */
+export interface ScenarioInput {
+  settings?: Partial<Omit<Settings, "behaviors">> & { behaviors?: (Partial<BehaviorEntry> & { name: string })[] };
+  step_seconds?: number;
+  demand?: "sampled" | "expected";
+  price_step?: number | null;
+  holding_cost_rate?: number;
+  products: (Partial<Product> & Pick<Product, "product_id" | "unit_price">)[];
+  merchants: (Partial<Omit<MerchantPlan, "offers">> & {
+    name: string;
+    offers: (Partial<MerchantPlan["offers"][number]> & Pick<Offer, "product_id" | "price">)[];
+  })[];
+}
+
+/** What is valid in the scenario that was parsed from `input`, but probably not meant. */
+export function scenarioWarnings(input: unknown, scenario: Scenario): string[] {
+  const features = scenario.settings.behaviors.flatMap(({ settings }: BehaviorEntry) =>
+    Object.keys(settings.coefficients ?? {}),
+  );
+  const isAttribute = (key: string): boolean =>
+    features.some((feature) => `${feature}:`.startsWith(`attribute:${key}:`));
+  const merchants = scenario.merchants.map((merchant) => ({
+    ...merchant,
+    offers: merchant.offers.map((offer) =>
+      Object.fromEntries(Object.entries(offer).filter(([key]) => OFFER_KEYS.includes(key) || isAttribute(key))),
+    ),
+  }));
+  return [...unknownKeyWarnings(input, { ...scenario, merchants }), ...settingsWarnings(scenario.settings)];
+}

@@ -1,0 +1,77 @@
+// Demand can have steps and several peaks, so a slope is no guide. These searches look at the whole range first.
+
+export interface Peak {
+  at: number;
+  value: number;
+}
+
+export interface Search {
+  low: number;
+  high: number;
+  /** Points in the first look at the range. */
+  resolution: number;
+  /** Where the value may jump, such as rivals' prices. */
+  edges: readonly number[];
+  /** Nearer points than this need not be told apart. */
+  precision: number;
+  /** Maps a point to the nearest that is allowed. */
+  snap?(point: number): number;
+  /** Where finer points gather, since the interesting margins can be tiny against the range. */
+  anchor: number;
+}
+
+const PEAKS_REFINED = 4;
+const ZOOM_POINTS = 8;
+
+function firstLook({ low, high, resolution, edges, precision, anchor, snap = (point) => point }: Search): number[] {
+  const points = [anchor];
+  for (let i = 0; i <= resolution; i++) points.push(low + ((high - low) * i) / resolution);
+  const [nearest, reach] = [
+    Math.max(precision, 1e-3 * Math.min(high - anchor, Math.max(1, Math.abs(anchor)))),
+    high - anchor,
+  ];
+  for (let i = 0, count = resolution >> 1; reach > nearest && i < count; i++)
+    points.push(anchor + nearest * (reach / nearest) ** (i / count));
+  for (const edge of edges) points.push(edge - precision, edge, edge + precision);
+  return [...new Set([...points, high - precision].map(snap))]
+    .filter((point) => point >= low && point <= high)
+    .sort((a, b) => a - b);
+}
+
+function zoom(
+  valueAt: (point: number) => number,
+  peak: Peak,
+  from: number,
+  to: number,
+  { precision, snap }: Search,
+): Peak {
+  let best = peak;
+  for (let [left, right] = [from, to]; right - left > Math.max(precision, 1e-12 * Math.abs(best.at)); ) {
+    const gap = (right - left) / ZOOM_POINTS;
+    for (let i = 1; i < ZOOM_POINTS; i++) {
+      const at = snap ? snap(left + i * gap) : left + i * gap;
+      const value = valueAt(at);
+      if (value > best.value) best = { at, value };
+    }
+    [left, right] = [Math.max(from, best.at - gap), Math.min(to, best.at + gap)];
+  }
+  return best;
+}
+
+/** The highest point that was found. Its value is -Infinity if the range is empty. */
+export function findPeak(valueAt: (point: number) => number, search: Search): Peak {
+  const points = firstLook(search);
+  const values = points.map(valueAt);
+  const NOTHING = Number.NEGATIVE_INFINITY;
+  return values
+    .flatMap((value, i) =>
+      value >= (values[i - 1] ?? NOTHING) && value > (values[i + 1] ?? NOTHING) ? [{ i, value }] : [],
+    )
+    .sort((a, b) => b.value - a.value)
+    .slice(0, PEAKS_REFINED)
+    .map(({ i, value }) => {
+      const at = points[i] as number;
+      return zoom(valueAt, { at, value }, points[i - 1] ?? at, points[i + 1] ?? at, search);
+    })
+    .reduce((best, peak) => (peak.value > best.value ? peak : best), { at: search.low, value: NOTHING });
+}

@@ -1,0 +1,56 @@
+import { student95 } from "../base/distributions.js";
+import type { Figures } from "../market/account.js";
+import { FIGURES } from "../market/account.js";
+import type { Results, VisitOutcome } from "../market/episode.js";
+import type { FiguresRow } from "../market/figures-table.js";
+
+export interface Means extends Results {
+  merchants: FiguresRow[];
+}
+
+const ZERO: Figures = { units: 0, revenue: 0, order_cost: 0, holding_cost: 0, profit: 0 };
+
+/** The means over episodes and their spread, by Welford's method, in the same memory however many there are. */
+export class EpisodeMeans {
+  private readonly means: Results;
+  private readonly squares: Figures[];
+
+  constructor(names: readonly string[]) {
+    const outcomes = { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 };
+    this.means = { episodes: 0, visits: 0, outcomes, merchants: names.map((name) => ({ name, ...ZERO })) };
+    this.squares = names.map(() => ({ ...ZERO }));
+  }
+
+  get episodes(): number {
+    return this.means.episodes;
+  }
+
+  add({ visits, outcomes, merchants }: Results): void {
+    const { means } = this;
+    const count = ++means.episodes;
+    means.visits += (visits - means.visits) / count;
+    for (const outcome of Object.keys(outcomes) as VisitOutcome[])
+      means.outcomes[outcome] += (outcomes[outcome] - means.outcomes[outcome]) / count;
+    for (const [m, figures] of merchants.entries()) {
+      const [mean, squares] = [means.merchants[m] as Figures, this.squares[m] as Figures];
+      for (const figure of FIGURES) {
+        const distance = figures[figure] - mean[figure];
+        mean[figure] += distance / count;
+        squares[figure] += distance * (figures[figure] - mean[figure]);
+      }
+    }
+  }
+
+  /** With 95% intervals if there were several episodes. */
+  result(): Means {
+    const { means, episodes } = this;
+    if (episodes < 2) return means;
+    const reach = student95(episodes - 1) / Math.sqrt(episodes * (episodes - 1));
+    const marginsOf = (squares: Figures): Figures =>
+      Object.fromEntries(FIGURES.map((figure) => [figure, reach * Math.sqrt(squares[figure])])) as Figures;
+    return {
+      ...means,
+      merchants: means.merchants.map((row, m) => ({ ...row, margins: marginsOf(this.squares[m] as Figures) })),
+    };
+  }
+}
