@@ -18,6 +18,7 @@ export class ScenarioMerchant {
   /** Absent if a program or the caller plays it. */
   readonly pricer?: Pricer;
   private readonly costs: Readonly<Record<string, number>>;
+  private readonly unitsTemplate: Record<string, number> = {};
   private readonly ids: Set<string>;
   private toldRevenue = 0;
   private toldProfit = 0;
@@ -39,6 +40,7 @@ export class ScenarioMerchant {
       return market.add(terms, fields);
     });
     this.costs = Object.freeze(Object.fromEntries(this.listings.map(({ offer, cost }) => [offer.offer_id, cost])));
+    for (const { offer } of this.listings) this.unitsTemplate[offer.offer_id] = 0;
     this.ids = new Set(Object.keys(this.costs));
   }
 
@@ -55,7 +57,8 @@ export class ScenarioMerchant {
     const offers: Offer[] = [];
     for (const listing of this.market.listings)
       if (inStock(listing.offer) || listing.account === account) offers.push(platformOffer(listing));
-    const units: Record<string, number> = {};
+    // Copying a table is much quicker than adding number keys to an empty one. Every value is replaced below.
+    const units: Record<string, number> = { ...this.unitsTemplate };
     for (const listing of this.listings) {
       units[listing.offer.offer_id] = listing.recentUnits;
       listing.recentUnits = 0;

@@ -34,7 +34,7 @@ const shown = (value: unknown): string =>
 function checkTable(table: unknown, key: keyof Answer, owns: (offerId: string) => boolean): void {
   if (table === undefined || table === null) return;
   if (!isRecord(table)) throw new AnswerError(`gave ${key} that are not an object by offer id`);
-  for (const id in table) {
+  for (const id of Object.keys(table)) {
     const value = table[id];
     if (!owns(id)) throw new AnswerError(`named offer ${shown(id)} in ${key}, which is not its own`);
     if (key === "prices" && !(typeof value === "number" && Math.abs(value) <= LARGEST)) {
