@@ -5,17 +5,22 @@ import { describeError, InvalidInputError } from "../base/errors.js";
 import { httpUrl, numeric, oneOf, originList } from "../base/fields.js";
 import { createLogger, redirectLogs } from "../base/log.js";
 import { printable, redactUrls } from "../base/text/redact.js";
+import { aligned } from "../base/text/table.js";
 import { meanGap } from "../demand/arrivals/arrivals.js";
+import { withoutAddresses } from "../demand/settings/parse.js";
 import type { Settings } from "../demand/settings/schema.js";
 import { LOOPBACK } from "../local/http/node-http.js";
 import { DEFAULT_PORT } from "../local/instance.js";
 import type { RunnerOptions } from "../local/options.js";
 import { readableLine } from "../local/readable-log.js";
 import { type Runner, startRunner } from "../local/runner.js";
+import { figureCells } from "../market/figures-table.js";
+import { EXTERNAL } from "../market/strategies.js";
 import { isLoopbackHost } from "../marketplace/address-guard.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
-import { readSettingsFile } from "./input-files.js";
+import type { ScenarioFile } from "./input-files.js";
+import { printWarnings, readScenario, readSettingsFile } from "./input-files.js";
 import { stopRequested } from "./stop-request.js";
 
 /** Stopping never takes longer, whatever hangs. */
@@ -26,6 +31,8 @@ const flags: Record<string, Flag> = {
   "marketplace-url": { value: "URL", variable: "PRICEWARS_MARKETPLACE_URL", help: "buy here, not in the demo" },
   "producer-url": { value: "URL", variable: "PRICEWARS_PRODUCER_URL", help: "that marketplace's producer" },
   "consumer-url": { value: "URL", variable: "PRICEWARS_CONSUMER_URL", help: "this API as the platform reaches it" },
+  market: { value: "SCENARIO", help: "run this scenario's market and shoppers as the demo" },
+  "market-port": { value: "PORT", help: "the demo marketplace's port; default the last one, or any free one" },
   settings: { value: "FILE", help: "apply the settings in this JSON file" },
   fresh: { help: "go back to the default settings first; addresses and records stay" },
   run: { help: "start a run at once, not on POST /setting" },
@@ -38,14 +45,18 @@ const flags: Record<string, Flag> = {
   log: { value: "FORMAT", help: "pretty or json; default pretty in the demo and on a terminal" },
 };
 
+const port = numeric({ min: 0, max: 65_535, whole: true });
+
 const schema = z.object({
+  market: z.string().optional(),
+  "market-port": port.optional(),
   "marketplace-url": httpUrl.optional(),
   "producer-url": httpUrl.optional(),
   "consumer-url": httpUrl.optional(),
   settings: z.string().optional(),
   fresh: z.boolean().default(false),
   run: z.boolean().default(false),
-  port: numeric({ min: 0, max: 65_535, whole: true }).default(DEFAULT_PORT),
+  port: port.default(DEFAULT_PORT),
   host: z.string().min(1, { error: "must not be empty" }).default(LOOPBACK),
   "data-dir": z.string().optional(),
   "no-auth": z.boolean().default(false),
@@ -53,6 +64,16 @@ const schema = z.object({
   "base-path": z.string().optional(),
   log: oneOf("pretty", "json").optional(),
 });
+
+function readMarket(path: string): ScenarioFile {
+  const file = readScenario(path);
+  const idle = file.scenario.merchants.filter(({ strategy }) => strategy === EXTERNAL);
+  printWarnings([
+    ...file.warnings,
+    ...idle.map(({ name }) => `nobody plays the external merchant "${name}" here, so its prices stay`),
+  ]);
+  return file;
+}
 
 function runnerOptions(values: z.infer<typeof schema>): Omit<RunnerOptions, "showsNames"> {
   const token = process.env.CONSUMER_API_TOKEN?.trim() || undefined;
@@ -64,19 +85,26 @@ function runnerOptions(values: z.infer<typeof schema>): Omit<RunnerOptions, "sho
     );
   }
   const settings = values.settings === undefined ? undefined : readSettingsFile(values.settings);
+  const marketplaceUrl = values["marketplace-url"] ?? httpUrl.safeParse(settings?.marketplace_url).data;
+  const demoFlag = (["market", "market-port"] as const).find((name) => values[name] !== undefined);
+  if (demoFlag && marketplaceUrl)
+    throw new InvalidInputError(`--${demoFlag} is for the demo, but the marketplace ${marketplaceUrl} is named too`);
+  const market = values.market === undefined ? undefined : readMarket(values.market);
   return {
     port: values.port,
     host: values.host,
     reach,
     dataDir: values["data-dir"],
-    marketplaceUrl: values["marketplace-url"] ?? httpUrl.safeParse(settings?.marketplace_url).data,
+    marketplaceUrl,
+    demo: { ...(market ?? readScenario(undefined)), port: values["market-port"] },
     producerUrl: values["producer-url"],
     consumerUrl: values["consumer-url"],
     corsOrigins: values["cors-origins"],
     basePath: values["base-path"],
     token,
-    settings,
-    fresh: values.fresh,
+    // A scenario brings its own shoppers, whatever was stored.
+    settings: { ...(market && withoutAddresses(market.scenario.settings)), ...settings },
+    fresh: values.fresh || market !== undefined,
     run: values.run,
   };
 }
@@ -102,6 +130,7 @@ function announce(runner: Runner, demo: boolean, log: Logger | undefined): void 
   const lines = [
     `Dashboard and API  ${url}`,
     `${demo ? "Demo marketplace " : "Marketplace      "}  ${marketplace}`,
+    ...(demo ? [`For a merchant     --marketplace ${marketplace} --producer ${marketplace}`] : []),
     `Data               ${directory}`,
     `Arrivals           ${describeArrivals(settings)}`,
     ...warnings.map((warning) => `Warning: ${warning}`),
@@ -141,10 +170,14 @@ export const command = defineCommand({
     nameOf = runner.news.nameOf;
     announce(runner, demo, pretty ? undefined : log);
     runner.news.follow();
+    runner.demo?.open();
 
     const crash = runner.crashed.then((error) =>
       Promise.reject(new Error(`the emulators crashed: ${describeError(error)}`)),
     );
     await Promise.race([runner.stop(await Promise.race([request, crash])), systemClock.sleep(STOP_LIMIT_MS)]);
+    const merchants = runner.demo?.market.results();
+    if (merchants && pretty) writeSoon(`\n${aligned(figureCells(merchants)).join("\n")}\n`);
+    else if (merchants) log.info({ merchants }, "the demo's books");
   },
 });

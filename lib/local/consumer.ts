@@ -2,13 +2,13 @@ import type { Logger } from "pino";
 import { type SettingsDocument, settingsDocumentSchema } from "../api/documents.js";
 import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../aws/environment.js";
 import { awsContext } from "../aws/wiring.js";
-import { parseSettings } from "../demand/settings/parse.js";
-import type { Settings } from "../demand/settings/schema.js";
+import { parseSettings, withoutAddresses } from "../demand/settings/parse.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
 import { followOwnAddress, recoverFromRestart } from "../service/run/lifecycle.js";
 import { statusSchema } from "../service/stats/status.js";
 import { type ApiCall, ownApi } from "./api-server.js";
-import { startDemoMarket } from "./demo/server.js";
+import type { Demo } from "./demo/server.js";
+import { startDemo } from "./demo/server.js";
 import type { Emulators } from "./emulators/start.js";
 import type { RunnerOptions } from "./options.js";
 import { provision } from "./provision.js";
@@ -22,6 +22,7 @@ export interface Consumer {
   settings: SettingsDocument;
   run: "started" | "resumed" | "waiting";
   news: RunNews;
+  demo?: Demo;
   endRun(): Promise<unknown>;
   /** Resolves when the visits under way have ended. */
   stopTriggers(): Promise<unknown>;
@@ -44,19 +45,15 @@ async function keepEarlierRun(
   return { resumed: false, ended: run ?? undefined };
 }
 
-function defaultsButAddresses(): Partial<Settings> {
-  const { marketplace_url: _marketplace, producer_url: _producer, ...rest } = parseSettings();
-  return rest;
-}
-
 /** Sets the three functions to work on the emulators. */
 export async function startConsumer(
   options: RunnerOptions,
   { emulators, directory, url, log }: { emulators: Emulators; directory: string; url: string; log: Logger },
 ): Promise<Consumer> {
   const resources = await provision(emulators.url);
-  const marketplaceUrl = options.marketplaceUrl ?? (await startDemoMarket(directory));
-  const producerUrl = options.marketplaceUrl === undefined ? marketplaceUrl : options.producerUrl;
+  const demo = options.marketplaceUrl === undefined ? await startDemo(options.demo, directory, log) : undefined;
+  const marketplaceUrl = demo?.url ?? options.marketplaceUrl;
+  const producerUrl = demo?.url ?? options.producerUrl;
   const environment: EnvironmentVariables = {
     ...resources,
     PRICEWARS_CONSUMER_URL: options.consumerUrl ?? url,
@@ -75,15 +72,16 @@ export async function startConsumer(
   const api = ownApi(options.token);
   const urls = { marketplace_url: marketplaceUrl, ...(producerUrl && { producer_url: producerUrl }) };
   const { resumed, ended } = await keepEarlierRun(api, options);
-  const starts = !resumed && (options.run || options.marketplaceUrl === undefined);
+  const starts = !resumed && (options.run || demo !== undefined);
   const answer = await api(starts ? "POST" : "PUT", "/setting", {
-    ...(options.fresh && defaultsButAddresses()),
+    ...(options.fresh && withoutAddresses(parseSettings())),
     ...options.settings,
     ...urls,
   });
   await followOwnAddress(context);
   return {
-    news: new RunNews(context, options.showsNames, ended),
+    demo,
+    news: new RunNews(context, options.showsNames, ended, (settings) => demo?.market.useSettings(settings)),
     environment,
     settings: settingsDocumentSchema.parse(answer),
     run: resumed ? "resumed" : starts ? "started" : "waiting",

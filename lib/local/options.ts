@@ -1,3 +1,5 @@
+import type { DemoOptions } from "./demo/server.js";
+
 export interface RunnerOptions {
   port: number;
   host: string;
@@ -6,6 +8,7 @@ export interface RunnerOptions {
   dataDir?: string;
   /** Without one, the demo marketplace is started. */
   marketplaceUrl?: string;
+  demo: DemoOptions;
   producerUrl?: string;
   consumerUrl?: string;
   corsOrigins: string[];

@@ -1,5 +1,7 @@
 import * as z from "zod";
+import { MARKETPLACE_CALL_MS } from "../base/timings.js";
 import { runShapeOf, runShapeSchema } from "../demand/settings/run-shape.js";
+import type { Settings } from "../demand/settings/schema.js";
 import type { Context } from "../service/context.js";
 import { collect } from "../service/stats/collect.js";
 import { reportStats, statsSchema } from "../service/stats/report.js";
@@ -37,7 +39,8 @@ export class RunNews {
     private readonly context: Context,
     private readonly showsNames: boolean,
     /** A run that had ended before this process began is no news. */
-    earlier?: string,
+    earlier: string | undefined,
+    private readonly onSettings: (settings: Settings) => void,
   ) {
     this.latest = earlier;
   }
@@ -64,13 +67,14 @@ export class RunNews {
 
   private async learnNames(wanted: string[]): Promise<void> {
     if (this.showsNames && this.marketplaceUrl)
-      this.names = await this.context.merchants.names(this.marketplaceUrl, wanted);
+      this.names = await this.context.merchants.names(this.marketplaceUrl, wanted, MARKETPLACE_CALL_MS);
   }
 
   private async tell(last: boolean): Promise<void> {
     const { context } = this;
     const { value: state } = await context.control.read();
     const { settings } = context.settings.inForce(state);
+    this.onSettings(settings);
     this.marketplaceUrl = activePause(state, context.clock.now()) ? undefined : settings.marketplace_url;
     if (state.run && state.run.id !== this.latest) {
       this.latest = state.run.id;

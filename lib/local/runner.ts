@@ -1,20 +1,19 @@
-import { createServer, type Server } from "node:http";
+import { createServer } from "node:http";
 import { isIPv6 } from "node:net";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import type { Logger } from "pino";
 import { systemClock } from "../base/clock.js";
-import { describeError, errorCode } from "../base/errors.js";
 import type { Consumer } from "./consumer.js";
 import { startEmulators } from "./emulators/start.js";
-import { LOOPBACK, listen } from "./http/node-http.js";
+import { LOOPBACK, listenAsAsked } from "./http/node-http.js";
 import { announceInstance, defaultDataDir, withdrawInstance } from "./instance.js";
 import type { RunnerOptions } from "./options.js";
 
 /** Visits under way get this long to record their result. */
 const DRAIN_MS = 2000;
 
-export interface Runner extends Pick<Consumer, "settings" | "run" | "news"> {
+export interface Runner extends Pick<Consumer, "settings" | "run" | "news" | "demo"> {
   url: string;
   directory: string;
   crashed: Promise<unknown>;
@@ -22,19 +21,12 @@ export interface Runner extends Pick<Consumer, "settings" | "run" | "news"> {
   stop(options: { endRun: boolean }): Promise<void>;
 }
 
-async function bind(server: Server, { port, host }: RunnerOptions): Promise<number> {
-  return listen(server, port, host).catch((error) => {
-    const cause = errorCode(error) === "EADDRINUSE" ? "it is in use; choose another with --port" : describeError(error);
-    throw new Error(`cannot listen on port ${port} of ${host}: ${cause}`);
-  });
-}
-
 const urlOf = (host: string, port: number): string => `http://${isIPv6(host) ? `[${host}]` : host}:${port}`;
 
 /** The whole consumer in this process. `emulatorScript` is the bundle of `emulators/worker.ts`. */
 export async function startRunner(options: RunnerOptions, emulatorScript: URL, log: Logger): Promise<Runner> {
   const server = createServer();
-  const port = await bind(server, options);
+  const port = await listenAsAsked(server, options.port, options.host, "--port");
   const everywhere = options.host === "0.0.0.0" || options.host === "::";
   const dataDir = options.dataDir ?? defaultDataDir(port);
   // Apart, so that the demo's run can never resume against a real marketplace.
@@ -68,7 +60,7 @@ export async function startRunner(options: RunnerOptions, emulatorScript: URL, l
       withdrawInstance(dataDir);
       server.close();
       if (endRun) await consumer.endRun();
-      await Promise.race([consumer.stopTriggers(), systemClock.sleep(DRAIN_MS)]);
+      await Promise.race([Promise.all([consumer.stopTriggers(), consumer.demo?.close()]), systemClock.sleep(DRAIN_MS)]);
       await consumer.news.look(true);
       await emulators.stop();
     },

@@ -17,31 +17,36 @@ export const merchantSchema = z.object({
 });
 export type Merchant = z.infer<typeof merchantSchema>;
 
-export async function fetchMerchants(ports: HttpPorts, url: string): Promise<Merchant[]> {
-  const call: Call = { method: "GET", path: "/merchants", deadline: ports.clock.now() + OPTIONAL_CALL_MS };
+export async function fetchMerchants(ports: HttpPorts, url: string, timeoutMs = OPTIONAL_CALL_MS): Promise<Merchant[]> {
+  const call: Call = { method: "GET", path: "/merchants", deadline: ports.clock.now() + timeoutMs };
   const rows = await marketplaceAt(ports, url).callForList(call);
   return rows.flatMap((row) => merchantSchema.safeParse(row).data ?? []);
 }
 
 /** The merchants' names by id, cached. It never fails: without names, reports show the ids. */
 export class MerchantDirectory {
-  private cached?: { url: string; at: number; failed: boolean; names: Promise<MerchantNames> };
+  private cached?: { url: string; at: number; timeoutMs: number; failed: boolean; names: Promise<MerchantNames> };
 
   constructor(private readonly ports: HttpPorts) {}
 
-  async names(url: string, wanted: readonly string[] = []): Promise<MerchantNames> {
+  /** `timeoutMs` is short by default, for callers whom someone is waiting for. */
+  async names(url: string, wanted: readonly string[] = [], timeoutMs = OPTIONAL_CALL_MS): Promise<MerchantNames> {
     const cached = this.cached?.url === url ? this.cached : undefined;
     const known = (await cached?.names) ?? new Map<string, string>();
     // Someone else has asked meanwhile.
-    if (cached && cached !== this.cached) return this.names(url, wanted);
+    if (cached && cached !== this.cached) return this.names(url, wanted, timeoutMs);
     const complete = wanted.every((id) => known.has(id));
     const now = this.ports.clock.now();
-    if (cached && now - cached.at < (cached.failed ? RETRY_MS : complete ? FRESH_MS : NEWCOMER_MS)) return known;
+    // A slow marketplace may well answer a caller with more patience.
+    const isWorthMore = cached?.failed && timeoutMs > cached.timeoutMs;
+    if (cached && !isWorthMore && now - cached.at < (cached.failed ? RETRY_MS : complete ? FRESH_MS : NEWCOMER_MS))
+      return known;
     const entry = {
       url,
       at: now,
+      timeoutMs,
       failed: false,
-      names: fetchMerchants(this.ports, url).then(
+      names: fetchMerchants(this.ports, url, timeoutMs).then(
         (merchants) => new Map(merchants.map(({ merchant_id, merchant_name }) => [String(merchant_id), merchant_name])),
         () => {
           entry.failed = true;

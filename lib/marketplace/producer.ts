@@ -7,22 +7,28 @@ import { type Call, Endpoint, type HttpPorts } from "./endpoint.js";
 const FRESH_MS = 60_000;
 const RETRY_MS = 2000;
 
+const name = z.string().optional().catch(undefined);
+
 const productSchema = z.union([
-  z.object({ product_id: idSchema, unit_price: z.number() }),
+  z.object({ product_id: idSchema, unit_price: z.number(), name }),
   // Older producers list one row for each quality.
-  z.object({ uid: idSchema, price: z.number() }),
+  z.object({ uid: idSchema, price: z.number(), product_id: idSchema.optional().catch(undefined), name }),
 ]);
 
-async function fetchPrices(ports: HttpPorts, url: string): Promise<ProducerPrice> {
-  const producer = new Endpoint(ports, "producer", url);
+export type ProductRow = z.infer<typeof productSchema>;
+
+export async function fetchProducts(ports: HttpPorts, url: string): Promise<ProductRow[]> {
   const call: Call = { method: "GET", path: "/products", deadline: ports.clock.now() + PRODUCER_CALL_MS };
-  const rows = await producer.callForList(call);
+  const rows = await new Endpoint(ports, "producer", url).callForList(call);
+  return rows.flatMap((row) => productSchema.safeParse(row).data ?? []);
+}
+
+async function fetchPrices(ports: HttpPorts, url: string): Promise<ProducerPrice> {
   const byProduct = new Map<string, number>();
   const byUid = new Map<string, number>();
-  for (const row of rows) {
-    const { data } = productSchema.safeParse(row);
-    if (data && "uid" in data) byUid.set(String(data.uid), data.price);
-    else if (data) byProduct.set(String(data.product_id), data.unit_price);
+  for (const row of await fetchProducts(ports, url)) {
+    if ("uid" in row) byUid.set(String(row.uid), row.price);
+    else byProduct.set(String(row.product_id), row.unit_price);
   }
   return (offer) => byProduct.get(String(offer.product_id)) ?? byUid.get(String(offer.uid));
 }

@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import { decisions } from "./decisions.js";
 import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
+import { merchants } from "./merchants.js";
 import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
 import { bots, learning, sampling, scaling, stepping } from "./simulating.js";
 
@@ -25,6 +26,7 @@ const PARTS = {
   bots,
   scaling,
   learning,
+  merchants,
 };
 
 const asked = process.argv.slice(2);

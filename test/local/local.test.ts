@@ -1,9 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { decisionRandom } from "../../lib/base/random.js";
 import { Admission } from "../../lib/local/admission.js";
-import { DemoMarket } from "../../lib/local/demo/market.js";
 import { ParameterStore } from "../../lib/local/emulators/parameter-store.js";
 import { readableLine } from "../../lib/local/readable-log.js";
 import { scratchDir, scratchFile } from "../support/files.js";
@@ -46,29 +44,6 @@ describe("the Parameter Store emulator", () => {
     expect(() => open(file)).toThrow("damaged");
     expect(readFileSync(file, "utf8")).toBe("{");
   });
-});
-
-it("the demo's merchants reprice against each other and restock", () => {
-  const market = new DemoMarket(decisionRandom(1, 1), () => "token");
-  const offers = () => structuredClone(market.answer({ method: "GET", path: "/marketplace/offers" }).json);
-  const buy = (json, authorization = "Token token") =>
-    market.answer({ method: "POST", path: "/offers/1/buy", authorization, json }).status;
-  market.answer({
-    method: "POST",
-    path: "/consumers",
-    json: { api_endpoint_url: "a", consumer_name: "", description: "" },
-  });
-  const [{ price, amount }] = offers();
-  expect([
-    buy({ price, amount }, "Token x"),
-    buy({ price: 1, amount }),
-    buy({ price, amount }),
-    buy({ price, amount }),
-  ]).toEqual([401, 409, 204, 410]);
-  const prices = Array.from({ length: 200 }, () => market.reprice() ?? offers()[0].price);
-  const moves = prices.slice(1).map((next, i) => Math.sign(next - prices[i]));
-  expect(new Set(moves)).toEqual(new Set([-1, 0, 1]));
-  expect(offers()[0].amount).toBe(amount);
 });
 
 it("a saturated runner holds visits back, and drops them once one has waited too long", async () => {

@@ -1,9 +1,10 @@
-import { cpSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
 import { eventually, execute, startRunner } from "../support/cli.js";
 import { scratchDir } from "../support/files.js";
+import { serveMarket } from "../support/servers.js";
 
 const USER_CODE = `
 import * as core from "pricewars-consumer";
@@ -107,3 +108,30 @@ it.each(Object.keys(SOURCES))(
     ]);
   },
 );
+
+it("the Docker example's commands build and start a consumer that buys", async () => {
+  const [dockerfile, override] = ["Dockerfile", "docker-compose.override.yml"].map((name) =>
+    readFileSync(`examples/docker/${name}`, "utf8"),
+  );
+  const image = await snapshot();
+  rmSync(join(image, ".git"), { recursive: true });
+  for (const [, command] of dockerfile.matchAll(/^RUN (.*)$/gm)) await succeed(image, "sh", "-c", command);
+  const command = JSON.parse(/command: (\[.*\])/.exec(override)[1]);
+  expect(JSON.parse(/^CMD (.*)$/m.exec(dockerfile)[1])).toEqual(command);
+
+  // Only the addresses and the volume differ from a container's.
+  const market = await serveMarket();
+  const env = Object.fromEntries(
+    [...override.matchAll(/- (PRICEWARS_\w+)=(.*)/g)].map(([, name, url]) => [
+      name,
+      url.replace(/http:..(marketplace|producer):\d+/, market.url),
+    ]),
+  );
+  const [, program, , ...flags] = command.map(
+    (word) => ({ "0.0.0.0": "127.0.0.1", 3000: "0", "/data": scratchDir() })[word] ?? word,
+  );
+  const runner = await startRunner(flags, { env, program: join(image, program) });
+  await runner.call("POST", "/setting");
+  await eventually(() => market.sales.length).toBeGreaterThan(0);
+  expect(market.registrations).toMatchObject([{ api_endpoint_url: "http://consumer:3000" }]);
+});

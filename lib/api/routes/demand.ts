@@ -1,3 +1,4 @@
+import { marketViewSchema, viewMarket } from "../../service/preview/market.js";
 import { preview } from "../../service/preview/preview.js";
 import { previewRequestSchema, previewSchema } from "../../service/preview/schema.js";
 import { readSettings } from "../../service/run/lifecycle.js";
@@ -7,6 +8,13 @@ import { previewThatFits } from "../answer-size.js";
 import { defineRoute, type Route } from "../route.js";
 
 export const demandRoutes: Route[] = [
+  defineRoute({
+    method: "GET",
+    paths: ["/market"],
+    summary: "Read the marketplace's offers, merchants and products, and its books if it keeps them",
+    answer: marketViewSchema,
+    handle: (context) => viewMarket(context),
+  }),
   defineRoute({
     method: "POST",
     paths: ["/preview"],

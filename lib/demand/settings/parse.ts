@@ -36,3 +36,9 @@ export function parseSettings(input: unknown = {}, policy: SettingsPolicy = {}):
   if (errors.length > 0) throw new InvalidInputError(errors);
   return valid as Settings;
 }
+
+export const withoutAddresses = ({
+  marketplace_url: _marketplace,
+  producer_url: _producer,
+  ...rest
+}: Settings): Partial<Settings> => rest;

@@ -1,10 +1,9 @@
-import { createServer, type IncomingMessage } from "node:http";
+import { createServer } from "node:http";
 import { join } from "node:path";
 import { parentPort, workerData } from "node:worker_threads";
 import { buildApp } from "fauxqs";
 import { systemClock } from "../../base/clock.js";
-import { isLoopbackHost } from "../../marketplace/address-guard.js";
-import { LOOPBACK, listen, readBody, sendJson } from "../http/node-http.js";
+import { isFromForeignPage, LOOPBACK, listen, readBody, sendJson } from "../http/node-http.js";
 import { openDynamo } from "./dynamo.js";
 import { ParameterStore } from "./parameter-store.js";
 import type { WorkerData } from "./start.js";
@@ -19,13 +18,10 @@ const parameters = new ParameterStore(join(directory, "parameters.json"), system
 const queues = buildApp({ logger: false });
 await queues.ready();
 
-/** The emulators check no credentials, so no web page may reach them. */
-const isFromBrowser = ({ headers }: IncomingMessage): boolean =>
-  headers.origin !== undefined || !isLoopbackHost((headers.host ?? "").replace(/:\d+$/, ""));
-
 const server = createServer((request, response) => {
   const [service = "", operation = ""] = String(request.headers["x-amz-target"]).split(".");
-  if (isFromBrowser(request)) sendJson(response, 403, { message: "the emulators do not serve web pages" });
+  // The emulators check no credentials.
+  if (isFromForeignPage(request)) sendJson(response, 403, { message: "the emulators do not serve web pages" });
   else if (service === "AmazonSQS") queues.routing(request, response);
   else if (service.startsWith("DynamoDB_")) {
     Atomics.add(tableCalls, 0, 1);

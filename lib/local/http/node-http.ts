@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import { describeError, errorCode } from "../../base/errors.js";
+import { isLoopbackHost } from "../../marketplace/address-guard.js";
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -33,3 +35,18 @@ export function sendJson(response: ServerResponse, status: number, json?: unknow
   response.writeHead(status, { "content-type": "application/json" });
   response.end(json === undefined ? undefined : JSON.stringify(json));
 }
+
+/** On a port that the user chose with `flag`. */
+export function listenAsAsked(server: Server, port: number, host: string, flag: string): Promise<number> {
+  return listen(server, port, host).catch((error) => {
+    const cause =
+      errorCode(error) === "EADDRINUSE" ? `it is in use; choose another with ${flag}` : describeError(error);
+    throw new Error(`cannot listen on port ${port} of ${host}: ${cause}`);
+  });
+}
+
+/** For servers on loopback that serve no page: only a browser's own headers keep other sites out. */
+export const isFromForeignPage = ({ headers }: IncomingMessage): boolean =>
+  (headers.origin !== undefined && headers.origin !== `http://${headers.host}`) ||
+  /^(cross|same)-site$/.test(String(headers["sec-fetch-site"])) ||
+  !isLoopbackHost((headers.host ?? "").replace(/:\d+$/, ""));

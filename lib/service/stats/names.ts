@@ -10,7 +10,12 @@ import { writeFailure } from "../context.js";
 import type { Results } from "./collect.js";
 
 /** The merchants' names that are kept with a run. Until its figures are final, those of newcomers are added. */
-export async function merchantNames(context: Context, state: ControlState, results: Results): Promise<NameList> {
+export async function merchantNames(
+  context: Context,
+  state: ControlState,
+  results: Results,
+  timeoutMs?: number,
+): Promise<NameList> {
   const { run, tally, now } = results;
   const document = openNames(context, run);
   const basis = await document.read();
@@ -23,6 +28,7 @@ export async function merchantNames(context: Context, state: ControlState, resul
   const listed = await context.merchants.names(
     settings.marketplace_url,
     ids.filter((id) => !kept.has(id)),
+    timeoutMs,
   );
   const seen = new Set(ids);
   // Those who appear in the run go first, in case not all fit.

@@ -1,4 +1,4 @@
-import { SUMMING_BUDGET_MS } from "../../base/timings.js";
+import { AWS_CALL_MS, SUMMING_BUDGET_MS } from "../../base/timings.js";
 import type { ControlState } from "../../state/control.js";
 import type { StoredRun } from "../../state/run.js";
 import type { Context } from "../context.js";
@@ -9,7 +9,7 @@ const RUNS_AT_A_TIME = 50;
 
 async function sumUp(context: Context, state: ControlState, run: StoredRun): Promise<boolean> {
   const results = await collect(context, run, "tick");
-  await merchantNames(context, state, results);
+  await merchantNames(context, state, results, AWS_CALL_MS);
   return results.final;
 }
 

@@ -1,0 +1,246 @@
+import { createHash } from "node:crypto";
+import { json as readJson } from "node:stream/consumers";
+import Papa from "papaparse";
+import { expect, it, onTestFinished } from "vitest";
+import { systemClock } from "../../lib/base/clock.js";
+import { HttpFailure } from "../../lib/base/ports.js";
+import { decisionRandom } from "../../lib/base/random.js";
+import { noticeUrl } from "../../lib/local/demo/guest.js";
+import { MAX_OFFERS_EACH, MAX_WAITING_NOTICES } from "../../lib/local/demo/limits.js";
+import { LiveMarket } from "../../lib/local/demo/live-market.js";
+import { Notifier } from "../../lib/local/demo/notifier.js";
+import { RowLog } from "../../lib/local/demo/row-log.js";
+import { createMarketServer } from "../../lib/local/demo/server.js";
+import { scenarioSchema } from "../../lib/market/scenario.js";
+import { createHttp } from "../../lib/marketplace/http.js";
+import { eventually } from "../support/cli.js";
+import { scenarioOf, seller } from "../support/scenarios.js";
+import { serveForTest } from "../support/servers.js";
+import { callMarket, exactly, joinMarket } from "../support/strict-merchant.js";
+import { VirtualClock } from "../support/virtual-clock.js";
+import { countBy } from "../support/world.js";
+
+/** The demo's server around a scenario, with a clock that the test can move on. */
+async function openMarket(more = {}) {
+  const logs = [];
+  const clock = { ahead: 0, now: () => Date.now() + clock.ahead, sleep: systemClock.sleep };
+  const log = { info: (_, text) => logs.push(text), warn: (text) => logs.push(text) };
+  const products = [{ product_id: 1, unit_price: 10.01, fixed_order_cost: 3 }];
+  const scenario = scenarioSchema.parse(
+    scenarioOf([seller("house", "fixed", 50, { offer: { stars: 4 } })], { products, ...more }),
+  );
+  const market = new LiveMarket(
+    { clock, log, http: createHttp({ allowLocalAddresses: true }), jitter: decisionRandom(1, 1) },
+    scenario,
+  );
+  const { url } = await serveForTest(undefined, () => createMarketServer(market));
+  onTestFinished(() => market.guests.forEach((guest) => void market.leave(guest)));
+  const call = (...args) => callMarket(url, ...args);
+  const consumer = (
+    await call("POST", "/consumers", { json: { api_endpoint_url: "a", consumer_name: "", description: "" } })
+  ).body;
+  const buy = async ({ offer_id, price }, amount = 1, token = consumer.consumer_token) =>
+    (await call("POST", `/offers/${offer_id}/buy`, { token, json: { price, amount } })).status;
+  const join = async (name, onSold = (_, response) => response.end()) => {
+    const sales = [];
+    const server = await serveForTest(async (request, response) => {
+      sales.push({ ...exactly("sale", await readJson(request)), path: request.url });
+      onSold(request, response);
+    });
+    return { ...(await joinMarket(url, name, server.port, "/bot/")), sales, server };
+  };
+  return { url, market, clock, logs, call, buy, join };
+}
+
+it("a merchant registers, is found under its hash, and takes its offers along when it leaves", async () => {
+  const { call, join, logs } = await openMarket();
+  const guests = await Promise.all(Array.from({ length: 12 }, (_, i) => join(`m${i}`)));
+  for (const { id, token } of guests) {
+    expect(id).toBe(createHash("sha256").update(token).digest("base64"));
+    expect((await call("GET", `/merchants/${id}`)).body).toMatchObject({ merchant_id: id });
+  }
+  expect(JSON.stringify((await call("GET", "/marketplace/merchants")).body)).not.toContain(guests[0].token);
+  await guests[0].stock(9);
+  for (const [i, path] of ["/merchants/", "/merchants/token/"].entries())
+    expect((await call("DELETE", path + guests[i].token)).status).toBe(204);
+  expect((await call("GET", `/merchants/${guests[0].id}`)).status).toBe(404);
+  expect((await call("GET", "/offers")).body.map((listed) => exactly("offer", listed).merchant_id)).toEqual(["house"]);
+  expect(logs).toEqual(expect.arrayContaining(['The merchant "m0" has joined.', 'The merchant "m0" has left.']));
+  const json = { api_endpoint_url: "http://127.0.0.1:9", merchant_name: "new", algorithm_name: "", color: "#123456" };
+  expect((await call("POST", "/merchants", { json })).body).toMatchObject(json);
+  for (const product of [(await call("GET", "/products")).body[0], (await call("GET", "/products/1")).body])
+    exactly("product", product);
+});
+
+it("nobody offers what they did not order, or touches another's offer", async () => {
+  const { join } = await openMarket();
+  const [a, b] = [await join("a"), await join("b")];
+  const [lot, other] = (await a.order(40)).products;
+  const post = async (who, change, list = false) => {
+    const offered = { ...a.offerOf(lot), ...change };
+    return who.call("POST", "/offers", list ? [offered, offered] : offered);
+  };
+  const refused = [
+    post(b),
+    post(a, { amount: lot.quantity + 1 }),
+    post(a, { uid: other.uid }),
+    post(a, { signature: "x" }),
+    post(a, {}, true),
+  ];
+  expect((await Promise.all(refused)).map(({ status }) => status)).toEqual([451, 451, 451, 451, 451]);
+  const { status, body: own } = await post(a, { amount: lot.quantity - 1, quality: 0 });
+  expect([status, own.quality]).toEqual([201, lot.quality]);
+
+  const path = `/offers/${own.offer_id}`;
+  const restock = (who, amount) => who.call("PATCH", `${path}/restock`, { amount, signature: lot.signature });
+  const statuses = [
+    await restock(b, 1),
+    await restock(a, 2),
+    await restock(a, -1),
+    await restock(a, 1),
+    await restock(a, 1),
+  ];
+  statuses.push(await b.call("PUT", path, own), await b.call("DELETE", path), await a.call("PUT", "/offers/1", own));
+  expect(statuses.map(({ status }) => status)).toEqual([404, 451, 400, 200, 451, 404, 404, 404]);
+  const changed = await a.call("PUT", path, { ...own, price: -0.051, prime: true, amount: 999, quality: 9 });
+  expect(changed.body).toEqual({ ...own, price: -0.05, prime: true, amount: lot.quantity });
+});
+
+it("concurrent buys never oversell, each sale is told once and in order, and the books balance", async () => {
+  const { call, buy, join, clock } = await openMarket();
+  const guest = await join("a");
+  const offers = await guest.stock(60, 19.99);
+  expect([
+    await buy({ ...offers[0], price: 19.98 }),
+    await buy(offers[0], 1, "stranger"),
+    await buy({ offer_id: 99, price: 1 }),
+  ]).toEqual([409, 401, 500]);
+  const statuses = await Promise.all(offers.flatMap((listed) => Array.from({ length: 40 }, () => buy(listed))));
+  expect(
+    countBy(
+      statuses.map((status) => [status]),
+      0,
+    ),
+  ).toEqual({ 204: 60, 410: 100 });
+  await eventually(() => guest.sales.length).toBe(60);
+  for (const { offer_id, amount } of offers) {
+    expect(guest.sales.filter((sale) => sale.offer_id === offer_id).map((sale) => sale.amount)).toEqual(
+      Array.from({ length: amount }, (_, i) => amount - 1 - i),
+    );
+  }
+  expect(guest.sales[0]).toMatchObject({ path: "/bot/sold", price_sold: 19.99, amount_sold: 1 });
+  expect((await guest.call("GET", "/offers?include_empty_offer=TRUE&product_id=1")).body).toHaveLength(5);
+  expect((await call("GET", "/offers?include_empty_offer=True")).body).toHaveLength(1);
+
+  await guest.order(10);
+  await call("PUT", "/holding_cost_rate", { json: { rate: 0.01, merchant_id: guest.id } });
+  expect([
+    (await call("GET", `/holding_cost_rate/${guest.id}`)).body,
+    (await call("GET", "/holding_cost_rate/house")).body,
+  ]).toEqual([0.01, 0]);
+  clock.ahead += 3_600_000;
+  const books = {
+    merchant_id: guest.id,
+    units: 60,
+    revenue: 1199.4,
+    order_cost: 706.7,
+    holding_cost: 6,
+    profit: 486.7,
+  };
+  expect((await call("GET", "/books")).body.merchants[1]).toEqual(books);
+});
+
+it("a merchant exports its own sales and the snapshots that it triggered", async () => {
+  const { call, buy, join } = await openMarket();
+  const [a, b] = [await join("a"), await join("b")];
+  const [[own], [other]] = [await a.stock(1), await b.stock(1)];
+  for (const listed of [own, own, other]) await buy(listed);
+  const rowsOf = async (topic) =>
+    Papa.parse((await call("GET", `/${(await a.call("GET", `/export/data/${topic}`)).body.url}`)).body, {
+      header: true,
+      skipEmptyLines: true,
+    }).data;
+  expect(await rowsOf("buyOffer")).toMatchObject(["200", "410"].map((http_code) => ({ merchant_id: a.id, http_code })));
+  expect(await rowsOf("marketSituation")).toMatchObject(
+    ["house", a.id].map((merchant_id) => ({ merchant_id, triggering_merchant_id: a.id, prime: "False" })),
+  );
+  expect((await call("GET", "/export/data/buyOffer")).status).toBe(401);
+});
+
+it("limits updates, bodies and offers, and refuses other sites' pages", async () => {
+  const { call, buy, join, clock } = await openMarket({ step_seconds: 50 });
+  const guest = await join("a");
+  const [own] = await guest.stock(1);
+  const answers = [];
+  for (let i = 0; i < 6; i++) answers.push(await guest.call("PUT", `/offers/${own.offer_id}`, own));
+  expect((await call("GET", "/config")).body.max_req_per_sec).toBe(0.05);
+  expect(answers.slice(4)).toMatchObject([
+    { status: 200 },
+    { status: 429, body: { message: "API request limit reached" } },
+  ]);
+  clock.ahead += 100_000;
+  expect((await guest.call("PUT", `/offers/${own.offer_id}`, own)).status).toBe(200);
+
+  const [lot] = (await guest.order(2000)).products;
+  const single = { ...guest.offerOf(lot), amount: 1 };
+  await guest.call("POST", "/offers", Array(MAX_OFFERS_EACH - 1).fill(single));
+  expect((await guest.call("POST", "/offers", single)).status).toBe(409);
+  await buy(own);
+  expect((await guest.call("POST", "/offers", single)).status).toBe(201);
+
+  expect((await guest.call("POST", "/offers", "x".repeat(2e6))).status).toBe(413);
+  for (const headers of [
+    { origin: "http://page.example" },
+    { host: "rebound.example" },
+    { "sec-fetch-site": "cross-site" },
+  ]) {
+    expect((await call("GET", "/offers", { headers })).status).toBe(403);
+  }
+});
+
+it("a hanging merchant delays nobody else", async () => {
+  const { buy, join } = await openMarket();
+  const [hanging, prompt] = [await join("hanging", () => undefined), await join("prompt")];
+  const offers = [...(await hanging.stock(1)), ...(await hanging.stock(1)), ...(await prompt.stock(1))];
+  for (const listed of offers) expect(await buy(listed)).toBe(204);
+  await eventually(() => [hanging.sales.length, prompt.sales.length]).toEqual([1, 1]);
+});
+
+it("notices go only to where the registration came from", () => {
+  const urls = ["http://me:pw@third.example:5003/a/?x=1", "third.example:81", "https://third.example//other.example"];
+  expect(urls.map((url) => noticeUrl(url, "127.0.0.1").href)).toEqual([
+    "http://127.0.0.1:5003/a/sold",
+    "http://127.0.0.1:81/sold",
+    "https://127.0.0.1//other.example/sold",
+  ]);
+  expect(() => noticeUrl("file:///etc", "127.0.0.1")).toThrow("http://");
+});
+
+it("a notice is sent again only if it certainly did not arrive, and the backlog is bounded", async () => {
+  const clock = new VirtualClock();
+  const [sent, reports, faults] = [[], [], ["unreachable", "unreachable", undefined, "reset", "unanswered"]];
+  const request = async ({ body }) => {
+    sent.push(JSON.parse(body).n);
+    const fault = faults.shift();
+    if (fault) throw new HttpFailure(fault, fault);
+    return { status: 200 };
+  };
+  const notifier = new Notifier(
+    { clock, http: { request }, jitter: () => 0.5 },
+    new URL("http://merchant.test"),
+    (text) => reports.push(text),
+  );
+  for (let n = 0; n < MAX_WAITING_NOTICES + 5; n++) notifier.tell({ n });
+  await clock.until(clock.sleep(60_000));
+  expect([sent.slice(0, 6), sent.length]).toEqual([[0, 0, 0, 1, 2, 3], MAX_WAITING_NOTICES + 2]);
+  expect(notifier.trouble).toMatch(/dropped \(5\), unconfirmed \(2\)/);
+  expect(reports).toEqual(
+    [/dropped/, /cannot be reached/, /not sent again/].map((text) => expect.stringMatching(text)),
+  );
+});
+
+it("a log keeps its latest rows, in whole snapshots", () => {
+  const log = new RowLog(["n"], 10);
+  for (let n = 0; n < 100; n++) log.add("a", [[n], [n], [n]]);
+  expect(log.csvOf("a")).toBe("n\n97\n97\n97\n98\n98\n98\n99\n99\n99\n");
+});
