@@ -2,18 +2,18 @@ import { LARGEST } from "../base/fields.js";
 import { featureNames, findFeature } from "../demand/choice/features.js";
 import { utilityWarnings } from "../demand/choice/logit.js";
 import type { BehaviorEntry } from "../demand/settings/schema.js";
-import { quoted } from "./cells.js";
-import { settleDecimalMarks } from "./decimal-mark.js";
-import { INTERCEPT } from "./design.js";
-import { estimate, type Model } from "./estimate.js";
 import { formGroups } from "./groups.js";
-import { findHeader } from "./header.js";
-import { NumberColumn } from "./number-column.js";
-import { type Rows, readRows } from "./read-rows.js";
+import { INTERCEPT } from "./model/design.js";
+import { estimate, type Model } from "./model/estimate.js";
 import type { FitRequest } from "./request.js";
 import { refuseLargeModel, type Selection, selectColumns } from "./selection.js";
+import { quoted } from "./table/cells.js";
+import { settleDecimalMarks } from "./table/decimal-mark.js";
+import { findHeader } from "./table/header.js";
+import { NumberColumn } from "./table/number-column.js";
+import { type Rows, readRows } from "./table/read-rows.js";
+import { openTextFile } from "./table/text-file.js";
 import { constantTerms, featureTerms } from "./terms.js";
-import { openTextFile } from "./text-file.js";
 
 export interface Fit extends Model {
   observations: number;

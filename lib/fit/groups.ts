@@ -1,8 +1,8 @@
 import { InvalidInputError } from "../base/errors.js";
-import { cellError, quoted } from "./cells.js";
-import type { LabelColumn } from "./label-column.js";
-import type { NumberColumn } from "./number-column.js";
-import type { Rows } from "./read-rows.js";
+import { cellError, quoted } from "./table/cells.js";
+import type { LabelColumn } from "./table/label-column.js";
+import type { NumberColumn } from "./table/number-column.js";
+import type { Rows } from "./table/read-rows.js";
 
 /** The choices that the complete rows describe. Without a group column, each row is a choice of its own. */
 export interface Groups {

@@ -1,4 +1,4 @@
-import type { DecimalMark } from "./number-column.js";
+import type { DecimalMark } from "./table/number-column.js";
 
 export interface FitRequest {
   outcome: string;

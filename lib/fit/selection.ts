@@ -6,12 +6,12 @@ import {
   MERCHANT_PREFIX,
   type OfferField,
 } from "../demand/choice/features.js";
-import { type Column, quoted } from "./cells.js";
-import { type Header, nameKey } from "./header.js";
-import { LabelColumn } from "./label-column.js";
 import { MAX_TERMS, MAX_VALUES } from "./limits.js";
-import { NumberColumn } from "./number-column.js";
 import type { FitRequest } from "./request.js";
+import { type Column, quoted } from "./table/cells.js";
+import { type Header, nameKey } from "./table/header.js";
+import { LabelColumn } from "./table/label-column.js";
+import { NumberColumn } from "./table/number-column.js";
 
 /** Which columns a fit reads, and what for. */
 export interface Selection {

@@ -2,13 +2,13 @@ import { InvalidInputError } from "../base/errors.js";
 import { suggest } from "../base/text/nearest.js";
 import { type Feature, MERCHANT_PREFIX } from "../demand/choice/features.js";
 import { groupByProduct, type Offer } from "../demand/choice/offer.js";
-import { quoted } from "./cells.js";
 import type { Groups } from "./groups.js";
-import { nameKey } from "./header.js";
-import { type LabelColumn, normalLabel } from "./label-column.js";
 import { MAX_TERMS } from "./limits.js";
-import { NumberColumn } from "./number-column.js";
 import type { Selection } from "./selection.js";
+import { quoted } from "./table/cells.js";
+import { nameKey } from "./table/header.js";
+import { type LabelColumn, normalLabel } from "./table/label-column.js";
+import { NumberColumn } from "./table/number-column.js";
 
 export interface Term {
   name: string;

@@ -1,6 +1,6 @@
 import Papa from "papaparse";
-import { InvalidInputError } from "../base/errors.js";
-import { suggest } from "../base/text/nearest.js";
+import { InvalidInputError } from "../../base/errors.js";
+import { suggest } from "../../base/text/nearest.js";
 import { cleanCell, quoted } from "./cells.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];

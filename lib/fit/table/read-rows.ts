@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import Papa from "papaparse";
-import { InvalidInputError } from "../base/errors.js";
+import { InvalidInputError } from "../../base/errors.js";
 import { type Column, cleanCell } from "./cells.js";
 import type { Header } from "./header.js";
 import { countLineEnds, type TextFile } from "./text-file.js";

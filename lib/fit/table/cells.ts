@@ -1,5 +1,5 @@
-import { InvalidInputError } from "../base/errors.js";
-import { printable } from "../base/text/redact.js";
+import { InvalidInputError } from "../../base/errors.js";
+import { printable } from "../../base/text/redact.js";
 
 const MISSING = new Set(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"]);
 

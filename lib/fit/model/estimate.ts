@@ -1,10 +1,10 @@
 import { Matrix } from "ml-matrix";
-import { InvalidInputError } from "../base/errors.js";
-import { quoted } from "./cells.js";
+import { InvalidInputError } from "../../base/errors.js";
+import type { Groups } from "../groups.js";
+import { quoted } from "../table/cells.js";
+import type { Term } from "../terms.js";
 import { buildDesign, INTERCEPT } from "./design.js";
-import type { Groups } from "./groups.js";
 import { maximize } from "./newton.js";
-import type { Term } from "./terms.js";
 
 export interface Model {
   terms: { name: string; coefficient: number; standardError: number }[];

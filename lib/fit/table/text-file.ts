@@ -1,8 +1,8 @@
 import { isAscii } from "node:buffer";
 import { createReadStream, statSync } from "node:fs";
-import { errorCode, InvalidInputError } from "../base/errors.js";
-import { detectUtf16, type Encoding } from "../base/text/encoding.js";
-import { MAX_FILE_BYTES, MAX_ROWS } from "./limits.js";
+import { errorCode, InvalidInputError } from "../../base/errors.js";
+import { detectUtf16, type Encoding } from "../../base/text/encoding.js";
+import { MAX_FILE_BYTES, MAX_ROWS } from "../limits.js";
 
 const CHUNK_BYTES = 64 * 1024;
 const MAX_LINE_LENGTH = 4_000_000;

@@ -1,7 +1,7 @@
-import { InvalidInputError } from "../base/errors.js";
-import { quoted } from "./cells.js";
-import type { Groups } from "./groups.js";
-import type { Term } from "./terms.js";
+import { InvalidInputError } from "../../base/errors.js";
+import type { Groups } from "../groups.js";
+import { quoted } from "../table/cells.js";
+import type { Term } from "../terms.js";
 
 const MEDIAN_SAMPLE = 5000;
 

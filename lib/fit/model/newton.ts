@@ -1,7 +1,7 @@
 import { Matrix } from "ml-matrix";
-import { InvalidInputError } from "../base/errors.js";
-import { maximum } from "../demand/choice/vectors.js";
-import { quoted } from "./cells.js";
+import { InvalidInputError } from "../../base/errors.js";
+import { maximum } from "../../demand/choice/vectors.js";
+import { quoted } from "../table/cells.js";
 import { type Design, INTERCEPT } from "./design.js";
 import { invert } from "./inversion.js";
 import { evaluate, utilityGaps } from "./likelihood.js";

@@ -1,4 +1,4 @@
-import { unescapeFormula } from "../base/text/formula.js";
+import { unescapeFormula } from "../../base/text/formula.js";
 import { type Column, cleanCell, isMissing } from "./cells.js";
 
 /** Data frames write whole numbers as `4.0` once their column has a gap. */
