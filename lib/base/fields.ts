@@ -9,7 +9,7 @@ export const LARGEST = 1e12;
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
-const fromNumericText = (value: unknown): unknown =>
+export const fromNumericText = (value: unknown): unknown =>
   typeof value === "string" && DECIMAL.test(value.trim()) ? Number(value) : value;
 
 interface Bounds {

@@ -3,3 +3,7 @@ export const MAX_ROWS = 5_000_000;
 export const MAX_TERMS = 100;
 /** Rows × terms. */
 export const MAX_VALUES = 60_000_000;
+export const MAX_LINE_BYTES = 4_000_000;
+export const MAX_CLASSES = 10;
+/** Classes × terms. */
+export const MAX_CLASS_TERMS = 200;

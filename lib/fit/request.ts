@@ -1,11 +1,33 @@
 import type { DecimalMark } from "./table/number-column.js";
 
+/** What `--column` can name a column for. */
+export const MAPPED_FIELDS = [
+  "price",
+  "quality",
+  "prime",
+  "shipping_time",
+  "merchant_id",
+  "product_id",
+  "offer_id",
+  "timestamp",
+  "http_code",
+] as const;
+
+/** The command's flags. It has either `outcome` or `sales`. */
 export interface FitRequest {
-  outcome: string;
+  outcome?: string;
+  /** The path of the platform's log of buys. */
+  sales?: string;
   /** By default, the columns that are known features. */
   features?: string[];
+  column?: Partial<Record<(typeof MAPPED_FIELDS)[number], string>>;
+  /** One column, or several with commas between them. */
   group?: string;
+  weight?: string;
+  available?: string;
   constants?: string;
   base?: string;
+  classes?: number;
+  person?: string;
   decimal?: DecimalMark;
 }

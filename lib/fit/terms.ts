@@ -1,19 +1,19 @@
 import { InvalidInputError } from "../base/errors.js";
 import { suggest } from "../base/text/nearest.js";
+import { ATTRIBUTE_PREFIX } from "../demand/choice/attributes.js";
 import { type Feature, MERCHANT_PREFIX } from "../demand/choice/features.js";
 import { groupByProduct, type Offer } from "../demand/choice/offer.js";
-import type { Groups } from "./groups.js";
 import { MAX_TERMS } from "./limits.js";
+import { MAPPED_FIELDS } from "./request.js";
+import type { Groups, Remarks, Term } from "./sample.js";
 import type { Selection } from "./selection.js";
+import { refuseLargeModel } from "./selection.js";
 import { quoted } from "./table/cells.js";
 import { nameKey } from "./table/header.js";
-import { type LabelColumn, normalLabel } from "./table/label-column.js";
+import type { Labels } from "./table/label-column.js";
+import { labelAt, normalLabel } from "./table/label-column.js";
 import { NumberColumn } from "./table/number-column.js";
-
-export interface Term {
-  name: string;
-  valueAt(row: number): number;
-}
+import type { Table } from "./table/table.js";
 
 const NO_SHIPPING = { standard: 0 };
 
@@ -21,7 +21,7 @@ function offerAt({ price, quality, merchant, product }: Selection["offer"], row:
   return {
     offer_id: row,
     product_id: product?.codes[row] ?? 0,
-    merchant_id: merchant?.labelAt(row) ?? "",
+    merchant_id: merchant ? labelAt(merchant, row) : "",
     price: price?.values[row] ?? 0,
     quality: quality?.values[row] ?? 0,
     amount: 1,
@@ -30,8 +30,11 @@ function offerAt({ price, quality, merchant, product }: Selection["offer"], row:
   };
 }
 
+/** The rows that were on offer together. */
+export type Rivals = Pick<Groups, "rows" | "starts">;
+
 /** Rebuilds each group's offers, and asks the very features that visits use. */
-function derive(derived: Map<Feature, Float64Array>, fields: Selection["offer"], { rows, starts }: Groups): void {
+function derive(derived: Map<Feature, Float64Array>, fields: Selection["offer"], { rows, starts }: Rivals): void {
   for (let g = 0; g + 1 < starts.length; g++) {
     const offers: Offer[] = [];
     for (let at = starts[g] as number; at < (starts[g + 1] as number); at++)
@@ -46,21 +49,26 @@ function derive(derived: Map<Feature, Float64Array>, fields: Selection["offer"],
   }
 }
 
-export function featureTerms({ features, offer, outcome }: Selection, groups: Groups): Term[] {
+export function featureTerms({ features, offer }: Selection, rivals: Rivals, rowCount: number): Term[] {
   const derived = new Map<Feature, Float64Array>();
-  const terms = features.map(({ name, source }): Term => {
-    const values =
-      source instanceof NumberColumn ? source.values : (derived.get(source) ?? new Float64Array(outcome.values.length));
-    if (!(source instanceof NumberColumn)) derived.set(source, values);
-    return { name, valueAt: (row) => values[row] as number };
+  const terms = features.map(({ name, feature, source }): Term => {
+    if (source instanceof NumberColumn) return { name, feature, values: source.values };
+    const values = derived.get(source) ?? new Float64Array(rowCount);
+    derived.set(source, values);
+    return { name, feature, values };
   });
-  if (derived.size > 0) derive(derived, offer, groups);
+  if (derived.size > 0) derive(derived, offer, rivals);
   return terms;
 }
 
 /** A 0/1 term for each value but the base, which by default is the first in natural order. */
-export function constantTerms(column: LabelColumn, { rows }: Groups, wanted?: string): { terms: Term[]; base: string } {
-  const { name, codes, labels } = column;
+export function constantTerms(
+  { header }: Table,
+  { name, codes, labels }: Labels,
+  { rows }: Groups,
+  wanted: string | undefined,
+  { notes }: Remarks,
+): Term[] {
   const present = new Set<number>();
   for (const row of rows) present.add(codes[row] as number);
   if (present.size === 1 || present.size > MAX_TERMS) {
@@ -80,9 +88,16 @@ export function constantTerms(column: LabelColumn, { rows }: Groups, wanted?: st
     );
     throw new InvalidInputError(`column ${quoted(name)} has no value ${quoted(wanted ?? "")} to be the base${nearest}`);
   }
+  refuseLargeModel(Math.max(rows.length, codes.length), values.length - 1);
+  notes.push(`The base of ${name} is ${quoted(base.label)}.`);
+  const field = header.meaningOf(header.positionOf(name), MAPPED_FIELDS) ?? name;
+  const featurePrefix = field === "merchant_id" ? MERCHANT_PREFIX : `${ATTRIBUTE_PREFIX}${field}:`;
   const prefix = nameKey(name) === nameKey("merchant_id") ? MERCHANT_PREFIX : `${name}:`;
-  const terms = values
+  return values
     .filter((value) => value !== base)
-    .map(({ code, label }): Term => ({ name: prefix + label, valueAt: (row) => Number(codes[row] === code) }));
-  return { terms, base: base.label };
+    .map(({ code, label }): Term => {
+      const indicator = new Uint8Array(codes.length);
+      for (const row of rows) indicator[row] = Number(codes[row] === code);
+      return { name: prefix + label, feature: featurePrefix + label, values: indicator };
+    });
 }

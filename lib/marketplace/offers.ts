@@ -9,12 +9,15 @@ export interface OfferList {
   warning?: string;
 }
 
+/** Further fields are kept, for the features `attribute:<name>`. */
+const offerWithAttributes = listedOfferSchema.loose();
+
 function parseOffers(marketplace: Endpoint, call: Call, body: string): OfferList {
   const list = marketplace.parseList(call, body);
   const offers: Offer[] = [];
   let firstProblem: string | undefined;
   for (const [position, entry] of list.entries()) {
-    const result = listedOfferSchema.safeParse(entry);
+    const result = offerWithAttributes.safeParse(entry);
     if (result.success) offers.push(result.data);
     else
       firstProblem ??= `${[position, ...(result.error.issues[0]?.path ?? [])].join(".")}: ${result.error.issues[0]?.message}`;

@@ -2,11 +2,11 @@ import { spawnSync } from "node:child_process";
 import { appendFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { decisionRandom, sampleIndex } from "../../lib/base/random.js";
-import { report, scratchDir } from "./harness.js";
+import { median, numbers, report, runCli, runMeasured, scratchDir } from "./harness.js";
 
 const FEATURES = Array.from({ length: 10 }, (_, j) => `x${j}`);
-const REPORT_MEMORY =
-  "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
+const PYTHON = process.env.BENCH_PYTHON ?? "/usr/bin/python3";
+const ROUNDS = 3;
 
 /** Groups of four rows, with features at full precision on scales from 0.001 to a million. */
 function writeData(rows) {
@@ -28,32 +28,27 @@ function writeData(rows) {
 }
 
 export async function fitting() {
-  for (const rows of [250_000, 500_000, 1_000_000]) {
+  const hasStatsmodels = spawnSync(PYTHON, ["-c", "import statsmodels, pandas"]).status === 0;
+  if (!hasStatsmodels) report("statsmodels", `skipped: ${PYTHON} lacks it (Debian: python3-statsmodels)`);
+  const baseline = process.env.BENCH_BASELINE;
+  for (const rows of numbers("BENCH_ROWS", [250_000, 1_000_000])) {
     const path = writeData(rows);
-    for (const [label, more] of [
-      ["binary", []],
-      ["conditional", ["--group", "visit"]],
-    ]) {
-      const args = [
-        "--import",
-        REPORT_MEMORY,
-        "dist/cli.js",
-        "fit",
-        path,
-        "--outcome",
-        "chosen",
-        "--features",
-        String(FEATURES),
-        ...more,
-      ];
-      const began = performance.now();
-      const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
-      if (status !== 0) throw new Error(stderr);
-      const seconds = ((performance.now() - began) / 1000).toFixed(1);
-      const megabytes = Math.round(statSync(path).size / 1e6);
+    const args = ["fit", path, "--outcome", "chosen", "--features", String(FEATURES), "--json"];
+    const contenders = Object.entries({
+      binary: () => runCli(args),
+      conditional: () => runCli([...args, "--group", "visit"]),
+      "binary, statsmodels":
+        hasStatsmodels && (() => runMeasured(PYTHON, ["test/bench/fit-with-statsmodels.py", path, FEATURES])),
+      "binary, the baseline": baseline && (() => runCli(args, baseline)),
+    }).filter(([, run]) => run);
+    // In turns, so that a busy moment hits them all.
+    const rounds = Array.from({ length: ROUNDS }, () => contenders.map(([, run]) => run()));
+    for (const [i, [label]] of contenders.entries()) {
+      const medianOf = (key) => median(rounds.map((round) => round[i][key]));
+      const logLikelihood = JSON.parse(rounds[0][i].stdout).log_likelihood.toFixed(3);
       report(
-        `${label}, ${rows} rows × 10 features (${megabytes} MB)`,
-        `${seconds} s, ${Math.round(/peak (\d+)/.exec(stderr)[1] / 1024)} MB`,
+        `${rows} rows × 10 (${Math.round(statSync(path).size / 1e6)} MB), ${label}`,
+        `${medianOf("seconds").toFixed(2)} s, ${medianOf("megabytes")} MB, log-likelihood ${logLikelihood}`,
       );
     }
   }

@@ -4,7 +4,8 @@ import { parseSettings } from "../../lib/demand/settings/parse.js";
 import { fitFile } from "../../lib/fit/fit.js";
 import { maximize } from "../../lib/fit/model/newton.js";
 import { fitAsJson, fitAsText, pValue } from "../../lib/fit/report.js";
-import { CHOICE_COLUMNS, choiceRows, csv } from "../support/choice-data.js";
+import { purchaseProbabilities } from "../../lib/index.js";
+import { CHOICE_COLUMNS, choiceRows, csv, expectSameFit } from "../support/choice-data.js";
 import { scratchFile } from "../support/files.js";
 
 const fit = (rows, request) => fitFile(scratchFile(csv(rows)), request);
@@ -33,7 +34,7 @@ describe("a binary logit", () => {
       observations: 90,
       dropped: 0,
       behavior: { name: "logit_coefficients", amount: 100, settings: { coefficients } },
-      warnings: [],
+      warnings: ['10 outcome(s) in column "sold" are above 1, and each counts as one sale'],
     });
     const rSquared = 1 - logLikelihood / (40 * Math.log(4 / 9) + 50 * Math.log(5 / 9));
     expect(fitAsText(result)).toMatch(new RegExp(`columns: prime.*R² +${rSquared.toFixed(4)}`, "s"));
@@ -41,14 +42,27 @@ describe("a binary logit", () => {
   });
 
   it.each([
-    [1e-9, 0],
+    [1e-15, 0],
     [1e11, 0],
     [1, 1.7e10],
   ])("copes with a column scaled by %d and shifted by %d", async (scale, shift) => {
     const rows = TABLE.slice(1).map(([x, sold]) => [x * scale + shift, sold]);
-    const { terms, behavior, warnings } = await fit([["x", "sold"], ...rows], { outcome: "sold", features: ["x"] });
+    const { terms, behavior } = await fit([["x", "sold"], ...rows], { outcome: "sold", features: ["x"] });
     expect(terms[1].coefficient * scale).toBeCloseTo(-Math.log(12), 8);
-    expect([behavior, warnings]).toEqual([null, [expect.stringContaining('"x" is not a feature')]]);
+    const offers = [0, 1].map((x) => ({ offer_id: x, price: 1, x: x * scale + shift }));
+    const { probabilities } = purchaseProbabilities(offers, parseSettings({ behaviors: [behavior] }));
+    expect(probabilities[0]).toBeCloseTo(0.75 / (0.75 + 0.2), 5);
+  });
+
+  it("is the same from a head start on a sample as from weights", async () => {
+    const many = [TABLE[0], ...Array.from({ length: 700 }, () => TABLE.slice(1)).flat(), [1e9, 0]];
+    const weighted = [[...TABLE[0], "n"], ...TABLE.slice(1).map((row) => [...row, 700]), [1e9, 0, 1]];
+    for (const end of [-1, undefined]) {
+      expectSameFit(
+        await fit(many.slice(0, end), { outcome: "sold" }),
+        await fit(weighted.slice(0, end), { outcome: "sold", weight: "n" }),
+      );
+    }
   });
 
   it("does not mistake one wild value for separation", async () => {
@@ -106,9 +120,16 @@ describe.skipIf(!existsSync(`${DATA}/expected.json`))("public data with known fi
       await fit(rows, { outcome: expected.outcome, group: expected.group, features, ...constants }),
     );
     expect(result.log_likelihood).toBeCloseTo(expected.log_likelihood, 2);
+    expect(parseSettings({ behaviors: [result.behavior] }).behaviors).toMatchObject([result.behavior]);
     for (const part of ["coefficients", "standard_errors"]) {
       for (const [term, value] of Object.entries(expected[part] ?? {}))
         expect(result[part][term], term).toBeCloseTo(value, 4);
     }
+  });
+
+  it("electricity.csv, with two classes", async () => {
+    const features = ["pf", "cl", "loc", "wk", "tod", "seas"];
+    const request = { outcome: "choice", group: "chid", person: "id", features, classes: 2 };
+    expect((await fitFile(`${DATA}/electricity.csv`, request)).latent.logLikelihood).toBeGreaterThan(-790.917);
   });
 });

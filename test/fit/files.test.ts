@@ -1,6 +1,13 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import Papa from "papaparse";
 import { describe, expect, it } from "vitest";
 import { fitFile } from "../../lib/fit/fit.js";
-import { CHOICE_COLUMNS, choiceRows, csv } from "../support/choice-data.js";
+import { fitAsJson } from "../../lib/fit/report.js";
+import { plainNumber } from "../../lib/fit/table/plain-number.js";
+import { Splitter } from "../../lib/fit/table/splitter.js";
+import { CHOICE_COLUMNS, choiceRows, csv, expectSameFit } from "../support/choice-data.js";
+import { fixture } from "../support/factories.js";
 import { scratchFile } from "../support/files.js";
 
 const ROWS = choiceRows(300, { coefficients: { intercept: 1.5, price: -0.1, prime: 0.5 } });
@@ -19,7 +26,16 @@ const commaPrices = (wrap = "") =>
   withCells((cell, column) => (column === "price" ? wrap + String(cell).replace(".", ",") + wrap : cell));
 
 describe("the result is the same with", async () => {
-  const { terms } = await fit(csv(TABLE));
+  const plain = await fit(csv(TABLE));
+  const { terms } = plain;
+  const priced = (dress) =>
+    csv(
+      withCells((cell, column) => (column === "price" ? dress(cell) : cell)),
+      ";",
+    );
+  const quotedWith = (quote) =>
+    TABLE.map((row) => row.map((cell) => (/^[\d.]+$/.test(cell) ? cell : quote + cell + quote)));
+  const labelled = (rows) => rows.map((row, i) => (i === 0 ? row : [`"r${i}"`, ...row]));
 
   it.each([
     ["semicolons and decimal commas", csv(commaPrices(), ";")],
@@ -51,16 +67,26 @@ describe("the result is the same with", async () => {
       ),
     ],
     ["a group's rows apart", csv([CHOICE_COLUMNS, ...ROWS.toSorted((a, b) => a[3] - b[3])])],
+    ["spaces", csv(TABLE, " ")],
+    [
+      "aligned columns below a title",
+      `Sales by visit\n\n${csv(
+        TABLE.map((row) => row.map((cell) => String(cell).padStart(12))),
+        "",
+        " \n",
+      )}`,
+    ],
+    ["single quotes", csv(quotedWith("'"))],
+    ["single quotes around a comma", csv(withColumn("note", () => "'it''s, well'"))],
+    ["R's row labels", csv(labelled(quotedWith('"')), " ")],
+    ["R's row labels between commas", csv(labelled(quotedWith('"')))],
+    ["a currency sign before", priced((price) => `US$${price}`)],
+    ["a currency code after", priced((price) => `${String(price).replace(".", ",")}\u00a0EUR`)],
+    ["exponents", priced((price) => price.toExponential(18))],
     ["ids that export has escaped", csv(TABLE).replaceAll("+ann", "'+ann")],
     ["long notes with line ends in them", csv(withColumn("note", () => `"${"x,\n".repeat(200)}"`))],
   ])("%s", async (_, contents) => {
-    expect((await fit(contents)).terms).toEqual(
-      terms.map(({ name, coefficient, standardError }) => ({
-        name,
-        coefficient: expect.closeTo(coefficient, 8),
-        standardError: expect.closeTo(standardError, 6),
-      })),
-    );
+    expectSameFit(await fit(contents), plain);
   });
 
   it("thousands separators that the file or the flag settles", async () => {
@@ -99,10 +125,34 @@ it.each(
       csv(withCell(5, "quality", "1,234"), ";"),
       { features: ["quality"] },
     ],
+    [
+      /line 2: there are 3 cells.*needs quotes/,
+      "price,chosen\n22,5,1\n27,9,0\n25,5,1\n",
+      { group: undefined, constants: undefined },
+    ],
+    [
+      /line 6, column "price": "\$3" has another currency than "€" on line 5/,
+      csv(withCell(5, "price", "2 €").with(5, TABLE[5].with(3, "$3"))),
+    ],
+    [/"3 pcs" is not a number/, csv(withCell(5, "price", "3 pcs"))],
+    [/"bus" is not a number; if it names the chosen alternative, this is wide data/, csv(withCell(5, "chosen", "bus"))],
+    [
+      /perfect separation.*differ only in case or spacing.*"cy" and "C Y"/,
+      csv(withCell(2 + ROWS.findIndex((row, i) => i > 5 && !row[6]), "merchant_id", "C Y")),
+    ],
+    [/"w": differs from line 2 of the same group/, csv(withColumn("w", (row) => row[6])), { weight: "w" }],
+    [/line 2, column "w": a weight cannot be negative/, csv(withColumn("w", () => -1)), { weight: "w" }],
+    [
+      /"open": the row was chosen, so it must have been available/,
+      csv(withColumn("open", () => "no")),
+      { available: "open" },
+    ],
+    [/"product_id": differs from line 2.*--group person,task/, csv(TABLE), { classes: 2, person: "product_id" }],
+    [/there is no column "cots"/, csv(TABLE), { column: { price: "cots" } }],
     [/line 5: there are 8 cells/, csv(withCell(5, "price", "1,5"))],
     [/line 5: a quotation mark/, csv(withCell(5, "price", '"1'))],
     [
-      /line 3, column "chosen": visit "0" has two chosen rows; the other is line 2/,
+      /line 3, column "chosen": visit "0" has two chosen rows; the other is line 2.*--group person,task/,
       csv(withCells((cell, column) => (column === "chosen" ? 1 : cell))),
     ],
     [/"shipping_time" is constant/, csv(withColumn("shipping_time", () => 3.3))],
@@ -125,4 +175,104 @@ it.each(
   ].map(([message, contents, request]) => ({ message, contents, request })),
 )("a file is refused with $message", async ({ message, contents, request }) => {
   await expect(fit(contents, request)).rejects.toThrow(message);
+});
+
+describe("flags that stand for an edit of the file", () => {
+  it.each(["visit", undefined])("--weight repeats, with the group %s", async (group) => {
+    const weightOf = ([visit]) => visit % 4;
+    const copies = [1, 2, 3].flatMap((copy) =>
+      ROWS.filter((row) => weightOf(row) >= copy).map((row) => row.with(0, `${row[0]}/${copy}`)),
+    );
+    const weighted = await fit(csv(withColumn("n", weightOf)), { group, weight: "n" });
+    expectSameFit(weighted, await fit(csv([CHOICE_COLUMNS, ...copies]), { group }));
+    expect(weighted).toMatchObject({ dropped: 0, warnings: [] });
+  });
+
+  it("--available removes, also from the ranks, and whatever the cells hold", async () => {
+    const isOpen = (row) => row[6] === 1 || row[3] < 25;
+    const marked = withColumn("open", isOpen).map((row) => (row.at(-1) ? row : row.with(3, "").with(4, "sold out")));
+    const features = ["price_rank", "quality"];
+    const removed = await fit(csv([CHOICE_COLUMNS, ...ROWS.filter(isOpen)]), { features });
+    expectSameFit(await fit(csv(marked), { features, available: "open" }), removed);
+  });
+
+  it("--column renames", async () => {
+    const renamed = csv([["visit", "item", "shop", "cost", "price", "prime", "chosen"], ...ROWS]);
+    const column = { product_id: "item", merchant_id: "shop", price: "cost", quality: "price" };
+    for (const features of [undefined, ["price_rank", "quality"]])
+      expect(await fit(renamed, { column, features })).toEqual(await fit(csv(TABLE), { features }));
+    const { coefficients, behavior } = fitAsJson(await fit(renamed, { column, features: ["cost"], constants: "shop" }));
+    expect(Object.keys(coefficients)).toEqual(["intercept", "cost", "shop:cy", "shop:Zoë’s"]);
+    expect(Object.keys(behavior.settings.coefficients)).toEqual([
+      "intercept",
+      "price",
+      "merchant:cy",
+      "merchant:Zoë’s",
+    ]);
+  });
+});
+
+describe("files with known values", () => {
+  const expected = fixture("fit/expected.json");
+  const fitSample = async (name) => {
+    const flags = Object.fromEntries(
+      expected[name].arguments
+        .slice(2)
+        .split(" --")
+        .map((flag) => flag.split(" ")),
+    );
+    const column = flags.column && Object.fromEntries([flags.column.split("=")]);
+    return fitAsJson(
+      await fitFile(`test/fixtures/fit/${name}`, { ...flags, features: flags.features.split(","), column }),
+    );
+  };
+
+  it.each(Object.keys(expected).filter((name) => expected[name].coefficients))("%s", async (name) => {
+    const result = await fitSample(name);
+    expect(result.log_likelihood).toBeCloseTo(expected[name].log_likelihood, 3);
+    for (const part of ["coefficients", "standard_errors"])
+      for (const [term, value] of Object.entries(expected[name][part] ?? {}))
+        expect(result[part][term]).toBeCloseTo(value, 5);
+  });
+
+  it("an attribute is held at its mean over the rows in use", async () => {
+    const { data } = Papa.parse(readFileSync("test/fixtures/fit/survey.csv", "utf8").trim(), {
+      header: true,
+      dynamicTyping: true,
+    });
+    const stars = data.filter((row) => row.in_stock).map((row) => row.stars);
+    expect(await fitSample("survey.csv")).toMatchObject({
+      behavior: {
+        settings: {
+          coefficients: { "attribute:stars": expect.closeTo(0.628721, 5) },
+          attribute_means: { stars: expect.closeTo(stars.reduce((a, b) => a + b) / stars.length, 10) },
+        },
+      },
+      warnings: [expect.stringContaining('holds "stars" at the mean')],
+    });
+  });
+
+  it("wide data is named", async () => {
+    expect((await fitSample("wide.csv")).warnings[0]).toMatch(/number of an alternative.*wide data.*one row for each/);
+  });
+});
+
+it("cells are split as a CSV library wrote them, and numbers are read as Number reads them", () => {
+  const cells = new Splitter(",");
+  const text = fc.string({ unit: fc.constantFrom(...'ab ,\n"é') });
+  fc.assert(
+    fc.property(fc.array(text, { minLength: 2 }), (row) => {
+      const bytes = Buffer.from(`${Papa.unparse([row])}\n`);
+      expect([cells.split(bytes, 0), cells.texts()]).toEqual([bytes.length, row]);
+    }),
+    { seed: 1 },
+  );
+  fc.assert(
+    fc.property(fc.string({ unit: fc.constantFrom(..."0123456789.-+e"), maxLength: 8 }), (cell) => {
+      cells.split(Buffer.from(`${cell}\n`), 0);
+      const value = plainNumber(cells, 0, ".".charCodeAt(0));
+      expect(Number.isNaN(value) ? /^-?\d+(\.\d*)?$/.test(cell) : value !== Number(cell) || cell === "").toBe(false);
+    }),
+    { seed: 1, numRuns: 3000 },
+  );
 });

@@ -1,3 +1,4 @@
+import { expect } from "vitest";
 import { decisionRandom } from "../../lib/base/random.js";
 import { drawShopper } from "../../lib/demand/shoppers/shopper.js";
 import { decide, offer, onlyBehavior } from "./factories.js";
@@ -32,3 +33,16 @@ export function choiceRows(visits, behaviorSettings) {
 }
 
 export const csv = (rows, delimiter = ",", lineEnd = "\n") => rows.map((row) => row.join(delimiter) + lineEnd).join("");
+
+export function expectSameFit(actual, { terms, logLikelihood, nullLogLikelihood, observations }) {
+  expect(actual).toMatchObject({
+    terms: terms.map(({ name, coefficient, standardError }) => ({
+      name,
+      coefficient: expect.closeTo(coefficient, 7),
+      standardError: expect.closeTo(standardError, 6),
+    })),
+    logLikelihood: expect.closeTo(logLikelihood, 5),
+    nullLogLikelihood: expect.closeTo(nullLogLikelihood, 5),
+    observations,
+  });
+}

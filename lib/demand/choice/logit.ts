@@ -2,11 +2,14 @@ import * as z from "zod";
 import { dictionary, LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.js";
 import { suggest } from "../../base/text/nearest.js";
 import { printable } from "../../base/text/redact.js";
+import type { AttributeSettings } from "./attributes.js";
+import { ATTRIBUTE_PREFIX, attributeFeature, attributeFields } from "./attributes.js";
+import type { Feature } from "./features.js";
 import { featureNames, findFeature } from "./features.js";
 import { groupByProduct, type Offer } from "./offer.js";
 import { maximum, sum } from "./vectors.js";
 
-export interface UtilityModel {
+export interface UtilityModel extends AttributeSettings {
   coefficients: Record<string, number>;
   scaling: Record<string, { mean: number; std: number }>;
 }
@@ -26,14 +29,19 @@ export function utilityFields(coefficients: UtilityModel["coefficients"]): {
     scaling: withDefault(dictionary(scalingSchema, "must map features to {mean, std}"), {}).describe(
       "a mean and std for each feature that enters as (value - mean) / std",
     ),
+    ...attributeFields,
   };
 }
 
+const featureOf = (name: string, model: UtilityModel): Feature | undefined =>
+  name.startsWith(ATTRIBUTE_PREFIX) ? attributeFeature(name.slice(ATTRIBUTE_PREFIX.length), model) : findFeature(name);
+
 /** u = intercept + Σ coefficient · feature, for each offer. */
-export function utilityFunction({ coefficients, scaling }: UtilityModel): (offers: readonly Offer[]) => Float64Array {
+export function utilityFunction(model: UtilityModel): (offers: readonly Offer[]) => Float64Array {
+  const { coefficients, scaling } = model;
   const intercept = coefficients.intercept ?? 0;
   const terms = Object.entries(coefficients).flatMap(([name, coefficient]) => {
-    const feature = findFeature(name);
+    const feature = featureOf(name, model);
     const { mean, std } = scaling[name] ?? { mean: 0, std: 1 };
     return feature && coefficient !== 0 ? [{ feature, mean, slope: coefficient / std }] : [];
   });
@@ -71,9 +79,10 @@ export function softmax(values: Float64Array, outsideOption: boolean): Float64Ar
   return values;
 }
 
-export function utilityWarnings({ coefficients, scaling }: UtilityModel): string[] {
+export function utilityWarnings(model: UtilityModel): string[] {
+  const { coefficients, scaling } = model;
   const unknown = [...new Set([...Object.keys(coefficients), ...Object.keys(scaling)])]
-    .filter((name) => name !== "intercept" && !findFeature(name))
+    .filter((name) => name !== "intercept" && !featureOf(name, model))
     .map((name) => `"${printable(name, 100)}" is not a feature and is ignored${suggest(name, featureNames)}`);
   const favouringDear = ["price", "own_price", "price_rank"]
     .filter((name) => (coefficients[name] ?? 0) > 0)

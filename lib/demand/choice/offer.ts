@@ -7,8 +7,7 @@ export const idSchema = z.union([z.number(), z.string().min(1).max(200)], {
 
 const magnitude = z.number().min(0).max(LARGEST);
 
-/** An offer as a marketplace lists it. */
-
+/** An offer as the platform lists it. */
 export const listedOfferSchema = z.object({
   offer_id: idSchema,
   uid: idSchema.nullish(),

@@ -1,9 +1,11 @@
 import { InvalidInputError } from "../../base/errors.js";
-import type { Groups } from "../groups.js";
+import type { Groups, Term } from "../sample.js";
+import { sizeOf } from "../sample.js";
 import { quoted } from "../table/cells.js";
-import type { Term } from "../terms.js";
 
 const MEDIAN_SAMPLE = 5000;
+
+export const INTERCEPT = "intercept";
 
 /**
  * Both models as one: each choice is a list of the alternatives that were passed over, each as its features less those
@@ -15,6 +17,8 @@ export interface Design {
   differences: Float64Array;
   /** The first row of each choice, and at last the number of rows. */
   starts: Int32Array;
+  /** For each choice, how many alike it stands for. */
+  weights?: Float64Array;
 }
 
 /** A term enters the design as (value - centre) / spread. */
@@ -23,62 +27,79 @@ export interface Scale {
   spread: number;
 }
 
-export const INTERCEPT: Term = { name: "intercept", valueAt: () => 1 };
-
 /** The median, not the mean, so that one wild value does not make all the others look alike. */
-function centreOf({ valueAt }: Term, rows: Int32Array): number {
+function centreOf({ values }: Term, rows: Int32Array): number {
   const length = Math.min(rows.length, MEDIAN_SAMPLE);
-  const sample = Float64Array.from({ length }, (_, i) =>
-    valueAt(rows[Math.floor((i * rows.length) / length)] as number),
+  const sample = Float64Array.from(
+    { length },
+    (_, i) => values[rows[Math.floor((i * rows.length) / length)] as number] as number,
   );
   return sample.sort()[length >> 1] as number;
 }
 
-/** Fills column `j`, and returns its largest magnitude. */
-function fillColumn(
-  { names, differences }: Design,
-  j: number,
-  term: Term,
-  centre: number,
+/** Returns each column's largest magnitude. With an `outside` option, the first column is the intercept's. */
+function fill(
+  differences: Float64Array,
+  terms: Term[],
+  centres: number[],
   groups: Groups,
   outside: boolean,
-): number {
+): Float64Array {
   const { rows, starts, chosen } = groups;
-  let cell = j;
-  let largest = 0;
+  const columns = terms.map(({ values }) => values);
+  const first = Number(outside);
+  const largest = new Float64Array(first + terms.length).fill(1, 0, first);
+  let cell = 0;
   for (let g = 0; g < chosen.length; g++) {
     const picked = chosen[g] as number;
-    const reference = picked < 0 ? 0 : term.valueAt(rows[picked] as number) - centre;
     for (let at = starts[g] as number; at < (starts[g + 1] as number); at++) {
       // The chosen row's place goes to buying nothing, if that was passed over.
       if (at === picked && !outside) continue;
-      const difference = (at === picked ? 0 : term.valueAt(rows[at] as number) - centre) - reference;
-      differences[cell] = difference;
-      largest = Math.max(largest, Math.abs(difference));
-      cell += names.length;
+      if (outside) differences[cell++] = Number(at !== picked) - Number(picked >= 0);
+      for (let j = 0; j < columns.length; j++) {
+        const values = columns[j] as Term["values"];
+        const centre = centres[j] as number;
+        const passedOver = at === picked ? centre : (values[rows[at] as number] as number);
+        const difference = passedOver - (picked < 0 ? centre : (values[rows[picked] as number] as number));
+        differences[cell++] = difference;
+        if (Math.abs(difference) > (largest[first + j] as number)) largest[first + j] = Math.abs(difference);
+      }
     }
   }
   return largest;
 }
 
-/** With an `outside` option, the first term must be `INTERCEPT`, which absorbs the centring. */
+/** With an `outside` option, an intercept goes before the terms, and absorbs their centring. */
 export function buildDesign(terms: Term[], groups: Groups, outside: boolean): { design: Design; scales: Scale[] } {
+  const names = [...(outside ? [INTERCEPT] : []), ...terms.map(({ name }) => name)];
   const starts = outside ? groups.starts : groups.starts.map((start, g) => start - g);
-  const differences = new Float64Array((starts.at(-1) as number) * terms.length);
-  const design = { names: terms.map(({ name }) => name), differences, starts };
-  const scales = terms.map((term, j): Scale => {
-    const centre = outside && term !== INTERCEPT ? centreOf(term, groups.rows) : 0;
-    const spread = fillColumn(design, j, term, centre, groups, outside);
-    if (spread === 0 || !Number.isFinite(spread)) {
-      const cause = spread
-        ? "has values too large to compute with"
-        : `is constant${outside ? "" : " within each group"}`;
-      throw new InvalidInputError(
-        `the feature ${quoted(term.name)} ${cause}, so its effect cannot be measured; leave it out of --features`,
-      );
-    }
-    for (let cell = j; cell < differences.length; cell += terms.length) (differences[cell] as number) /= spread;
-    return { centre, spread };
+  const differences = new Float64Array((starts.at(-1) as number) * names.length);
+  const centres = terms.map((term) => (outside ? centreOf(term, groups.rows) : 0));
+  const spreads = fill(differences, terms, centres, groups, outside);
+  const scales = names.map((name, j): Scale => {
+    const spread = spreads[j] as number;
+    if (spread > 0 && Number.isFinite(spread)) return { centre: centres[j - Number(outside)] ?? 0, spread };
+    const cause = spread ? "has values too large to compute with" : `is constant${outside ? "" : " within each group"}`;
+    throw new InvalidInputError(
+      `the feature ${quoted(name)} ${cause}, so its effect cannot be measured; leave it out of --features`,
+    );
   });
-  return { design, scales };
+  for (let cell = 0; cell < differences.length; )
+    for (let j = 0; j < spreads.length; j++) (differences[cell++] as number) /= spreads[j] as number;
+  return { design: { names, differences, starts, weights: groups.weights }, scales };
+}
+
+/** Every `stride`th choice. */
+export function thinned({ names, differences, starts, weights }: Design, stride: number): Design {
+  const kept = Array.from({ length: Math.floor((starts.length - 1) / stride) }, (_, i) => i * stride);
+  const newStarts = new Int32Array(kept.length + 1);
+  for (const [i, g] of kept.entries()) newStarts[i + 1] = (newStarts[i] as number) + sizeOf({ starts }, g);
+  const size = names.length;
+  const copied = new Float64Array((newStarts.at(-1) as number) * size);
+  for (const [i, g] of kept.entries()) {
+    const rows = differences.subarray((starts[g] as number) * size, (starts[g + 1] as number) * size);
+    copied.set(rows, (newStarts[i] as number) * size);
+  }
+  const keptWeights = weights && Float64Array.from(kept, (g) => weights[g] as number);
+  return { names, differences: copied, starts: newStarts, weights: keptWeights };
 }

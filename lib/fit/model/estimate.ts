@@ -1,13 +1,21 @@
 import { Matrix } from "ml-matrix";
 import { InvalidInputError } from "../../base/errors.js";
-import type { Groups } from "../groups.js";
+import type { Groups, Term } from "../sample.js";
+import { sizeOf } from "../sample.js";
 import { quoted } from "../table/cells.js";
-import type { Term } from "../terms.js";
-import { buildDesign, INTERCEPT } from "./design.js";
-import { maximize } from "./newton.js";
+import { buildDesign, type Design, INTERCEPT, type Scale } from "./design.js";
+import { evenLogLikelihood } from "./likelihood.js";
+import { type Estimate, maximize } from "./newton.js";
+
+export interface EstimatedTerm {
+  name: string;
+  coefficient: number;
+  /** NaN where the data do not determine the coefficient. */
+  standardError: number;
+}
 
 export interface Model {
-  terms: { name: string; coefficient: number; standardError: number }[];
+  terms: EstimatedTerm[];
   /** Whether buying nothing is an alternative, in which case there is an intercept. */
   outsideOption: boolean;
   logLikelihood: number;
@@ -15,36 +23,63 @@ export interface Model {
   nullLogLikelihood: number;
 }
 
-function nullLogLikelihood(groups: Groups, outside: boolean): number {
-  if (outside) return maximize(buildDesign([INTERCEPT], groups, true).design).logLikelihood;
-  return groups.chosen.reduce(
-    (sum, _, g) => sum - Math.log((groups.starts[g + 1] as number) - (groups.starts[g] as number)),
-    0,
-  );
+/** A fit in the design's own units. */
+export interface ScaledFit extends Estimate {
+  design: Design;
+  scales: Scale[];
 }
 
-export function estimate(features: Term[], groups: Groups): Model {
-  const outsideOption = groups.chosen.includes(-1);
-  const terms = outsideOption ? [INTERCEPT, ...features] : features;
-  const repeated = terms.find(({ name }, j) => terms.findIndex((other) => other.name === name) !== j);
-  if (repeated)
-    throw new InvalidInputError(`the term ${quoted(repeated.name)} occurs twice, so it is collinear with itself`);
-  const { design, scales } = buildDesign(terms, groups, outsideOption);
-  const { coefficients, covariance, logLikelihood } = maximize(design);
+/** To an intercept, choices differ only in their size and in whether anything was bought, so alike ones are merged. */
+function interceptLogLikelihood(groups: Groups): number {
+  const kinds = new Map<number, number>();
+  for (let g = 0; g < groups.chosen.length; g++) {
+    const kind = groups.chosen[g] === -1 ? -sizeOf(groups, g) : sizeOf(groups, g);
+    kinds.set(kind, (kinds.get(kind) ?? 0) + (groups.weights?.[g] ?? 1));
+  }
+  const starts = new Int32Array(kinds.size + 1);
+  for (const [g, kind] of [...kinds.keys()].entries()) starts[g + 1] = (starts[g] as number) + Math.abs(kind);
+  const chosen = Int32Array.from(kinds.keys(), (kind, g) => (kind < 0 ? -1 : (starts[g] as number)));
+  const merged = {
+    rows: new Int32Array(starts.at(-1) as number),
+    starts,
+    chosen,
+    weights: Float64Array.from(kinds.values()),
+  };
+  return maximize(buildDesign([], merged, true).design).logLikelihood;
+}
 
-  // Undoes the centring, which has moved the intercept. The spreads are undone last, since their squares may overflow.
-  const uncentre = Matrix.eye(terms.length);
+/** Undoes the centring, which has moved the intercept. The spreads are undone last, since their squares may overflow. */
+export function inDataUnits(
+  { design, scales }: ScaledFit,
+  coefficients: number[],
+  covariance: Matrix,
+): EstimatedTerm[] {
+  const uncentre = Matrix.eye(scales.length);
   for (const [j, { centre, spread }] of scales.entries()) if (centre !== 0) uncentre.set(0, j, -centre / spread);
   const values = uncentre.mmul(Matrix.columnVector(coefficients));
   const variances = uncentre.mmul(covariance).mmul(uncentre.transpose());
-  return {
-    terms: scales.map(({ spread }, j) => ({
-      name: design.names[j] as string,
-      coefficient: values.get(j, 0) / spread,
-      standardError: Math.sqrt(variances.get(j, j)) / spread,
-    })),
+  return scales.map(({ spread }, j) => ({
+    name: design.names[j] as string,
+    coefficient: values.get(j, 0) / spread,
+    standardError: Math.sqrt(variances.get(j, j)) / spread,
+  }));
+}
+
+export function estimate(terms: Term[], groups: Groups): { model: Model; scaled: ScaledFit } {
+  const outsideOption = groups.chosen.includes(-1);
+  const intercept = outsideOption ? [{ name: INTERCEPT, feature: INTERCEPT }] : [];
+  const repeated = [...intercept, ...terms].find(
+    ({ name, feature }, j, all) => all.findIndex((other) => other.name === name || other.feature === feature) !== j,
+  );
+  if (repeated)
+    throw new InvalidInputError(`the term ${quoted(repeated.name)} occurs twice, so it is collinear with itself`);
+  const { design, scales } = buildDesign(terms, groups, outsideOption);
+  const scaled = { ...maximize(design), design, scales };
+  const model = {
+    terms: inDataUnits(scaled, scaled.coefficients, scaled.covariance),
     outsideOption,
-    logLikelihood,
-    nullLogLikelihood: nullLogLikelihood(groups, outsideOption),
+    logLikelihood: scaled.logLikelihood,
+    nullLogLikelihood: outsideOption ? interceptLogLikelihood(groups) : evenLogLikelihood(design),
   };
+  return { model, scaled };
 }

@@ -1,9 +1,9 @@
 import type { Matrix } from "ml-matrix";
+import { sizeOf } from "../sample.js";
 import type { Design } from "./design.js";
 import { OuterProducts } from "./outer-products.js";
 
-export interface Evaluation {
-  logLikelihood: number;
+export interface Derivatives {
   gradient: number[];
   /** The negated Hessian. */
   information: Matrix;
@@ -24,33 +24,67 @@ export function utilityGaps(
   return gaps;
 }
 
-export function evaluate({ names, differences, starts }: Design, gaps: Float64Array): Evaluation {
-  const size = names.length;
-  const gradient = new Float64Array(size);
-  const expected = new Float64Array(size);
-  const information = new OuterProducts(size);
+/** Fills `chances` with each row's chance of being chosen, and `byChoice` with each choice's own log-likelihood. */
+export function logLikelihoodOf(
+  { starts, weights }: Design,
+  gaps: Float64Array,
+  chances: Float64Array,
+  byChoice?: Float64Array,
+): number {
   let logLikelihood = 0;
   for (let g = 0; g + 1 < starts.length; g++) {
     const from = starts[g] as number;
     const to = starts[g + 1] as number;
     let shift = 0;
     for (let row = from; row < to; row++) shift = Math.max(shift, gaps[row] as number);
-    let total = Math.exp(-shift);
-    for (let row = from; row < to; row++) total += Math.exp((gaps[row] as number) - shift);
-    logLikelihood -= shift + Math.log(total);
+    let total = shift === 0 ? 1 : Math.exp(-shift);
+    for (let row = from; row < to; row++) {
+      chances[row] = gaps[row] === shift ? 1 : Math.exp((gaps[row] as number) - shift);
+      total += chances[row] as number;
+    }
+    for (let row = from; row < to; row++) (chances[row] as number) /= total;
+    const own = -shift - Math.log(total);
+    if (byChoice) byChoice[g] = own;
+    logLikelihood += (weights ? (weights[g] as number) : 1) * own;
+  }
+  return logLikelihood;
+}
 
+/** Fills `byChoice` with each choice's own gradient, without its weight. */
+export function derivativesOf(
+  { names, differences, starts, weights }: Design,
+  chances: Float64Array,
+  byChoice?: Float64Array,
+): Derivatives {
+  const size = names.length;
+  const gradient = new Float64Array(size);
+  const expected = new Float64Array(size);
+  const information = new OuterProducts(size);
+  for (let g = 0; g + 1 < starts.length; g++) {
+    const from = starts[g] as number;
+    const to = starts[g + 1] as number;
+    const weight = weights ? (weights[g] as number) : 1;
     // With one alternative, the two outer products are the same but for their weights.
     const alone = to - from === 1;
     for (let row = from; row < to; row++) {
-      const chance = Math.exp((gaps[row] as number) - shift) / total;
+      const chance = chances[row] as number;
       for (let j = 0; j < size; j++) (expected[j] as number) += chance * (differences[row * size + j] as number);
-      information.add(alone ? chance * (1 - chance) : chance, differences, row * size);
+      information.add(weight * (alone ? chance * (1 - chance) : chance), differences, row * size);
     }
-    if (!alone) information.add(-1, expected, 0);
+    if (!alone) information.add(-weight, expected, 0);
     for (let j = 0; j < size; j++) {
-      (gradient[j] as number) -= expected[j] as number;
+      if (byChoice) byChoice[g * size + j] = -(expected[j] as number);
+      (gradient[j] as number) -= weight * (expected[j] as number);
       expected[j] = 0;
     }
   }
-  return { logLikelihood, gradient: [...gradient], information: information.total() };
+  return { gradient: [...gradient], information: information.total() };
+}
+
+/** Of choosing among the alternatives at random. */
+export function evenLogLikelihood(design: Design): number {
+  let total = 0;
+  for (let g = 0; g + 1 < design.starts.length; g++)
+    total -= (design.weights?.[g] ?? 1) * Math.log1p(sizeOf(design, g));
+  return total;
 }

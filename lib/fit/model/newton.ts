@@ -2,9 +2,9 @@ import { Matrix } from "ml-matrix";
 import { InvalidInputError } from "../../base/errors.js";
 import { maximum } from "../../demand/choice/vectors.js";
 import { quoted } from "../table/cells.js";
-import { type Design, INTERCEPT } from "./design.js";
+import { type Design, INTERCEPT, thinned } from "./design.js";
 import { invert } from "./inversion.js";
-import { evaluate, utilityGaps } from "./likelihood.js";
+import { derivativesOf, evenLogLikelihood, logLikelihoodOf, utilityGaps } from "./likelihood.js";
 
 const MAX_ITERATIONS = 100;
 const MAX_HALVINGS = 40;
@@ -16,6 +16,10 @@ const TOLERANCE = 1e-7;
 /** The relative rounding error of a log-likelihood summed over millions of rows. */
 const ROUNDING = 1e-11;
 
+/** A prime, so that it does not keep step with any pattern in the rows. */
+const SAMPLE_STRIDE = 23;
+const SAMPLED_FROM_CHOICES = 50_000;
+
 export interface Estimate {
   coefficients: number[];
   covariance: Matrix;
@@ -26,9 +30,7 @@ const listed = (names: string[]): string => names.map(quoted).join(", ");
 
 function collinearity({ names }: Design, redundant: number, sources: number[]): Error {
   // Whether the intercept is among them depends on the centring, which the user does not see.
-  const others = listed(
-    names.filter((name, j) => sources.includes(j) && (name !== INTERCEPT.name || sources.length === 1)),
-  );
+  const others = listed(names.filter((name, j) => sources.includes(j) && (name !== INTERCEPT || sources.length === 1)));
   return new InvalidInputError(
     `the feature ${quoted(names[redundant] ?? "")} is collinear with ${others}; leave one of them out`,
   );
@@ -38,7 +40,7 @@ function collinearity({ names }: Design, redundant: number, sources: number[]): 
 function divergence(design: Design, direction: number[], scratch: Float64Array): Error {
   const gaps = utilityGaps(design, direction, scratch);
   const gain = -gaps.reduce((lowest, gap) => Math.min(lowest, gap), 0);
-  const sizes = direction.map((value, j) => (design.names[j] === INTERCEPT.name ? 0 : Math.abs(value)));
+  const sizes = direction.map((value, j) => (design.names[j] === INTERCEPT ? 0 : Math.abs(value)));
   const leading = listed(design.names.filter((_, j) => (sizes[j] as number) >= 0.05 * Math.max(...sizes)));
   return new InvalidInputError(
     gain > 0 && maximum(gaps) <= 1e-4 * gain
@@ -47,16 +49,39 @@ function divergence(design: Design, direction: number[], scratch: Float64Array):
   );
 }
 
+function isNegligible(moves: Float64Array, gaps: Float64Array): boolean {
+  for (let row = 0; row < moves.length; row++)
+    if (!(Math.abs(moves[row] as number) <= TOLERANCE * (1 + Math.abs(gaps[row] as number)))) return false;
+  return true;
+}
+
+/** With much data, the fit of a sample is a start that saves half the steps. Nothing if the sample has no fit. */
+function headStart(design: Design): number[] | undefined {
+  if (design.starts.length < SAMPLED_FROM_CHOICES) return undefined;
+  try {
+    return maximize(thinned(design, SAMPLE_STRIDE)).coefficients;
+  } catch (error) {
+    if (error instanceof InvalidInputError) return undefined;
+    throw error;
+  }
+}
+
 /** Maximum likelihood by Newton's method, halving any step that does not improve the fit. */
 export function maximize(design: Design, maxIterations = MAX_ITERATIONS): Estimate {
   const gaps = new Float64Array(design.starts.at(-1) as number);
-  const moves = new Float64Array(gaps.length);
-  let coefficients = design.names.map(() => 0);
-  let step = coefficients;
-  let current = evaluate(design, gaps);
+  const chances = new Float64Array(gaps.length);
+  // Once the derivatives are known, the chances' room is free.
+  const moves = chances;
+  const fitAt = (values: number[]): number => logLikelihoodOf(design, utilityGaps(design, values, gaps), chances);
+  const zeros = design.names.map(() => 0);
+  let coefficients = headStart(design) ?? zeros;
+  let logLikelihood = fitAt(coefficients);
+  // A wild value that the sample lacks can make its fit a worse start than none.
+  if (!(logLikelihood >= evenLogLikelihood(design))) [coefficients, logLikelihood] = [zeros, fitAt(zeros)];
+  let step = zeros;
 
   for (let iteration = 0; iteration < maxIterations; iteration++) {
-    const { gradient, information, logLikelihood } = current;
+    const { gradient, information } = derivativesOf(design, chances);
     const inversion = invert(information);
     if (!inversion.inverse) {
       if (iteration > 0) break;
@@ -65,16 +90,16 @@ export function maximize(design: Design, maxIterations = MAX_ITERATIONS): Estima
     step = inversion.inverse.mmul(Matrix.columnVector(gradient)).getColumn(0);
     const advanced = (share: number): number[] => coefficients.map((value, j) => value + share * (step[j] as number));
     utilityGaps(design, step, moves);
-    if (moves.every((move, row) => Math.abs(move) <= TOLERANCE * (1 + Math.abs(gaps[row] as number)))) {
+    if (isNegligible(moves, gaps)) {
       return { coefficients: advanced(1), covariance: inversion.inverse, logLikelihood };
     }
 
     for (let halvings = 0; ; halvings++) {
       if (halvings > MAX_HALVINGS) throw divergence(design, step, moves);
       const candidate = advanced(2 ** -halvings);
-      current = evaluate(design, utilityGaps(design, candidate, gaps));
-      if (!(current.logLikelihood >= logLikelihood * (1 + ROUNDING))) continue;
-      coefficients = candidate;
+      const reached = fitAt(candidate);
+      if (!(reached >= logLikelihood * (1 + ROUNDING))) continue;
+      [coefficients, logLikelihood] = [candidate, reached];
       break;
     }
     // Every chosen alternative is already the best one.

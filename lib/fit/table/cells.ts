@@ -1,5 +1,6 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { printable } from "../../base/text/redact.js";
+import type { Splitter } from "./splitter.js";
 
 const MISSING = new Set(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"]);
 
@@ -8,7 +9,7 @@ export const cleanCell = (cell: string): string =>
   cell
     .replaceAll("\x1a", "")
     .trim()
-    .replace(/^"\s*(.*?)\s*"$/s, "$1");
+    .replace(/^(["'])\s*(.*?)\s*\1$/s, "$2");
 
 export const isMissing = (cleaned: string): boolean => MISSING.has(cleaned.toLowerCase());
 
@@ -20,7 +21,7 @@ export const cellError = (line: number, column: string, cause: string): InvalidI
 /** Collects one column's cells. */
 export interface Column {
   readonly name: string;
-  readonly position: number;
+
   /** Returns false if the cell is blank or NA. */
-  add(row: number, cell: string, line: number): boolean;
+  add(row: number, cells: Splitter, line: number): boolean;
 }

@@ -1,11 +1,20 @@
 import { unescapeFormula } from "../../base/text/formula.js";
 import { type Column, cleanCell, isMissing } from "./cells.js";
+import type { Splitter } from "./splitter.js";
 
 /** Data frames write whole numbers as `4.0` once their column has a gap. */
 export const normalLabel = (cell: string): string => unescapeFormula(cleanCell(cell)).replace(/^(-?\d+)[.,]00?$/, "$1");
 
-/** A column of ids, each kept as a number from 0, and as -1 where it is missing. */
-export class LabelColumn implements Column {
+/** Ids, each kept as a number from 0, and as -1 where it is missing. */
+export interface Labels {
+  readonly name: string;
+  readonly codes: Int32Array;
+  readonly labels: readonly string[];
+}
+
+export const labelAt = ({ codes, labels }: Labels, row: number): string => labels[codes[row] as number] as string;
+
+export class LabelColumn implements Column, Labels {
   readonly codes: Int32Array;
   readonly labels: string[] = [];
   private readonly known = new Map<string, number>();
@@ -13,28 +22,38 @@ export class LabelColumn implements Column {
 
   constructor(
     readonly name: string,
-    readonly position: number,
+    private readonly position: number,
     capacity: number,
   ) {
     this.codes = new Int32Array(capacity);
   }
 
-  add(row: number, cell: string): boolean {
+  add(row: number, cells: Splitter): boolean {
+    const cell = cells.text(this.position);
     if (cell !== this.previous.cell) this.previous = { cell, code: this.codeOf(normalLabel(cell)) };
     this.codes[row] = this.previous.code;
     return this.previous.code >= 0;
   }
 
-  labelAt(row: number): string {
-    return this.labels[this.codes[row] as number] as string;
-  }
-
   private codeOf(label: string): number {
-    const code = isMissing(label) ? -1 : this.known.get(label.normalize());
+    if (isMissing(label)) return -1;
+    const key = label.normalize();
+    const code = this.known.get(key);
     if (code !== undefined) return code;
-    // A copy, since a slice would keep its whole piece of the file in memory.
-    const copy = Buffer.from(label).toString();
-    this.known.set(copy.normalize(), this.labels.length);
-    return this.labels.push(copy) - 1;
+    this.known.set(key, this.labels.length);
+    return this.labels.push(label) - 1;
   }
+}
+
+/** One id for each pair of ids that occurs in the first `count` rows. */
+export function combineLabels(first: Labels, second: Labels, count: number): Labels {
+  const known = new Map<number, number>();
+  const labels: string[] = [];
+  const codes = first.codes.subarray(0, count).map((code, row) => {
+    if (code < 0 || (second.codes[row] as number) < 0) return -1;
+    const pair = code * second.labels.length + (second.codes[row] as number);
+    if (!known.has(pair)) known.set(pair, labels.push(`${labelAt(first, row)}, ${labelAt(second, row)}`) - 1);
+    return known.get(pair) as number;
+  });
+  return { name: `${first.name}, ${second.name}`, codes, labels };
 }

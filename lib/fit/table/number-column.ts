@@ -1,4 +1,7 @@
 import { type Column, cellError, cleanCell, isMissing, quoted } from "./cells.js";
+import { splitCurrency } from "./currency.js";
+import { plainNumber } from "./plain-number.js";
+import type { Splitter } from "./splitter.js";
 
 export type DecimalMark = "." | ",";
 
@@ -29,16 +32,30 @@ export class NumberColumn implements Column {
   /** For each mark, the cells such as `1,234`. They are held as fractions until `settle`. */
   readonly doubts = new Map<DecimalMark, Sighting & { rows: Uint8Array }>();
   hasWholeNumbers = false;
+  /** Added to the refusal of a cell that is text. */
+  textHint = "";
+  /** The character code of the proven mark. Until there is one, every fraction is looked at closely. */
+  private markCode = -1;
+  private money?: { currency: string; line: number };
 
   constructor(
     readonly name: string,
-    readonly position: number,
+    private readonly position: number,
     capacity: number,
   ) {
     this.values = new Float64Array(capacity);
   }
 
-  add(row: number, cell: string, line: number): boolean {
+  add(row: number, cells: Splitter, line: number): boolean {
+    const value = plainNumber(cells, this.position, this.markCode);
+    if (!Number.isFinite(value)) return this.addText(row, cells.text(this.position), line);
+    // Only asked of a column without a proven mark, in which nothing but whole numbers gets here.
+    this.hasWholeNumbers = true;
+    this.values[row] = value;
+    return true;
+  }
+
+  private addText(row: number, cell: string, line: number): boolean {
     const value = NUMBER.test(cell) ? this.readPlain(row, cell, line) : this.readDressed(row, cell, line);
     if (value === undefined) return false;
     if (!Number.isFinite(value)) throw cellError(line, this.name, `${quoted(cell)} is too large`);
@@ -64,15 +81,25 @@ export class NumberColumn implements Column {
   }
 
   private readDressed(row: number, cell: string, line: number): number | undefined {
-    const text = cleanCell(cell).replace("−", "-");
-    if (isMissing(text)) return undefined;
+    const cleaned = cleanCell(cell).replace("−", "-");
+    if (isMissing(cleaned)) return undefined;
+    const text = this.withoutCurrency(cleaned, line);
     if (NUMBER.test(text)) return this.readPlain(row, text, line);
     const separator = GROUPED.exec(text)?.[1];
     if (separator === "." || separator === ",") this.prove({ mark: otherMark(separator), cell, line });
     if (separator) return this.readPlain(row, text.replaceAll(separator, ""), line);
     const truth = TRUTH.get(text.toLowerCase());
-    if (truth === undefined) throw cellError(line, this.name, `${quoted(text)} is not a number`);
+    if (truth === undefined) throw cellError(line, this.name, `${quoted(cleaned)} is not a number${this.textHint}`);
     return truth;
+  }
+
+  private withoutCurrency(text: string, line: number): string {
+    const found = splitCurrency(text);
+    if (!found) return text;
+    this.money ??= { currency: found.currency, line };
+    if (found.currency === this.money.currency) return found.amount;
+    const earlier = `${quoted(this.money.currency)} on line ${this.money.line}`;
+    throw cellError(line, this.name, `${quoted(text)} has another currency than ${earlier}; convert them to one`);
   }
 
   private doubt(row: number, sighting: Sighting): void {
@@ -83,6 +110,7 @@ export class NumberColumn implements Column {
 
   private prove(sighting: Sighting): void {
     this.proof ??= sighting;
+    this.markCode = this.proof.mark.charCodeAt(0);
     if (this.proof.mark === sighting.mark) return;
     const earlier = `${quoted(this.proof.cell)} on line ${this.proof.line}`;
     throw cellError(sighting.line, this.name, `${quoted(sighting.cell)} has another decimal mark than ${earlier}`);

@@ -1,12 +1,17 @@
-import { Readable } from "node:stream";
-import Papa from "papaparse";
 import { InvalidInputError } from "../../base/errors.js";
+import { MAX_LINE_BYTES } from "../limits.js";
 import { type Column, cleanCell } from "./cells.js";
 import type { Header } from "./header.js";
-import { countLineEnds, type TextFile } from "./text-file.js";
+import { MISPLACED, SPACES, Splitter, UNCLOSED } from "./splitter.js";
+import { LINE_FEED, type TextFile } from "./text-file.js";
 
-/** This many pieces without a whole row mean that a quote was never closed. */
-const MAX_EMPTY_PIECES = 64;
+const ZERO = 48;
+const LOWER_Z = 122;
+
+const SURPLUS_HINTS = new Map([
+  [",", "; a cell that holds a comma needs quotes"],
+  [SPACES, "; a cell that holds a space needs quotes"],
+]);
 
 export interface Rows {
   count: number;
@@ -17,59 +22,71 @@ export interface Rows {
   firstGap?: { line: number; column: string };
 }
 
-async function* piecesAfter(file: TextFile, skippedLines: number): AsyncGenerator<string> {
-  let left = skippedLines;
-  for await (let piece of file.pieces()) {
-    for (; left > 0 && piece; left--) piece = piece.slice(piece.indexOf("\n") + 1);
-    if (piece) yield piece;
+/** Whether a row is to be read as if it were not there. */
+export type RowFilter = (row: number, cells: Splitter, line: number) => boolean;
+
+async function forEachRow(
+  file: TextFile,
+  header: Header,
+  take: (cells: Splitter, line: number) => void,
+): Promise<void> {
+  const cells = new Splitter(header.delimiter);
+  const unbalanced = (): Error => new InvalidInputError(`line ${line}: a quotation mark is misplaced or never closed`);
+  let line = 1;
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const piece of file.pieces()) {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
+    let at = 0;
+    for (; line <= header.line && at < bytes.length; line++) at = bytes.indexOf(LINE_FEED, at) + 1;
+    while (at < bytes.length) {
+      const next = cells.split(bytes, at);
+      if (next === MISPLACED) throw unbalanced();
+      if (next === UNCLOSED) break;
+      take(cells, line);
+      line += cells.lines;
+      at = next;
+    }
+    rest = bytes.subarray(at);
+    if (rest.length > MAX_LINE_BYTES) throw unbalanced();
   }
+  if (rest.length > 0) throw unbalanced();
 }
 
-function parseRecords(file: TextFile, header: Header, take: (cells: string[], line: number) => void): Promise<void> {
-  const source = Readable.from(piecesAfter(file, header.line), { highWaterMark: 1 });
-  let line = header.line + 1;
-  let emptyPieces = 0;
-  const unbalanced = (): Error => new InvalidInputError(`line ${line}: a quotation mark is misplaced or never closed`);
-  const chunk = ({ data, errors }: Papa.ParseResult<string[]>): void => {
-    emptyPieces = data.length === 0 ? emptyPieces + 1 : 0;
-    if (emptyPieces > MAX_EMPTY_PIECES) throw unbalanced();
-    for (const [i, cells] of data.entries()) {
-      if (errors[0]?.row === i) throw unbalanced();
-      take(cells, line++);
-      if (file.hasQuotes) for (const cell of cells) line += countLineEnds(cell);
-    }
-  };
-  return new Promise<void>((complete, error) => {
-    Papa.parse<string[]>(source, {
-      delimiter: header.delimiter,
-      newline: "\n",
-      chunk,
-      complete: () => complete(),
-      error,
-    });
-  }).finally(() => source.destroy());
+function isBlankFrom(cells: Splitter, first: number): boolean {
+  for (let cell = first; cell < cells.count; cell++) {
+    const byte = cells.bytes[cells.starts[cell] as number] as number;
+    if (cells.starts[cell] === cells.ends[cell]) continue;
+    if ((byte >= ZERO && byte <= LOWER_Z) || cleanCell(cells.text(cell)) !== "") return false;
+  }
+  return true;
 }
 
 /** Reads the rows below the header into `columns`. */
-export async function readRows(file: TextFile, header: Header, columns: Column[]): Promise<Rows> {
+export async function readRows(file: TextFile, header: Header, columns: Column[], skips?: RowFilter): Promise<Rows> {
   const rows: Rows = { count: 0, lines: new Int32Array(file.lineCount), incomplete: new Uint8Array(file.lineCount) };
   const width = header.names.length;
-  const isBlank = (cell: string): boolean => cell === "" || (!/^\w/.test(cell) && cleanCell(cell) === "");
-  await parseRecords(file, header, (cells, line) => {
-    if (cells.every(isBlank)) return;
+  let skipped = 0;
+  await forEachRow(file, header, (cells, line) => {
+    if (isBlankFrom(cells, 0)) return;
     // With a cell too few or too many, any of the others may stand in the wrong column.
-    if (cells.length !== header.cellCount && (cells.length < width || !cells.slice(width).every(isBlank))) {
-      const hint = cells.length > width && header.delimiter === "," ? "; a cell that holds a comma needs quotes" : "";
-      throw new InvalidInputError(`line ${line}: there are ${cells.length} cells, but the header has ${width}${hint}`);
+    if (cells.count !== header.cellCount && (cells.count < width || !isBlankFrom(cells, width))) {
+      const hint = (cells.count > width && SURPLUS_HINTS.get(header.delimiter)) || "";
+      throw new InvalidInputError(`line ${line}: there are ${cells.count} cells, but the header has ${width}${hint}`);
+    }
+    if (skips?.(rows.count, cells, line)) {
+      skipped++;
+      return;
     }
     const row = rows.count++;
     rows.lines[row] = line;
     for (const column of columns) {
-      if (column.add(row, cells[column.position] as string, line)) continue;
+      if (column.add(row, cells, line)) continue;
       rows.incomplete[row] = 1;
       rows.firstGap ??= { line, column: column.name };
     }
   });
-  if (rows.count === 0) throw new InvalidInputError(`line ${header.line}: there are no rows below the header`);
-  return rows;
+  if (rows.count > 0) return rows;
+  throw new InvalidInputError(
+    skipped > 0 ? "no row is available" : `line ${header.line}: there are no rows below the header`,
+  );
 }

@@ -1,13 +1,14 @@
-import { isAscii } from "node:buffer";
+import { isUtf8 } from "node:buffer";
 import { createReadStream, statSync } from "node:fs";
 import { errorCode, InvalidInputError } from "../../base/errors.js";
 import { detectUtf16, type Encoding } from "../../base/text/encoding.js";
-import { MAX_FILE_BYTES, MAX_ROWS } from "../limits.js";
+import { MAX_FILE_BYTES, MAX_LINE_BYTES, MAX_ROWS } from "../limits.js";
 
 const CHUNK_BYTES = 64 * 1024;
-const MAX_LINE_LENGTH = 4_000_000;
 /** Room for a header and titles. */
 const MAX_HEAD_LINES = 200;
+export const LINE_FEED = 10;
+const CARRIAGE_RETURN = 13;
 
 type Bytes = () => AsyncIterable<Buffer> | Iterable<Buffer>;
 
@@ -16,56 +17,47 @@ export interface TextFile {
   head: string[];
   encoding: Encoding;
   lineCount: number;
-  hasQuotes: boolean;
-  /** The text in pieces of whole lines, each of which ends in "\n". */
-  pieces(): AsyncGenerator<string>;
+  /** The text as UTF-8, in pieces of whole lines, each of which ends in "\n". */
+  pieces(): AsyncGenerator<Buffer>;
 }
 
-export function countLineEnds(text: string): number {
+export function countLineEnds(bytes: Buffer, from = 0, to = bytes.length): number {
   let count = 0;
-  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  for (let at = bytes.indexOf(LINE_FEED, from); at >= 0 && at < to; at = bytes.indexOf(LINE_FEED, at + 1)) count++;
   return count;
 }
 
-async function* decodeChunks(bytes: Bytes, encoding: Encoding): AsyncGenerator<string> {
+async function* asUtf8(bytes: Bytes, encoding: Encoding): AsyncGenerator<Buffer> {
+  if (encoding === "utf-8") return yield* bytes();
   const decoder = new TextDecoder(encoding, { fatal: true });
-  let betweenCharacters = true;
-  for await (const chunk of bytes()) {
-    // Most files are all ASCII, which is many times quicker to copy than to decode.
-    const plain = betweenCharacters && encoding === "utf-8" && isAscii(chunk);
-    yield plain ? chunk.toString("latin1") : decoder.decode(chunk, { stream: true });
-    betweenCharacters = (chunk.at(-1) ?? 0) < 0x80;
-  }
-  yield decoder.decode();
+  for await (const chunk of bytes()) yield Buffer.from(decoder.decode(chunk, { stream: true }));
+  yield Buffer.from(decoder.decode());
 }
 
-async function* decodePieces(bytes: Bytes, encoding: Encoding): AsyncGenerator<string> {
-  const unify = (text: string): string => (text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text);
-  let rest = "";
-  for await (const chunk of decodeChunks(bytes, encoding)) {
-    const text = rest + chunk;
-    // A "\r" at the very end may be half of a "\r\n".
-    const end = text.lastIndexOf("\n") + 1 || text.replace(/\r{1,2}$/, "").lastIndexOf("\r") + 1;
-    rest = text.slice(end);
-    if (rest.length > MAX_LINE_LENGTH) throw new InvalidInputError("this is not a table: a line is over 4 MB long");
-    if (end > 0) yield unify(text.slice(0, end));
+const unifyLineEnds = (bytes: Buffer): Buffer =>
+  bytes.includes(CARRIAGE_RETURN) ? Buffer.from(bytes.toString("latin1").replace(/\r+\n|\r/g, "\n"), "latin1") : bytes;
+
+async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    const bytes = Buffer.concat([rest, chunk]);
+    // A "\r" at the very end may be the start of a "\r\n" or a "\r\r\n".
+    const end = bytes.lastIndexOf(LINE_FEED) + 1 || bytes.subarray(0, -2).lastIndexOf(CARRIAGE_RETURN) + 1;
+    rest = bytes.subarray(end);
+    if (rest.length > MAX_LINE_BYTES) throw new InvalidInputError("this is not a table: a line is over 4 MB long");
+    if (end > 0) yield unifyLineEnds(bytes.subarray(0, end));
   }
-  if (rest) yield unify(`${rest}\n`);
+  if (rest.length > 0) yield unifyLineEnds(Buffer.concat([rest, Buffer.of(LINE_FEED)]));
 }
 
-async function survey(bytes: Bytes, encoding: Encoding): Promise<TextFile> {
-  const file: TextFile = {
-    head: [],
-    encoding,
-    lineCount: 0,
-    hasQuotes: false,
-    pieces: () => decodePieces(bytes, encoding),
-  };
+/** Returns nothing if the file was taken for UTF-8, and is not. */
+async function survey(bytes: Bytes, encoding: Encoding): Promise<TextFile | undefined> {
+  const file: TextFile = { head: [], encoding, lineCount: 0, pieces: () => wholeLines(asUtf8(bytes, encoding)) };
   for await (const piece of file.pieces()) {
-    if (file.head.length < MAX_HEAD_LINES)
-      file.head.push(...piece.slice(0, -1).split("\n", MAX_HEAD_LINES - file.head.length));
+    if (!isUtf8(piece)) return undefined;
+    const room = MAX_HEAD_LINES - file.head.length;
+    if (room > 0) file.head.push(...new TextDecoder().decode(piece.subarray(0, -1)).split("\n", room));
     file.lineCount += countLineEnds(piece);
-    file.hasQuotes ||= piece.includes('"');
     if (file.lineCount > MAX_ROWS + MAX_HEAD_LINES) {
       throw new InvalidInputError(`there are more rows than the limit of ${MAX_ROWS}; fit a sample of them`);
     }
@@ -103,10 +95,9 @@ export async function openTextFile(path: string): Promise<TextFile> {
     throw new InvalidInputError("this is not a text file; if it is a workbook or an archive, save the table as CSV");
   }
   try {
-    return await survey(bytes, utf16 ?? "utf-8");
+    return (await survey(bytes, utf16 ?? "utf-8")) ?? ((await survey(bytes, "windows-1252")) as TextFile);
   } catch (error) {
     if (errorCode(error) !== "ERR_ENCODING_INVALID_ENCODED_DATA") throw error;
-    if (utf16) throw new InvalidInputError("not valid UTF-16 text; save it as UTF-8");
-    return survey(bytes, "windows-1252");
+    throw new InvalidInputError("not valid UTF-16 text; save it as UTF-8");
   }
 }

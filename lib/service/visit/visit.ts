@@ -12,7 +12,7 @@ import {
   VISIT_DEADLINE_MS,
 } from "../../base/timings.js";
 import type { ProducerPrice } from "../../demand/choice/behavior.js";
-import { inStock, type Offer } from "../../demand/choice/offer.js";
+import { inStock, listedOfferSchema, type Offer } from "../../demand/choice/offer.js";
 import { MAX_RECORDED_OFFERS, type Settings } from "../../demand/settings/schema.js";
 import { Choices, type Decision, drawShopper, needsProducer, type Shopper } from "../../demand/shoppers/shopper.js";
 import { buy } from "../../marketplace/client.js";
@@ -44,10 +44,11 @@ export interface Appointment {
 type Ending = Pick<VisitRecord, "outcome" | "reason">;
 
 function recordedOffers({ seen, offer }: Decision): Pick<VisitRecord, "offers" | "offers_omitted"> {
-  if (seen.length <= MAX_RECORDED_OFFERS) return { offers: [...seen] };
-  const offers = seen.slice(0, MAX_RECORDED_OFFERS);
-  if (offer && !offers.includes(offer)) offers[offers.length - 1] = offer;
-  return { offers, offers_omitted: seen.length - offers.length };
+  const kept = seen.slice(0, MAX_RECORDED_OFFERS);
+  if (offer && !kept.includes(offer)) kept[kept.length - 1] = offer;
+  // Parsing drops their attributes, whose size has no bound.
+  const offers = kept.map((listed) => listedOfferSchema.parse(listed));
+  return seen.length > offers.length ? { offers, offers_omitted: seen.length - offers.length } : { offers };
 }
 
 function choicesFor(

@@ -1,0 +1,58 @@
+import * as z from "zod";
+import { dictionary, fromNumericText, numeric, withDefault } from "../../base/fields.js";
+import type { Feature } from "./features.js";
+import { column, type Offer } from "./offer.js";
+
+// Features for whatever else a data set knows of an offer, such as its seller's stars.
+
+export const ATTRIBUTE_PREFIX = "attribute:";
+
+/** Far above `LARGEST`, since a data set's units are not ours, yet low enough to keep every utility finite. */
+const LARGEST_VALUE = 1e100;
+
+type Fields = Readonly<Record<string, unknown>>;
+
+export interface AttributeSettings {
+  /** By merchant id. */
+  attributes: Record<string, Record<string, number | boolean | string>>;
+  attribute_means: Record<string, number>;
+}
+
+const value = z.union([z.number(), z.boolean(), z.string()], { error: "must be a number, true, false or text" });
+
+export const attributeFields: { [Key in keyof AttributeSettings]: z.ZodType<AttributeSettings[Key]> } = {
+  attributes: withDefault(
+    dictionary(dictionary(value, "must map attributes to values"), "must map merchant ids to their attributes"),
+    {},
+  ).describe("for each merchant id, the values of attribute features that its offers do not carry"),
+  attribute_means: withDefault(
+    dictionary(numeric({ min: -LARGEST_VALUE, max: LARGEST_VALUE }), "must map attributes to numbers"),
+    {},
+  ).describe("the value of each attribute where neither the offer nor attributes gives one"),
+};
+
+const own = <T>(fields: Readonly<Record<string, T>> | undefined, key: string): T | undefined =>
+  fields && Object.hasOwn(fields, key) ? fields[key] : undefined;
+
+/** The ways to read `colour:red` as a field and one of its values. */
+const asIndicators = (name: string): [field: string, label: string][] =>
+  [...name.matchAll(/:/g)].map(({ index }) => [name.slice(0, index), name.slice(index + 1)]);
+
+/** `name` is without the prefix. */
+export function attributeFeature(name: string, { attributes, attribute_means }: AttributeSettings): Feature {
+  const indicators = asIndicators(name);
+  const valueIn = (fields: Fields | undefined): number | undefined => {
+    const given = fromNumericText(own(fields, name));
+    if (typeof given === "boolean") return Number(given);
+    if (typeof given === "number" && Math.abs(given) <= LARGEST_VALUE) return given;
+    for (const [field, label] of indicators) {
+      const actual = own(fields, field);
+      if (actual !== undefined && actual !== null) return Number(String(actual) === label);
+    }
+    return undefined;
+  };
+  const mean = own(attribute_means, name) ?? 0;
+  const valueFor = (offer: Offer): number =>
+    valueIn(offer) ?? valueIn(own(attributes, String(offer.merchant_id))) ?? mean;
+  return { values: (offers) => column(offers, valueFor) };
+}

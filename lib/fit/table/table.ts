@@ -1,0 +1,86 @@
+import { describeFileError, InvalidInputError } from "../../base/errors.js";
+import { type Column, quoted } from "./cells.js";
+import { settleDecimalMarks } from "./decimal-mark.js";
+import { findHeader, type Header } from "./header.js";
+import { LabelColumn } from "./label-column.js";
+import { type DecimalMark, NumberColumn } from "./number-column.js";
+import { type RowFilter, type Rows, readRows } from "./read-rows.js";
+import { openTextFile, type TextFile } from "./text-file.js";
+import { TimeColumn } from "./time-column.js";
+
+const MAX_TWINS_NAMED = 3;
+
+/** Labels that a person would take for one. */
+function twinWarnings({ name, labels }: LabelColumn): string[] {
+  const spellings = new Map<string, string[]>();
+  for (const label of labels) {
+    if (/^\d+$/.test(label)) continue;
+    const key = label.toLowerCase().replace(/\s+/g, "");
+    spellings.set(key, [...(spellings.get(key) ?? []), label].slice(0, MAX_TWINS_NAMED));
+  }
+  const twins = [...spellings.values()].filter((alike) => alike.length > 1).slice(0, MAX_TWINS_NAMED);
+  const listed = twins.map((alike) => alike.map(quoted).join(" and ")).join("; ");
+  return listed
+    ? [`column ${quoted(name)} has labels that differ only in case or spacing, and count as different: ${listed}`]
+    : [];
+}
+
+/** A file of which only the columns that are asked for are read. They fill when `read` is called. */
+export class Table {
+  private readonly columns = new Map<string, Column>();
+
+  constructor(
+    readonly file: TextFile,
+    readonly header: Header,
+  ) {}
+
+  /** `otherNames` are what else the user may have meant. */
+  numbers(name: string, otherNames?: readonly string[]): NumberColumn {
+    return this.column(NumberColumn, name, otherNames);
+  }
+
+  labels(name: string): LabelColumn {
+    return this.column(LabelColumn, name);
+  }
+
+  times(name: string): TimeColumn {
+    return this.column(TimeColumn, name);
+  }
+
+  /** Adds to `warnings` what may have been misread. */
+  async read(decimal: DecimalMark | undefined, warnings: string[], skips?: RowFilter): Promise<Rows> {
+    const columns = [...this.columns.values()];
+    const rows = await readRows(this.file, this.header, columns, skips);
+    const numbers = columns.filter((column) => column instanceof NumberColumn);
+    warnings.push(
+      ...settleDecimalMarks(numbers, this.header.delimiter, decimal),
+      ...columns.filter((column) => column instanceof LabelColumn).flatMap(twinWarnings),
+    );
+    return rows;
+  }
+
+  private column<T extends Column>(
+    Kind: new (name: string, position: number, capacity: number) => T,
+    name: string,
+    otherNames?: readonly string[],
+  ): T {
+    const position = this.header.positionOf(name, otherNames);
+    const key = `${Kind.name} ${position}`;
+    const column = (this.columns.get(key) as T | undefined) ?? new Kind(name, position, this.file.lineCount);
+    this.columns.set(key, column);
+    return column;
+  }
+}
+
+/** The header is the line with the most `expected` names. */
+export async function openTable(path: string, expected: readonly (string | undefined)[]): Promise<Table> {
+  const file = await openTextFile(path);
+  const names = expected.filter((name) => name !== undefined);
+  return new Table(file, findHeader(file.head, names));
+}
+
+/** Has any error name the file. */
+export const inFile = <T>(path: string, work: () => Promise<T>): Promise<T> =>
+  work().catch((error) => {
+    throw new InvalidInputError(`${path}: ${describeFileError(error)}`);
+  });
