@@ -5,6 +5,7 @@ import * as z from "zod";
 import { describeFileError, errorCode } from "../base/errors.js";
 import { httpUrl, oneOf } from "../base/fields.js";
 import { DEFAULT_PORT } from "../local/instance.js";
+import { exportRun, WHY_LEFT_OUT } from "../service/stats/export-run.js";
 import { statsSchema } from "../service/stats/report.js";
 import { statusSchema } from "../service/stats/status.js";
 import { type VisitsPage, visitsPageSchema } from "../service/stats/visits-page.js";
@@ -15,7 +16,6 @@ import { runIdSchema } from "../state/timer.js";
 import { ApiClient } from "./api-client.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
-import { exportRun, WHY_LEFT_OUT } from "./export-run.js";
 import { onInterrupt } from "./interrupt.js";
 
 const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;

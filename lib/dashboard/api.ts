@@ -36,3 +36,18 @@ export async function api<Answer>(method: string, path: string, body?: object): 
   if (response.ok && answer) return answer;
   throw new ApiError(answer?.message ?? `The consumer answered ${response.status}.`, response.status, answer?.errors);
 }
+
+const RETRY_WAITS_MS = [500, 2000, 5000, 15_000];
+
+/** A read that outlasts a short outage or throttling, for work that would otherwise have to begin anew. */
+export async function patiently<Answer>(path: string): Promise<Answer> {
+  for (const waitMs of RETRY_WAITS_MS) {
+    try {
+      return await api<Answer>("GET", path);
+    } catch (error) {
+      if (error instanceof ApiError && error.status > 0 && error.status < 429) throw error;
+      await new Promise((resolve) => setTimeout(resolve, waitMs));
+    }
+  }
+  return api("GET", path);
+}

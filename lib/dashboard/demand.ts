@@ -1,78 +1,139 @@
 import type { Offer } from "../demand/choice/offer.js";
+import type { Settings } from "../demand/settings/schema.js";
 import type { Preview } from "../service/preview/schema.js";
 import { api, messageOf } from "./api.js";
+import { type Point, searchPrices } from "./best-price.js";
 import { Chart } from "./chart.js";
-import { byId, element } from "./dom.js";
+import { byId, setOptions, show } from "./dom.js";
 import { money, percent } from "./format.js";
+import { merchantColor, merchantName, productName, productOf, readMarket } from "./market.js";
 
-const STEPS = 200;
 const MAX_LISTED = 500;
+const MAX_POINTS = 400;
+/** Points × offers × segments, well within what one request may ask. */
+const MAX_WORK = 5_000_000;
+const HIGHEST_PRICE = 1e12;
 
 const select = byId<HTMLSelectElement>("offer");
+const costInput = byId<HTMLInputElement>("cost");
 const note = byId("demand-note");
 const chart = new Chart(
   byId("demand-chart"),
-  "The chance that a visit buys the chosen offer, and the expected revenue, at each price",
+  "The chance that a visit buys the chosen offer, and the expected profit, at each price",
 );
 
 let latestRequest = 0;
+/** Whether the chart is of other settings, or could not be drawn. */
+let isStale = true;
+
+const perVisit = (value: number): string => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 
 function listOffers(market: Offer[]): Offer | undefined {
   const offers = market
     .toSorted((a, b) => String(a.offer_id).localeCompare(String(b.offer_id), "en", { numeric: true }))
     .slice(0, MAX_LISTED);
-  const chosen = offers.find(({ offer_id }) => String(offer_id) === select.value) ?? offers[0];
-  const options = offers.map((offer) => {
-    const label = `Offer ${offer.offer_id}: product ${offer.product_id}, ${String(offer.merchant_id).slice(0, 16)}`;
-    return element("option", { value: String(offer.offer_id), selected: offer === chosen }, label);
-  });
-  select.replaceChildren(...options);
-  select.hidden = !chosen;
-  return chosen;
+  setOptions(
+    select,
+    offers.map(({ offer_id, merchant_id, product_id }) => [
+      String(offer_id),
+      `${merchantName(merchant_id).slice(0, 24)}: ${productName(product_id)} (${offer_id})`,
+    ]),
+  );
+  return offers[select.selectedIndex];
 }
 
 function sayInstead(text: string): void {
   chart.say(text);
-  note.textContent = "";
-  select.hidden = select.length === 0;
+  show(note);
 }
 
-/** On request only, not on a timer: each call reads the marketplace. */
-export async function refreshDemand(): Promise<void> {
+function draw(offer: Offer, curve: Point[], best: Point | undefined, profitOf: (point: Point) => number): void {
+  const points = [...curve.filter(({ price }) => price !== best?.price), ...(best ? [best] : [])].sort(
+    (a, b) => a.price - b.price,
+  );
+  const profit = { right: true, color: "--text", format: perVisit };
+  chart.draw({ label: "Price", kind: "money", values: points.map(({ price }) => price) }, [
+    {
+      label: "Chance to sell",
+      color: merchantColor(offer.merchant_id),
+      format: percent,
+      values: points.map(({ probability }) => probability),
+    },
+    // Losses would squeeze the part that matters.
+    {
+      ...profit,
+      label: "Profit a visit (right)",
+      values: points.map((point) => (profitOf(point) < 0 ? null : profitOf(point))),
+    },
+    {
+      ...profit,
+      label: "Most profitable",
+      color: "--good",
+      marker: true,
+      values: points.map((point) => (point === best ? profitOf(point) : null)),
+    },
+  ]);
+}
+
+async function refreshDemand(): Promise<void> {
   const request = ++latestRequest;
+  isStale = false;
   try {
-    const { market = [] } = await api<Preview>("POST", "/preview", {});
+    const [{ offers }, settings] = await Promise.all([readMarket(), api<Settings>("GET", "/setting")]);
     if (request !== latestRequest) return;
-    const offer = listOffers(market);
-    if (!offer) return sayInstead("The marketplace has no offers.");
-    const to = Math.ceil(offer.price * 2) || 10;
-    const sweep = { offer_id: offer.offer_id, from: 0, to, step: to / STEPS };
-    const { curve = [], offers } = await api<Preview>("POST", "/preview", { sweep });
-    if (request !== latestRequest) return;
-    chart.draw({ label: "Price", kind: "money", values: curve.map(({ price }) => price) }, [
-      {
-        label: "Chance to sell",
-        color: "--accent",
-        format: percent,
-        values: curve.map(({ probability }) => probability),
-      },
-      {
-        label: "Revenue a visit",
-        color: "--good",
-        right: true,
-        format: money,
-        values: curve.map(({ expected_revenue }) => expected_revenue),
-      },
+    const offer = listOffers(offers);
+    if (!offer) throw new Error("The marketplace has no offers.");
+    const producers = productOf(offer.product_id)?.unit_price;
+    costInput.placeholder = String(producers ?? 0);
+    const cost = Number(costInput.value.trim().replace(",", ".") || costInput.placeholder);
+    if (!Number.isFinite(cost)) return sayInstead("The unit cost must be a number.");
+
+    // Sent along if they fit, so that every look is at the same market.
+    const given = offers.length <= MAX_LISTED ? offers : undefined;
+    const sweep = async (from: number, to: number, step: number): Promise<Point[]> =>
+      (await api<Preview>("POST", "/preview", { offers: given, sweep: { offer_id: offer.offer_id, from, to, step } }))
+        .curve ?? [];
+    const work = offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length;
+    const points = Math.min(MAX_POINTS, Math.max(10, Math.floor(MAX_WORK / work)));
+    const [{ curve, best }, [now]] = await Promise.all([
+      searchPrices(sweep, Math.min(settings.max_buying_price, HIGHEST_PRICE), cost, points),
+      sweep(offer.price, offer.price, 1),
     ]);
-    const chance = offers.find(({ offer_id }) => offer_id === offer.offer_id)?.probability ?? 0;
-    const best = curve.reduce((a, b) => (b.expected_revenue > a.expected_revenue ? b : a));
-    const peak = best.expected_revenue > 0 ? ` In this range, revenue is highest at ${money(best.price)}.` : "";
-    note.textContent = `At its price of ${money(offer.price)}, ${percent(chance)} of visits buy this offer.${peak}`;
+    if (request !== latestRequest || !now) return;
+
+    const units = (settings.min_buying_amount + settings.max_buying_amount) / 2;
+    const profitOf = ({ price, probability }: Point): number => (price - cost) * probability * units;
+    draw(offer, curve, best, profitOf);
+    const source = costInput.value.trim()
+      ? ""
+      : producers === undefined
+        ? " (the producer names none)"
+        : " (the producer's)";
+    const verdict = best
+      ? `the most profitable price is ${money(best.price)}, with ${perVisit(profitOf(best))} a visit`
+      : "no price makes a profit";
+    show(
+      note,
+      `At its price of ${money(offer.price)}, ${percent(now.probability)} of visits buy this offer, for a profit of ${perVisit(profitOf(now))} a visit. `,
+      `At a unit cost of ${money(cost)}${source}, ${verdict}. The other offers are held at their prices.`,
+    );
   } catch (error) {
-    if (request === latestRequest) sayInstead(messageOf(error));
+    if (request !== latestRequest) return;
+    isStale = true;
+    sayInstead(messageOf(error));
   }
+}
+
+export function forgetDemand(): void {
+  isStale = true;
+}
+
+/** Not on every poll: the curve costs the marketplace a call, and would jump while it is being read. */
+export function showDemand(): void {
+  if (isStale) void refreshDemand();
 }
 
 sayInstead("Reading the marketplace…");
 select.addEventListener("change", refreshDemand);
+costInput.addEventListener("change", refreshDemand);
 byId("refresh-curve").addEventListener("click", refreshDemand);

@@ -30,12 +30,16 @@ export const emptyState = (text: string): HTMLElement => element("p", { classNam
 export interface Column<Row> {
   title: string;
   numeric?: boolean;
+  /** Left out on a narrow screen. */
+  minor?: boolean;
   cell(row: Row): Child;
 }
 
 export function table<Row>(rows: Row[], columns: Column<Row>[], whenEmpty: string): HTMLElement {
   if (rows.length === 0) return emptyState(whenEmpty);
-  const style = ({ numeric }: Column<Row>): { className: string } => ({ className: numeric ? "number" : "" });
+  const style = ({ numeric, minor }: Column<Row>): { className: string } => ({
+    className: `${numeric ? "number" : "text"}${minor ? " minor" : ""}`,
+  });
   const head = columns.map((column) => element("th", { ...style(column), scope: "col" }, column.title));
   const body = rows.map((row) =>
     element("tr", {}, ...columns.map((column) => element("td", style(column), column.cell(row)))),
@@ -50,5 +54,25 @@ export function setOptions(
   chosen = select.value,
 ): void {
   show(select, ...options.map(([value, label]) => element("option", { value }, label)));
-  if (options.some(([value]) => value === chosen)) select.value = chosen;
+  select.selectedIndex = Math.max(
+    0,
+    options.findIndex(([value]) => value === chosen),
+  );
 }
+
+export const button = (text: string, onclick: () => unknown, ariaLabel: string | null = null): HTMLButtonElement =>
+  element("button", { type: "button", onclick, ariaLabel }, text);
+
+export function saveFile(name: string, parts: BlobPart[]): void {
+  const href = URL.createObjectURL(new Blob(parts));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** A name that is cut short rather than broken. */
+export const oneLine = (name: string): HTMLElement =>
+  element("span", { className: "named", title: name }, element("span", {}, name));
+
+/** A name such as `max_buying_price`, which may break after an underscore and nowhere else. */
+export const breakable = (name: string): HTMLElement =>
+  element("span", {}, ...name.split(/(?<=_)/).flatMap((part) => [part, element("wbr")]));

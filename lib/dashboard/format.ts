@@ -33,3 +33,9 @@ export function elapsed(seconds: number): string {
       .join(" ") || "0"
   );
 }
+
+/** The API's messages give times in UTC. */
+export const withLocalTimes = (text: string): string =>
+  text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) =>
+    new Date(time).toDateString() === new Date().toDateString() ? timeOfDay(time) : dateAndTime(time),
+  );

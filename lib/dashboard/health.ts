@@ -1,36 +1,65 @@
+import type { RunShape } from "../demand/settings/run-shape.js";
 import type { Status } from "../service/stats/status.js";
-import { byId, element, show } from "./dom.js";
-
-export type Notice = [tone: "good" | "warn" | "bad", text: string];
-
-/** Notices by their source, so that each source replaces only its own. */
-const notices: Record<"status" | "action", Notice[]> = { action: [], status: [] };
-
-export function notify(source: keyof typeof notices, ...list: Notice[]): void {
-  notices[source] = list;
-  const views = Object.values(notices).flatMap((all) =>
-    all.map(([tone, text]) => element("p", { className: `notice ${tone}` }, text)),
-  );
-  show(byId("notices"), ...views);
-}
+import { act } from "./actions.js";
+import { api } from "./api.js";
+import { button, byId, element, show } from "./dom.js";
+import { count, elapsed } from "./format.js";
+import { type Notice, notify } from "./notices.js";
 
 export function showPill(text: string, tone = ""): void {
   byId("health").className = `pill ${tone}`;
   show(byId("health"), text);
 }
 
+function showScenario({ seed, duration_minutes, rate_profile, product_popularity }: RunShape): void {
+  const chip = (key: keyof RunShape, name: string, value: string | false | null | undefined): HTMLElement[] => {
+    const clear = button("Clear", () => act(clear, () => api("PUT", "/setting", { [key]: null })), `Clear the ${name}`);
+    return value ? [element("span", { className: "chip" }, value, clear)] : [];
+  };
+  const chips = [
+    ...chip("seed", "seed", seed !== undefined && `Seed ${seed}`),
+    ...chip(
+      "duration_minutes",
+      "duration",
+      typeof duration_minutes === "number" && `Ends after ${elapsed(60 * duration_minutes)}`,
+    ),
+    ...chip("rate_profile", "rate profile", rate_profile && `Rate profile of ${rate_profile.points.length} point(s)`),
+    ...chip(
+      "product_popularity",
+      "product popularity",
+      product_popularity && `Only ${Object.keys(product_popularity).length} product(s) wanted`,
+    ),
+  ];
+  const banner = byId("scenario");
+  const hadFocus = banner.contains(document.activeElement);
+  show(banner, ...chips);
+  if (hadFocus && !banner.contains(document.activeElement)) (banner.querySelector("button") ?? byId("start")).focus();
+}
+
 export function showStatus(status: Status): void {
+  const { run, seed, visits_per_minute: rate, paused_until, marketplace } = status;
   const running = status.status === "running";
   if (!running) showPill("Stopped");
   else if (!status.healthy) showPill("Unhealthy", "bad");
-  else if (status.paused_until) showPill("Paused", "warn");
+  else if (paused_until) showPill("Paused", "warn");
+  else if (rate === 0) showPill("Idle", "warn");
   else showPill("Running", "good");
 
-  const run = status.run ? `Run ${status.run} · seed ${status.seed}` : "No run yet";
-  show(byId("facts"), `${run} · ${status.marketplace}`);
+  const facts = [
+    rate !== null && `${count(rate)} visits a minute now`,
+    run ? `seed ${seed}` : "No run yet",
+    marketplace,
+  ];
+  show(byId("facts"), facts.filter(Boolean).join(" · "));
   show(byId("release"), `pricewars-consumer ${status.version} (${status.commit})`);
   show(byId("start"), running ? "Start a new run" : "Start");
   byId("stop").ariaDisabled = String(!running);
+  showScenario(status.scenario);
+
+  // A new run ends the pause, so without a run it is no news.
+  const warnings = status.warnings.filter((warning) => running || !paused_until || !warning.includes(paused_until));
+  if (rate === 0)
+    warnings.push(`The rate${status.scenario.rate_profile ? ", with its profile," : ""} is 0 now, so nobody comes.`);
   const problems: Notice[] = status.reason ? [["bad", status.reason]] : [];
-  notify("status", ...problems, ...status.warnings.map((warning): Notice => ["warn", warning]));
+  notify("status", ...problems, ...warnings.map((warning): Notice => ["warn", warning]));
 }

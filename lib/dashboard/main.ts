@@ -2,14 +2,21 @@ import type { Stats } from "../service/stats/report.js";
 import type { Status } from "../service/stats/status.js";
 import type { VisitsPage } from "../service/stats/visits-page.js";
 import type { VisitRecord } from "../state/record.js";
+import { act, mayStartRun, onPress, setRefresher } from "./actions.js";
 import { ApiError, api, forgetToken, hasToken, messageOf, setToken } from "./api.js";
-import { refreshDemand } from "./demand.js";
+import { showComparison } from "./compare.js";
+import { forgetDemand, showDemand } from "./demand.js";
 import { byId } from "./dom.js";
+import { offerSettings, showFieldWarnings, submitSettings } from "./form/settings-form.js";
 import { money } from "./format.js";
-import { notify, showPill, showStatus } from "./health.js";
-import { showHistory } from "./history.js";
+import { showPill, showStatus } from "./health.js";
+import { loadHistory } from "./history.js";
+import { lastMarket, merchantName, watchMarket } from "./market.js";
+import { announce, notify, recovered } from "./notices.js";
 import { showLatestVisits, showStats } from "./results.js";
-import { offerSettings, replaceSettings, submitSettings } from "./settings-form.js";
+import { loadRuns, pickedRun, shownRun } from "./runs.js";
+import { offerSettingsFiles } from "./settings-file.js";
+import { isOpen } from "./tabs.js";
 
 const POLL_MS = 2000;
 const LATEST_VISITS = 8;
@@ -17,12 +24,16 @@ const LATEST_VISITS = 8;
 const signIn = byId("sign-in");
 const tokenInput = byId<HTMLInputElement>("token");
 
+/** What each part of the page was last read for. */
 let shownVersion: number | undefined;
+let shownHistory: number | undefined;
+let shownRuns: string | undefined;
+let shownMarketplace: string | undefined;
 let refreshing = Promise.resolve();
 
 function setSignedIn(signedIn: boolean): void {
   signIn.hidden = signedIn;
-  for (const id of ["main", "controls", "facts"]) byId(id).hidden = !signedIn;
+  for (const id of ["main", "controls", "facts", "scenario"]) byId(id).hidden = !signedIn;
 }
 
 function askForToken(): void {
@@ -34,21 +45,41 @@ function askForToken(): void {
   tokenInput.select();
 }
 
+async function loadResults({ run: latest }: Status): Promise<void> {
+  const run = pickedRun();
+  const isUnknown = run !== undefined && !shownRun();
+  byId("run-results").hidden = isUnknown;
+  if (isUnknown) return notify("run", ["bad", `There is no run ${run}. Pick one from the list.`]);
+  const [stats, { visits }] = await Promise.all([
+    api<Stats>("GET", `/stats?run=${run ?? ""}`),
+    api<VisitsPage>("GET", `/visits?order=desc&limit=${LATEST_VISITS}&run=${run ?? ""}`),
+  ]);
+  notify("run");
+  showStats(stats, stats.run === latest ? lastMarket() : undefined);
+  showLatestVisits(visits);
+}
+
 async function load(): Promise<void> {
   const status = await api<Status>("GET", "/status");
+  recovered("consumer");
   setSignedIn(true);
   showStatus(status);
-  const [stats, { visits }] = await Promise.all([
-    api<Stats>("GET", "/stats"),
-    api<VisitsPage>("GET", `/visits?order=desc&limit=${LATEST_VISITS}`),
-  ]);
-  showStats(stats);
-  showLatestVisits(visits);
-  if (status.settings_version === shownVersion) return;
-  offerSettings(await api("GET", "/setting"));
-  showHistory(await api("GET", "/setting/history"), rollBack);
-  shownVersion = status.settings_version;
-  void refreshDemand();
+  // While shoppers keep away, so does the page.
+  if (!status.paused_until) await watchMarket(status.marketplace !== shownMarketplace);
+  shownMarketplace = status.marketplace;
+  if (shownRuns !== `${status.run} ${status.status}`) await loadRuns();
+  shownRuns = `${status.run} ${status.status}`;
+  if (status.settings_version !== shownVersion) {
+    offerSettings(await api("GET", "/setting"));
+    forgetDemand();
+    shownVersion = status.settings_version;
+  }
+  showFieldWarnings(status.field_warnings);
+  if (isOpen("results")) await loadResults(status);
+  if (isOpen("demand")) showDemand();
+  if (isOpen("compare")) await showComparison();
+  if (isOpen("settings") && status.settings_version !== shownHistory && (await loadHistory()))
+    shownHistory = status.settings_version;
 }
 
 /** One at a time, so that an older answer never replaces a newer one. */
@@ -61,32 +92,20 @@ function refresh(): Promise<void> {
   return refreshing;
 }
 
-/** The button is marked, not disabled, so that it keeps the keyboard's focus. */
-async function act(button: HTMLElement, action: () => Promise<unknown>): Promise<void> {
-  if (button.ariaDisabled === "true") return;
-  button.ariaDisabled = "true";
-  notify("action");
-  await action().catch((error) => notify("action", ["bad", messageOf(error)]));
-  button.ariaDisabled = "false";
-  await refresh();
-}
-
-function rollBack(button: HTMLElement, version: number): void {
-  void act(button, async () =>
-    replaceSettings(await api("POST", "/setting/rollback", { version }), `Rolled back to version ${version}.`),
-  );
-}
-
 async function visitNow(): Promise<void> {
-  const { outcome, merchant_id, price = 0, reason } = await api<VisitRecord>("POST", "/visit");
-  if (outcome === "bought") notify("action", ["good", `The visitor bought from ${merchant_id} at ${money(price)}.`]);
-  else notify("action", ["warn", `The visit ended as ${outcome}${reason ? `: ${reason}` : ""}.`]);
+  const { outcome, merchant_id = "", price = 0, reason } = await api<VisitRecord>("POST", "/visit");
+  if (outcome === "bought")
+    announce("good", `The visitor bought from ${merchantName(merchant_id)} at ${money(price)}.`);
+  else announce("warn", `The visit ended as ${outcome}${reason ? `: ${reason}` : ""}.`);
 }
 
-const actions = { start: () => submitSettings("POST"), stop: () => api("DELETE", "/setting"), visit: visitNow };
-for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", () => act(byId(id), action));
+setRefresher(refresh);
+offerSettingsFiles();
+onPress("start", async () => (await mayStartRun()) && submitSettings("POST"));
+onPress("stop", () => api("DELETE", "/setting"));
+onPress("visit", visitNow);
 
-byId("settings").addEventListener("submit", (event) => {
+byId("form").addEventListener("submit", (event) => {
   event.preventDefault();
   void act(byId("save"), () => submitSettings("PUT"));
 });

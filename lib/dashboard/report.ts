@@ -13,7 +13,7 @@ const x = { label: "Time", kind: "elapsed", values: trace.seconds } as const;
 document.title = `${title} · Price Wars simulation`;
 show(byId("title"), title);
 show(byId("summary"), summary);
-show(byId("traced"), `The charts show: ${traced}. In a long episode they show evenly spaced steps.`);
+show(byId("traced"), `The charts show ${traced}. In a long episode they show evenly spaced steps.`);
 show(
   byId("results"),
   table(
@@ -21,6 +21,7 @@ show(
     headings.map((heading, column) => ({
       title: heading,
       numeric: column > 0,
+      minor: column > 0 && column < headings.length - 1,
       cell: ({ row, merchant }) => (column > 0 ? row[column] : swatched(names[merchant] ?? "", seriesColor(merchant))),
     })),
     "",

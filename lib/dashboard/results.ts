@@ -1,52 +1,41 @@
+import type { MarketView } from "../service/preview/market.js";
 import type { Stats } from "../service/stats/report.js";
 import type { VisitRecord } from "../state/record.js";
-import { Chart } from "./chart.js";
-import { byId, element, show, table } from "./dom.js";
+import { byId, type Column, element, oneLine, show, table } from "./dom.js";
 import { count, money, percent, timeOfDay } from "./format.js";
+import { hasBooks, meetMerchants, merchantColor, merchantTag, productName } from "./market.js";
+import { drawPrices, drawVisits } from "./run-charts.js";
 
-const MAX_POINTS = 40;
-const MAX_MERCHANTS = 10;
+const MAX_ROWS = 200;
 
-const TONES: Record<string, string> = { bought: "good", declined: "", failed: "bad", unknown: "bad", missed: "bad" };
+const TONES: Record<string, string> = {
+  bought: "good",
+  declined: "muted",
+  failed: "bad",
+  unknown: "bad",
+  missed: "bad",
+};
 const toneOf = (outcome: string): string => TONES[outcome] ?? "warn";
 
-const chart = new Chart(
-  byId("visits-chart"),
-  "Planned and delivered visits, and purchases, a minute over the time of the run",
-);
-
-function drawSeries({ run, series, bucket_seconds }: Stats): void {
-  // The last bucket is not full, and would look like a drop.
-  const full = series.slice(0, -1);
-  const size = Math.max(1, Math.ceil(full.length / MAX_POINTS));
-  const groups = Array.from({ length: Math.floor(full.length / size) }, (_, i) => full.slice(i * size, (i + 1) * size));
-  if (groups.length < 2) {
-    chart.say(run ? "The chart appears after the first seconds of a run." : "No run yet. Press Start to begin one.");
-    return;
-  }
-  const perMinute = (key: "planned" | "delivered" | "bought"): number[] =>
-    groups.map((group) =>
-      Math.round((group.reduce((sum, point) => sum + point[key], 0) * 60) / (size * bucket_seconds)),
-    );
-  const times = groups.map((group) => Date.parse(group[0]?.at ?? "") / 1000);
-  chart.draw({ label: "Time", kind: "moment", values: times }, [
-    { label: "Planned", color: "--edge", area: true, format: count, values: perMinute("planned") },
-    { label: "Bought", color: "--good", format: count, values: perMinute("bought") },
-    { label: "Delivered", color: "--accent", format: count, values: perMinute("delivered") },
-  ]);
+interface Sold {
+  id: string;
+  units: number;
+  revenue: number;
+  profit?: number;
 }
 
-function labelledBar(label: string, share: number, tone: string): HTMLElement {
-  const bar = element("div", { className: `bar ${tone || "muted"}` });
-  bar.style.width = `${share * 100}%`;
+function withBar(label: HTMLElement | string, share: number, color: string): HTMLElement {
+  const bar = element("div", { className: "bar" });
+  Object.assign(bar.style, { width: `${Math.max(0, share || 0) * 100}%`, background: `var(${color})` });
   return element("div", {}, label, bar);
 }
 
-function showFigures({ due, outcomes, revenue, missed, lateness_ms }: Stats): void {
+function showFigures({ due, outcomes, revenue, missed, in_progress, lateness_ms }: Stats): void {
   const figures = {
     "Visits due": count(due),
     Purchases: count(outcomes.bought),
     Revenue: money(revenue),
+    "In progress": count(in_progress),
     Missed: count(missed),
     "Lateness, p99": lateness_ms.p99 === null ? "–" : `${count(lateness_ms.p99)} ms`,
   };
@@ -61,7 +50,7 @@ function showOutcomes({ outcomes, missed, due }: Stats): void {
   const view = table(
     rows,
     [
-      { title: "Outcome", cell: ([outcome, visits]) => labelledBar(outcome, visits / due, toneOf(outcome)) },
+      { title: "Outcome", cell: ([outcome, visits]) => withBar(outcome, visits / due, `--${toneOf(outcome)}`) },
       { title: "Visits", numeric: true, cell: ([, visits]) => count(visits) },
       { title: "Share", numeric: true, cell: ([, visits]) => percent(visits / due) },
     ],
@@ -70,41 +59,78 @@ function showOutcomes({ outcomes, missed, due }: Stats): void {
   show(byId("outcomes"), view);
 }
 
-function showMerchants({ by_merchant, revenue }: Stats): void {
-  const rows = Object.entries(by_merchant).filter(([, { sales }]) => sales > 0);
-  rows.sort(([, a], [, b]) => b.revenue - a.revenue);
-  const view = table(
-    rows.slice(0, MAX_MERCHANTS),
-    [
-      { title: "Merchant", cell: ([name, sums]) => labelledBar(name, sums.revenue / revenue || 0, "accent") },
-      { title: "Units", numeric: true, cell: ([, sums]) => count(sums.units) },
-      { title: "Revenue", numeric: true, cell: ([, sums]) => money(sums.revenue) },
-    ],
-    "No sales yet.",
-  );
-  const more = rows.length - MAX_MERCHANTS;
-  show(byId("merchants"), view, more > 0 ? element("p", { className: "muted" }, `and ${more} more`) : "");
+/** By profit if the rows have one, else by revenue. */
+function showRanking(
+  container: string,
+  title: string,
+  rows: Sold[],
+  label: (id: string) => HTMLElement,
+  color = (_id: string): string => "--accent",
+): void {
+  const scoreOf = ({ profit, revenue }: Sold): number => profit ?? revenue;
+  const ranked = rows.toSorted((a, b) => scoreOf(b) - scoreOf(a));
+  const best = Math.max(0, ...ranked.slice(0, 1).map(scoreOf));
+  const hasProfit = rows.some(({ profit }) => profit !== undefined);
+  const profit: Column<Sold> = { title: "Profit", numeric: true, cell: ({ profit = 0 }) => money(profit) };
+  const columns: Column<Sold>[] = [
+    { title, cell: (row) => withBar(label(row.id), scoreOf(row) / best, color(row.id)) },
+    { title: "Units", numeric: true, minor: hasProfit, cell: ({ units }) => count(units) },
+    { title: "Revenue", numeric: true, cell: ({ revenue }) => money(revenue) },
+    ...(hasProfit ? [profit] : []),
+  ];
+  const more = rows.length > MAX_ROWS ? element("p", { className: "muted" }, `and ${rows.length - MAX_ROWS} more`) : "";
+  show(byId(container), table(ranked.slice(0, MAX_ROWS), columns, "No sales yet."), more);
 }
 
-export function showStats(stats: Stats): void {
+const soldOf = (groups: Stats["by_merchant"]): Sold[] => Object.entries(groups).map(([id, sums]) => ({ id, ...sums }));
+
+/** `market` is given while the run is the latest, since its books are of the present. */
+export function showStats(stats: Stats, market?: MarketView): void {
+  meetMerchants(
+    [...Object.keys(stats.by_merchant), ...stats.prices.lines.map(({ merchant_id }) => merchant_id)],
+    stats.merchant_names,
+  );
   showFigures(stats);
-  drawSeries(stats);
+  drawVisits(stats);
+  drawPrices(stats);
   showOutcomes(stats);
-  showMerchants(stats);
+  const books =
+    hasBooks(market) &&
+    market.merchants.map(({ merchant_id, units = 0, revenue = 0, profit }) => ({
+      id: String(merchant_id),
+      units,
+      revenue,
+      profit,
+    }));
+  showRanking("merchants", "Merchant", books || soldOf(stats.by_merchant), merchantTag, merchantColor);
+  show(
+    byId("merchants-note"),
+    books ? "By profit, from the marketplace's books, which span all its runs." : "By revenue in this run.",
+  );
+  showRanking("products", "Product", soldOf(stats.by_product), (id) => oneLine(productName(id)));
+  showRanking("segments", "Segment", soldOf(stats.by_segment), oneLine);
+}
+
+function outcomeOf({ outcome, reason }: VisitRecord): HTMLElement {
+  return element("span", { className: toneOf(outcome), title: reason ?? "" }, outcome);
 }
 
 export function showLatestVisits(visits: VisitRecord[]): void {
   const view = table(
     visits,
     [
-      { title: "Visit", numeric: true, cell: ({ index }) => String(index) },
+      { title: "Visit", numeric: true, minor: true, cell: ({ index }) => String(index) },
       { title: "Time", cell: ({ started_at }) => timeOfDay(started_at) },
-      { title: "Outcome", cell: ({ outcome }) => element("span", { className: toneOf(outcome) }, outcome) },
-      { title: "Behavior", cell: ({ behavior }) => behavior },
-      { title: "Merchant", cell: ({ merchant_id = "" }) => String(merchant_id) },
-      { title: "Product", cell: ({ product_id = "" }) => String(product_id) },
+      { title: "Outcome", cell: outcomeOf },
+      { title: "Segment", minor: true, cell: ({ behavior, segment = behavior }) => oneLine(segment) },
+      { title: "Merchant", cell: ({ merchant_id }) => merchant_id !== undefined && merchantTag(merchant_id) },
+      {
+        title: "Product",
+        minor: true,
+        cell: ({ product_id }) => product_id !== undefined && oneLine(productName(product_id)),
+      },
       { title: "Price", numeric: true, cell: ({ price }) => price !== undefined && money(price) },
-      { title: "Reason", cell: ({ reason }) => element("span", { className: "muted" }, reason) },
+      { title: "Reason", minor: true, cell: ({ reason }) => element("span", { className: "muted" }, reason) },
     ],
     "No visits yet.",
   );

@@ -68,7 +68,7 @@ export class Replay {
       "unless an offer has a field of that name or the behavior's attributes setting gives one for its merchant";
     return [
       ...(held.length > 0 ? [heldWarning] : []),
-      ...new Set(fits.flatMap((terms) => utilityWarnings(this.model(terms)))),
+      ...new Set(fits.flatMap((terms) => utilityWarnings(this.model(terms)).map(({ message }) => message))),
     ];
   }
 

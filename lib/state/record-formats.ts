@@ -1,7 +1,6 @@
 import Papa from "papaparse";
 import { FORMULA_START } from "../base/text/formula.js";
-import type { MerchantNames } from "./record.js";
-import { type VisitRecord, visitRecordSchema } from "./record.js";
+import type { MerchantNames, VisitRecord } from "./record.js";
 
 export interface Format {
   header: string;
@@ -13,7 +12,25 @@ export interface Format {
 export const toCsv = (rows: unknown[][]): string =>
   rows.length === 0 ? "" : `${Papa.unparse(rows, { newline: "\n", escapeFormulae: FORMULA_START })}\n`;
 
-const RECORD_COLUMNS = visitRecordSchema.omit({ offers: true, offers_omitted: true }).keyof().options;
+/** Users read these by position, so new ones go last. */
+const RECORD_COLUMNS = [
+  "run",
+  "index",
+  "scheduled_at",
+  "started_at",
+  "settings_version",
+  "behavior",
+  "outcome",
+  "offer_id",
+  "merchant_id",
+  "product_id",
+  "price",
+  "quality",
+  "amount",
+  "reason",
+  "warning",
+  "segment",
+] as const;
 const OFFER_COLUMNS = ["offer_id", "uid", "product_id", "quality", "merchant_id", "amount", "price"] as const;
 
 function recordRow(visit: VisitRecord, names: MerchantNames): unknown[] {

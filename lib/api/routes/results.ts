@@ -37,6 +37,8 @@ const runsSchema = z.object({
   next: z.string().nullable(),
 });
 
+export type RunList = z.infer<typeof runsSchema>;
+
 async function findRun({ runs }: Context, state: ControlState, id: string | undefined): Promise<StoredRun | undefined> {
   if (id === undefined) return state.run;
   const run = await runs.find(id, state);

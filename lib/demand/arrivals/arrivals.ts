@@ -118,3 +118,9 @@ export function* arrivals(settings: Settings, seed: number): Generator<Arrival> 
     yield { index, offsetMs };
   }
 }
+
+/** The visits a minute, `offsetMs` into a run. */
+export function rateAt(pattern: ArrivalPattern, offsetMs: number): number {
+  const rate = (60_000 / meanGap(pattern)) * loadClock(pattern.rate_profile).factorAt(offsetMs);
+  return Number(rate.toPrecision(6));
+}

@@ -11,6 +11,7 @@ export interface RateProfile {
  */
 export interface LoadClock {
   startsIdle: boolean;
+  factorAt(offset: number): number;
   loadAt(offset: number): number;
   /** When the load passes `load`: Infinity if it never does. */
   offsetAt(load: number): number;
@@ -23,7 +24,12 @@ interface Piece {
   slope: number;
 }
 
-const STEADY: LoadClock = { startsIdle: false, loadAt: (offset) => offset, offsetAt: (load) => load };
+const STEADY: LoadClock = {
+  startsIdle: false,
+  factorAt: () => 1,
+  loadAt: (offset) => offset,
+  offsetAt: (load) => load,
+};
 
 function toPieces(points: RateProfile["points"]): Piece[] {
   // The first factor also holds before the first point, and the last one after the last.
@@ -50,6 +56,11 @@ export function loadClock(profile: RateProfile | null): LoadClock {
 
   return {
     startsIdle: pieceAt(offsets, 0).factor === 0,
+    factorAt(offset) {
+      const within = repeats ? offset % cycle.offset : offset;
+      const piece = pieceAt(offsets, within);
+      return piece.factor + piece.slope * (within - piece.offset);
+    },
     loadAt(offset) {
       const cycles = repeats ? Math.floor(offset / cycle.offset) : 0;
       const within = offset - cycles * cycle.offset;

@@ -21,7 +21,7 @@ interface Rules<Settings> {
   /** Called once for a version of the settings, so whatever follows from them alone can be worked out here. */
   picker(settings: Settings): Picker;
   needsProducer?(settings: Settings): boolean;
-  warnings?(settings: Settings): string[];
+  warnings?(settings: Settings): FieldError[];
 }
 
 interface Identity {

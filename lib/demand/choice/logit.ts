@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { FieldError } from "../../base/errors.js";
 import { dictionary, LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.js";
 import { suggest } from "../../base/text/nearest.js";
 import { printable } from "../../base/text/redact.js";
@@ -79,13 +80,20 @@ export function softmax(values: Float64Array, outsideOption: boolean): Float64Ar
   return values;
 }
 
-export function utilityWarnings(model: UtilityModel): string[] {
-  const { coefficients, scaling } = model;
-  const unknown = [...new Set([...Object.keys(coefficients), ...Object.keys(scaling)])]
-    .filter((name) => name !== "intercept" && !featureOf(name, model))
-    .map((name) => `"${printable(name, 100)}" is not a feature and is ignored${suggest(name, featureNames)}`);
+export function utilityWarnings(model: UtilityModel): FieldError[] {
+  const unknown = (["coefficients", "scaling"] as const).flatMap((table) =>
+    Object.keys(model[table])
+      .filter((name) => name !== "intercept" && !featureOf(name, model))
+      .map((name) => ({
+        path: `${table}.${name}`,
+        message: `"${printable(name, 100)}" is not a feature and is ignored${suggest(name, featureNames)}`,
+      })),
+  );
   const favouringDear = ["price", "own_price", "price_rank"]
-    .filter((name) => (coefficients[name] ?? 0) > 0)
-    .map((name) => `the coefficient on ${name} is positive, which in a logit favours dearer offers`);
+    .filter((name) => (model.coefficients[name] ?? 0) > 0)
+    .map((name) => ({
+      path: `coefficients.${name}`,
+      message: `the coefficient on ${name} is positive, which in a logit favours dearer offers`,
+    }));
   return [...unknown, ...favouringDear];
 }

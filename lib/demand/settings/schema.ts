@@ -5,11 +5,7 @@ import { isRecord } from "../../base/json.js";
 import { suggest } from "../../base/text/nearest.js";
 import type { BehaviorSettings } from "../choice/behavior.js";
 import { behaviors } from "../choice/behaviors.js";
-
-const MAX_VISITS_PER_MINUTE = 60_000;
-export const MAX_PAUSE_SECONDS = 86_400;
-export const MAX_RECORDED_OFFERS = 200;
-const MAX_MINUTES = 5_256_000;
+import { MAX_MINUTES, MAX_PAUSE_SECONDS, MAX_RECORDED_OFFERS, MAX_VISITS_PER_MINUTE } from "./limits.js";
 
 export interface BehaviorEntry {
   name: string;

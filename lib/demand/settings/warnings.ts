@@ -1,3 +1,4 @@
+import type { FieldError } from "../../base/errors.js";
 import { isRecord } from "../../base/json.js";
 import { suggest } from "../../base/text/nearest.js";
 import { printable } from "../../base/text/redact.js";
@@ -28,16 +29,24 @@ export function unknownKeyWarnings(given: unknown, parsed: unknown): string[] {
   return warnings;
 }
 
-/** What is valid, but probably not meant. */
-export function settingsWarnings(settings: Settings): string[] {
-  const warnings = settings.behaviors
-    .filter(({ amount }) => amount > 0)
-    .flatMap(({ name, settings }) =>
-      (behaviorNamed(name).warnings?.(settings) ?? []).map((text) => `${name}: ${text}`),
-    );
+/** What is valid, but probably not meant, with the path of the field that it is about. */
+export function fieldWarnings(settings: Settings): FieldError[] {
+  const warnings = settings.behaviors.flatMap(({ name, amount, settings }, i) =>
+    ((amount > 0 && behaviorNamed(name).warnings?.(settings)) || []).map(({ path, message }) => ({
+      path: `behaviors.${i}.settings.${path}`,
+      message: `${name}: ${message}`,
+    })),
+  );
   const popularity = Object.values(settings.product_popularity);
   if (popularity.length > 0 && popularity.every((weight) => weight === 0)) {
-    warnings.push("every weight in product_popularity is 0, so nobody buys");
+    warnings.push({ path: "product_popularity", message: "every weight in product_popularity is 0, so nobody buys" });
   }
-  return [...new Set(warnings)].slice(0, MAX_WARNINGS);
+  if (settings.rate_profile?.points.every(({ factor }) => factor === 0)) {
+    warnings.push({ path: "rate_profile", message: "every factor in rate_profile is 0, so nobody comes" });
+  }
+  return warnings.slice(0, MAX_WARNINGS);
 }
+
+export const settingsWarnings = (settings: Settings): string[] => [
+  ...new Set(fieldWarnings(settings).map(({ message }) => message)),
+];

@@ -1,7 +1,8 @@
 import * as z from "zod";
 import { isoTime } from "../../base/clock.js";
+import { rateAt } from "../../demand/arrivals/arrivals.js";
 import { runShapeOf, runShapeSchema } from "../../demand/settings/run-shape.js";
-import { settingsWarnings } from "../../demand/settings/warnings.js";
+import { fieldWarnings, settingsWarnings } from "../../demand/settings/warnings.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";
 import { activePause, settingsVersion } from "../../state/control.js";
 import { isFailure, timeSchema, type VisitRecord, visitRecordSchema } from "../../state/record.js";
@@ -23,6 +24,7 @@ export const statusSchema = z.object({
   healthy: z.boolean().describe("False when due visits are not happening, keep failing, or bring no demand."),
   reason: z.string().nullable().describe("Why it is not healthy."),
   behind: z.boolean(),
+  visits_per_minute: z.number().nullable().describe("The rate of this moment, with its profile. Null without a run."),
   run: z.string().nullable().describe("The latest run, also after its end."),
   seed: z.int().nullable(),
   started_at: timeSchema.nullable(),
@@ -33,6 +35,9 @@ export const statusSchema = z.object({
   last_visit: visitRecordSchema.nullable(),
   last_error: z.object({ at: timeSchema, run: z.string(), index: z.int(), message: z.string() }).nullable(),
   warnings: z.array(z.string()),
+  field_warnings: z
+    .array(z.object({ path: z.string(), message: z.string() }))
+    .describe("Those of the warnings that are about one setting, with its path."),
   ...releaseSchema.shape,
 });
 
@@ -61,6 +66,7 @@ export async function reportStatus(context: Context, view: SettingsView, release
   const warnings = [...view.warnings, ...(results?.warnings ?? []), ...settingsWarnings(settings)];
   const reluctance = results && whyNobodyBuys(results);
   if (reluctance) warnings.push(reluctance);
+  const blamed = Object.keys(settings).find((key) => reluctance?.includes(key));
   if (warned?.warning && now - Date.parse(warned.started_at) < WARNING_SHOWN_MS) warnings.push(warned.warning);
   if (pause) warnings.push(`visitors keep away until ${isoTime(pause.until)}: ${pause.reason}`);
   return {
@@ -68,6 +74,7 @@ export async function reportStatus(context: Context, view: SettingsView, release
     healthy: reason === null,
     reason,
     behind: behind !== undefined,
+    visits_per_minute: run && isRunning(run, now) ? rateAt(settings, Math.max(0, now - run.startedAt)) : null,
     run: run?.id ?? null,
     seed: run?.seed ?? null,
     started_at: run ? isoTime(run.startedAt) : null,
@@ -80,6 +87,10 @@ export async function reportStatus(context: Context, view: SettingsView, release
       ? { at: failure.started_at, run: failure.run, index: failure.index, message: failure.reason ?? failure.outcome }
       : null,
     warnings,
+    field_warnings: [
+      ...fieldWarnings(settings),
+      ...(reluctance && blamed ? [{ path: blamed, message: reluctance }] : []),
+    ],
     ...release,
   };
 }

@@ -1,6 +1,6 @@
 import { describeError } from "../../base/errors.js";
 import { VISIT_VIEW_MS } from "../../base/timings.js";
-import { MAX_PAUSE_SECONDS } from "../../demand/settings/schema.js";
+import { MAX_PAUSE_SECONDS } from "../../demand/settings/limits.js";
 import type { ControlState } from "../../state/control.js";
 import type { Context } from "../context.js";
 

@@ -13,7 +13,8 @@ import {
 } from "../../base/timings.js";
 import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import { inStock, listedOfferSchema, type Offer } from "../../demand/choice/offer.js";
-import { MAX_RECORDED_OFFERS, type Settings } from "../../demand/settings/schema.js";
+import { MAX_RECORDED_OFFERS } from "../../demand/settings/limits.js";
+import type { Settings } from "../../demand/settings/schema.js";
 import { Choices, type Decision, drawShopper, needsProducer, type Shopper } from "../../demand/shoppers/shopper.js";
 import { buy } from "../../marketplace/client.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { type BuildOptions, build } from "esbuild";
 import type { Page } from "../../api/app.js";
 import type { Release } from "../../service/stats/status.js";
+import { formHints } from "./form-hints.js";
 import { leaveOutUnused } from "./leave-out-unused.js";
 
 /** Self-contained, and small: the SDK's ES modules can be shaken, its CommonJS ones cannot. */
@@ -21,7 +22,8 @@ export const LAMBDA_OPTIONS: BuildOptions = {
 async function bundlePage(root: string, template: string, entry: string): Promise<Page> {
   const inline = async (file: string): Promise<string> => {
     const options = { bundle: true, minify: true, write: false, target: "es2022" } as const;
-    const { outputFiles } = await build({ ...options, entryPoints: [join(root, "lib/dashboard", file)] });
+    const define = { EMBEDDED_HINTS: JSON.stringify(formHints()) };
+    const { outputFiles } = await build({ ...options, define, entryPoints: [join(root, "lib/dashboard", file)] });
     return outputFiles.map(({ text }) => text).join("");
   };
   const [script, style] = await Promise.all([inline(entry), inline("style.css")]);

@@ -5,7 +5,7 @@ import { behaviors } from "../../../lib/demand/choice/behaviors.js";
 import { findFeature } from "../../../lib/demand/choice/features.js";
 import { rank } from "../../../lib/demand/choice/ranks.js";
 import { parseSettings } from "../../../lib/demand/settings/parse.js";
-import { segmentNames } from "../../../lib/demand/shoppers/mix.js";
+import { segmentNames } from "../../../lib/demand/settings/segment-names.js";
 import { drawShopper, exactDemand } from "../../../lib/demand/shoppers/shopper.js";
 import { decide, fixture, offer, offersAt, onlyBehavior } from "../../support/factories.js";
 

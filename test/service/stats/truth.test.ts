@@ -214,3 +214,17 @@ describe("who is who", () => {
     expect(Math.abs(lines[1].prices.indexOf(15) * bucket_seconds - 100)).toBeLessThanOrEqual(10);
   });
 });
+
+it("the status gives the rate of the moment, and names the field that a warning is about", async () => {
+  const world = new World();
+  const points = [0, 0, 2].map((factor, minute) => ({ minute, factor }));
+  const behaviors = [{ name: "cheap" }, { name: "multinomial_logit", settings: { coefficients: { price: 1 } } }];
+  expect((await world.get("/status")).visits_per_minute).toBeNull();
+  await world.start({ rate_profile: { points, repeat: true }, product_popularity: { 9: 1 }, behaviors });
+  expect((await world.get("/status")).visits_per_minute).toBe(0);
+  await world.pass(210);
+  expect(await world.get("/status")).toMatchObject({
+    visits_per_minute: expect.closeTo(100, -0.5),
+    field_warnings: [{ path: "behaviors.1.settings.coefficients.price" }, { path: "product_popularity" }],
+  });
+});

@@ -1,7 +1,7 @@
-import { MAX_RECORDED_OFFERS } from "../demand/settings/schema.js";
-import type { VisitsPage } from "../service/stats/visits-page.js";
-import type { MerchantNames } from "../state/record.js";
-import type { Format } from "../state/record-formats.js";
+import { MAX_RECORDED_OFFERS } from "../../demand/settings/limits.js";
+import type { MerchantNames } from "../../state/record.js";
+import type { Format } from "../../state/record-formats.js";
+import type { VisitsPage } from "./visits-page.js";
 
 export interface ExportCounts {
   read: number;

@@ -1,10 +1,10 @@
 import Papa from "papaparse";
 import { expect, it } from "vitest";
-import { unescapeFormula } from "../../lib/base/text/formula.js";
-import { exportRun } from "../../lib/cli/export-run.js";
-import { FORMATS } from "../../lib/state/record-formats.js";
-import { offer } from "../support/factories.js";
-import { World } from "../support/world.js";
+import { unescapeFormula } from "../../../lib/base/text/formula.js";
+import { exportRun } from "../../../lib/service/stats/export-run.js";
+import { FORMATS } from "../../../lib/state/record-formats.js";
+import { offer } from "../../support/factories.js";
+import { World } from "../../support/world.js";
 
 const MERCHANTS = ["+abc/=", "=1+1\nx", "@a", "-a", "'+a", 'plain, "quoted"'];
 

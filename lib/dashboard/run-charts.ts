@@ -1,0 +1,82 @@
+import type { Stats } from "../service/stats/report.js";
+import { Chart } from "./chart.js";
+import { byId, setOptions } from "./dom.js";
+import { count, money } from "./format.js";
+import { merchantColor, merchantName, productName } from "./market.js";
+
+const MAX_POINTS = 40;
+
+const visitsChart = new Chart(
+  byId("visits-chart"),
+  "Planned, delivered, failed and buying visits a minute, over the time of the run",
+);
+const pricesChart = new Chart(
+  byId("prices-chart"),
+  "Each merchant's lowest price for the chosen product, over the time of the run",
+);
+const product = byId<HTMLSelectElement>("product");
+
+const tooEarly = ({ run }: Stats): string =>
+  run ? "The chart appears after the first seconds of a run." : "No run yet. Press Start to begin one.";
+
+export function drawVisits(stats: Stats): void {
+  const { series, bucket_seconds } = stats;
+  // The last bucket is not full, and would look like a drop.
+  const full = series.slice(0, -1);
+  const size = Math.max(1, Math.ceil(full.length / MAX_POINTS));
+  const groups = Array.from({ length: Math.floor(full.length / size) }, (_, i) => full.slice(i * size, (i + 1) * size));
+  if (groups.length < 2) {
+    visitsChart.say(tooEarly(stats));
+    return;
+  }
+  const perMinute = (visits: (point: Stats["series"][number]) => number): number[] =>
+    groups.map((group) =>
+      Math.round((group.reduce((sum, point) => sum + visits(point), 0) * 60) / (size * bucket_seconds)),
+    );
+  const times = groups.map((group) => Date.parse(group[0]?.at ?? "") / 1000);
+  visitsChart.draw({ label: "Time", kind: "moment", values: times }, [
+    { label: "Planned", color: "--edge", area: true, format: count, values: perMinute(({ planned }) => planned) },
+    { label: "Failed", color: "--bad", format: count, values: perMinute(({ failed }) => failed) },
+    {
+      label: "Delivered",
+      color: "--accent",
+      format: count,
+      values: perMinute(({ delivered, failed }) => delivered - failed),
+    },
+    { label: "Bought", color: "--good", format: count, values: perMinute(({ bought }) => bought) },
+  ]);
+}
+
+export function drawPrices(stats: Stats): void {
+  const { bucket_seconds, lines } = stats.prices;
+  const products = [...new Set(lines.map(({ product_id }) => product_id))];
+  setOptions(
+    product,
+    products.map((id) => [id, productName(id)]),
+  );
+  product.hidden = products.length === 0;
+  product.onchange = () => drawPrices(stats);
+  // A bucket in which no price at all was noted is no gap in any line.
+  const length = Math.max(0, ...lines.map(({ prices }) => prices.length));
+  const buckets = Array.from({ length }, (_, i) => i).filter((i) =>
+    lines.some(({ prices }) => typeof prices[i] === "number"),
+  );
+  if (buckets.length < 2) {
+    pricesChart.say(stats.series.length > 10 ? "No prices were noted in this run." : tooEarly(stats));
+    return;
+  }
+  const start = Date.parse(stats.series[0]?.at ?? "") / 1000;
+  pricesChart.draw(
+    { label: "Time", kind: "moment", values: buckets.map((i) => start + i * bucket_seconds) },
+    lines
+      .filter(({ product_id }) => product_id === product.value)
+      .map(({ merchant_id, prices }) => ({
+        label: merchantName(merchant_id),
+        color: merchantColor(merchant_id),
+        stepped: true,
+        format: money,
+        values: buckets.map((i) => prices[i] ?? null),
+      })),
+    { fromZero: false },
+  );
+}

@@ -1,0 +1,4 @@
+export const MAX_VISITS_PER_MINUTE = 60_000;
+export const MAX_PAUSE_SECONDS = 86_400;
+export const MAX_RECORDED_OFFERS = 200;
+export const MAX_MINUTES = 5_256_000;
