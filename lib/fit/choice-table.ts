@@ -63,7 +63,7 @@ function droppedWarnings({ firstGap, count, lines }: Rows, dropped: number, grou
   return warnings;
 }
 
-async function sampleOf(table: Table, request: FitRequest & { outcome: string }, remarks: Remarks): Promise<Sample> {
+function sampleOf(table: Table, request: FitRequest & { outcome: string }, remarks: Remarks): Sample {
   const { header } = table;
   const labelsOf = (name?: string): Labels | undefined => (name === undefined ? undefined : table.labels(name));
   const outcome = table.numbers(request.outcome);
@@ -79,7 +79,7 @@ async function sampleOf(table: Table, request: FitRequest & { outcome: string },
   if (!request.features) remarks.notes.push(`Features, from the columns: ${names.join(", ") || "none"}.`);
   const selection = selectFeatures(table, names, firstPart !== undefined);
 
-  const read = await table.read(request.decimal, remarks.warnings, skips);
+  const read = table.read(request.decimal, remarks.warnings, skips);
   remarks.warnings.push(...outcomeWarnings(header, outcome));
   const group = firstPart && otherParts.reduce((all, part) => combineLabels(all, part, read.count), firstPart);
   const groups = formGroups(read, { outcome, group, weight });

@@ -9,7 +9,6 @@ import type { BehaviorEntry } from "../demand/settings/schema.js";
 import { INTERCEPT } from "./model/design.js";
 import type { EstimatedTerm } from "./model/estimate.js";
 import type { Groups, Sample, Term } from "./sample.js";
-import { sizeOf, weightedSum } from "./sample.js";
 import { quoted } from "./table/cells.js";
 
 // Turns estimates into behaviors that visits can use.
@@ -17,15 +16,17 @@ import { quoted } from "./table/cells.js";
 /** Every offer has these, so an attribute of that name is never held at its mean. */
 const OFFER_FIELDS: readonly string[] = listedOfferSchema.keyof().options;
 
-function meanOf({ values }: Term, groups: Groups): number {
-  const { rows, starts } = groups;
-  const rowCount = weightedSum(groups, (g) => sizeOf(groups, g));
-  return weightedSum(groups, (g) => {
-    let part = 0;
-    for (let at = starts[g] as number; at < (starts[g + 1] as number); at++)
-      part += values[rows[at] as number] as number;
-    return part / rowCount;
-  });
+function meanOf({ values }: Term, { rows, starts, weights }: Groups): number {
+  let total = 0;
+  let count = 0;
+  for (let g = 0; g + 1 < starts.length; g++) {
+    const weight = weights?.[g] ?? 1;
+    for (let at = starts[g] as number; at < (starts[g + 1] as number); at++) {
+      total += weight * (values[rows[at] as number] as number);
+      count += weight;
+    }
+  }
+  return total / count;
 }
 
 export class Replay {

@@ -101,7 +101,7 @@ async function readMarket(path: string, request: FitRequest, remarks: Remarks): 
   const constants = request.constants === undefined ? undefined : table.labels(request.constants);
   const names = request.features ?? DEFAULT_FEATURES.filter((name) => name === "price" || header.has(name));
   const selection = selectFeatures(table, names, true);
-  const read = await table.read(request.decimal, remarks.warnings);
+  const read = table.read(request.decimal, remarks.warnings);
   if (read.firstGap) {
     const { line, column } = read.firstGap;
     remarks.warnings.push(

@@ -30,17 +30,17 @@ function report(counts: SaleCounts, { notes, warnings }: Remarks): void {
   else notes.push(`${joined}.`);
 }
 
-export async function joinSales(
+export function joinSales(
   table: Table,
   snapshots: Snapshots,
   decimal: FitRequest["decimal"],
   remarks: Remarks,
-): Promise<JoinedSales> {
+): JoinedSales {
   const { header } = table;
   const [times, offer] = [table.times("timestamp"), table.labels("offer_id")];
   const [product, merchant] = ["product_id", "merchant_id"].map((name) => header.has(name) && table.labels(name));
   const code = header.has("http_code") ? table.numbers("http_code") : undefined;
-  const read = await table.read(decimal, remarks.warnings);
+  const read = table.read(decimal, remarks.warnings);
 
   const counts: SaleCounts = { joined: 0, failed: 0, before_any_snapshot: 0, not_in_snapshot: 0, incomplete: 0 };
   const bySnapshot: JoinedSales["bySnapshot"] = new Map();

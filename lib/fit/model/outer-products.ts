@@ -34,13 +34,18 @@ export class OuterProducts {
 
   private flush(): void {
     const { size, sums, plain, weighted, held } = this;
+    for (let j = 0; held < BLOCK && j < size; j++) weighted.fill(0, j * BLOCK + held, (j + 1) * BLOCK);
     for (let a = 0; a < size; a++) {
       for (let b = 0; b <= a; b++) {
-        let sum = 0;
-        for (let left = a * BLOCK, right = b * BLOCK, end = left + held; left < end; left++, right++) {
-          sum += (weighted[left] as number) * (plain[right] as number);
+        // Four sums, since each addition to one must wait for the last.
+        let [first, second, third, fourth] = [0, 0, 0, 0];
+        for (let left = a * BLOCK, right = b * BLOCK, end = left + BLOCK; left < end; left += 4, right += 4) {
+          first += (weighted[left] as number) * (plain[right] as number);
+          second += (weighted[left + 1] as number) * (plain[right + 1] as number);
+          third += (weighted[left + 2] as number) * (plain[right + 2] as number);
+          fourth += (weighted[left + 3] as number) * (plain[right + 3] as number);
         }
-        sums[a * size + b] = sums[b * size + a] = (sums[a * size + b] as number) + sum;
+        sums[a * size + b] = sums[b * size + a] = (sums[a * size + b] as number) + (first + second + third + fourth);
       }
     }
     this.held = 0;

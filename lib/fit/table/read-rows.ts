@@ -25,16 +25,12 @@ export interface Rows {
 /** Whether a row is to be read as if it were not there. */
 export type RowFilter = (row: number, cells: Splitter, line: number) => boolean;
 
-async function forEachRow(
-  file: TextFile,
-  header: Header,
-  take: (cells: Splitter, line: number) => void,
-): Promise<void> {
+function forEachRow(file: TextFile, header: Header, take: (cells: Splitter, line: number) => void): void {
   const cells = new Splitter(header.delimiter);
   const unbalanced = (): Error => new InvalidInputError(`line ${line}: a quotation mark is misplaced or never closed`);
   let line = 1;
   let rest: Buffer = Buffer.alloc(0);
-  for await (const piece of file.pieces()) {
+  for (const piece of file.pieces()) {
     const bytes = rest.length > 0 ? Buffer.concat([rest, piece]) : piece;
     let at = 0;
     for (; line <= header.line && at < bytes.length; line++) at = bytes.indexOf(LINE_FEED, at) + 1;
@@ -46,7 +42,7 @@ async function forEachRow(
       line += cells.lines;
       at = next;
     }
-    rest = bytes.subarray(at);
+    rest = Buffer.from(bytes.subarray(at));
     if (rest.length > MAX_LINE_BYTES) throw unbalanced();
   }
   if (rest.length > 0) throw unbalanced();
@@ -62,11 +58,11 @@ function isBlankFrom(cells: Splitter, first: number): boolean {
 }
 
 /** Reads the rows below the header into `columns`. */
-export async function readRows(file: TextFile, header: Header, columns: Column[], skips?: RowFilter): Promise<Rows> {
+export function readRows(file: TextFile, header: Header, columns: Column[], skips?: RowFilter): Rows {
   const rows: Rows = { count: 0, lines: new Int32Array(file.lineCount), incomplete: new Uint8Array(file.lineCount) };
   const width = header.names.length;
   let skipped = 0;
-  await forEachRow(file, header, (cells, line) => {
+  forEachRow(file, header, (cells, line) => {
     if (isBlankFrom(cells, 0)) return;
     // With a cell too few or too many, any of the others may stand in the wrong column.
     if (cells.count !== header.cellCount && (cells.count < width || !isBlankFrom(cells, width))) {

@@ -48,9 +48,9 @@ export class Table {
   }
 
   /** Adds to `warnings` what may have been misread. */
-  async read(decimal: DecimalMark | undefined, warnings: string[], skips?: RowFilter): Promise<Rows> {
+  read(decimal: DecimalMark | undefined, warnings: string[], skips?: RowFilter): Rows {
     const columns = [...this.columns.values()];
-    const rows = await readRows(this.file, this.header, columns, skips);
+    const rows = readRows(this.file, this.header, columns, skips);
     const numbers = columns.filter((column) => column instanceof NumberColumn);
     warnings.push(
       ...settleDecimalMarks(numbers, this.header.delimiter, decimal),
