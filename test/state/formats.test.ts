@@ -2,9 +2,9 @@ import { expect, it } from "vitest";
 import { fixture } from "../support/factories.js";
 import { SETTINGS_PARAMETER, World } from "../support/world.js";
 
-// The fixture is what users have on disk and on AWS. It is never regenerated; a new format gets a new one.
-it("settings, runs and records stored in format 1 open whole", async () => {
-  const { time, parameters, items, answers } = fixture("stored-format-1.json");
+// The fixtures are what users have on disk and on AWS. They are never regenerated; a new format gets a new one.
+it.each([1, 2])("settings, runs and records stored in format %i open whole", async (format) => {
+  const { time, parameters, items, answers } = fixture(`stored-format-${format}.json`);
   const world = new World();
   for (const value of parameters) world.parameters.put(SETTINGS_PARAMETER, value);
   for (const item of items)
