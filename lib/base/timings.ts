@@ -1,4 +1,4 @@
-// The timings that depend on each other, in milliseconds. `test/timings.test.ts` holds the inequalities that the
+// The timings that depend on each other, in milliseconds. `test/base/timings.test.ts` holds the inequalities that the
 // guarantees need, also against `serverless.yml`.
 
 // ── Stopping: no buy starts more than STOP_PROMISE_MS after the stop is answered.

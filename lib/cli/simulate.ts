@@ -104,7 +104,7 @@ export const command = defineCommand({
     if (output !== undefined && recorder?.traced) {
       const { episode, trace } = recorder.traced;
       const names = scenario.merchants.map(({ name }) => name);
-      const traced = `Episode ${episode.number}, with seed ${episode.seed}`;
+      const traced = `the last episode, with seed ${episode.seed}`;
       const report = { title: basename(path ?? "The demo's market"), summary, cells, names, traced, trace };
       writeFileSync(join(output, "report.html"), reportPage(EMBEDDED_REPORT, report));
       lines.push("", `The report is ${join(output, "report.html")}.`);
