@@ -276,3 +276,8 @@ it("cells are split as a CSV library wrote them, and numbers are read as Number 
     { seed: 1, numRuns: 3000 },
   );
 });
+
+it("a bad cell is blamed on the file's own column, not on the field that it stands for", async () => {
+  const request = { outcome: "sold", column: { price: "Cost" }, features: ["price"] };
+  await expect(fitFile(scratchFile("Cost,sold\n10,1\nabout 12,0\n"), request)).rejects.toThrow('line 3, column "Cost"');
+});

@@ -36,6 +36,11 @@ export class Header {
     this.aliases.set(nameKey(name), this.positionOfColumn(column, []));
   }
 
+  /** What the file calls the column that `name` stands for. */
+  withoutAlias(name: string): string {
+    return this.names[this.aliases.get(nameKey(name)) ?? -1] ?? name;
+  }
+
   has(name: string): boolean {
     return this.aliases.has(nameKey(name)) || this.keys.includes(nameKey(name));
   }

@@ -36,15 +36,15 @@ export class Table {
 
   /** `otherNames` are what else the user may have meant. */
   numbers(name: string, otherNames?: readonly string[]): NumberColumn {
-    return this.column(NumberColumn, name, otherNames);
+    return this.column(NumberColumn, this.header.withoutAlias(name), this.header.positionOf(name, otherNames));
   }
 
   labels(name: string): LabelColumn {
-    return this.column(LabelColumn, name);
+    return this.column(LabelColumn, name, this.header.positionOf(name));
   }
 
   times(name: string): TimeColumn {
-    return this.column(TimeColumn, name);
+    return this.column(TimeColumn, this.header.withoutAlias(name), this.header.positionOf(name));
   }
 
   /** Adds to `warnings` what may have been misread. */
@@ -62,9 +62,8 @@ export class Table {
   private column<T extends Column>(
     Kind: new (name: string, position: number, capacity: number) => T,
     name: string,
-    otherNames?: readonly string[],
+    position: number,
   ): T {
-    const position = this.header.positionOf(name, otherNames);
     const key = `${Kind.name} ${position}`;
     const column = (this.columns.get(key) as T | undefined) ?? new Kind(name, position, this.file.lineCount);
     this.columns.set(key, column);
