@@ -5,7 +5,7 @@ import type { Preview } from "../service/preview/schema.js";
 const MAX_ANSWER_BYTES = 6_000_000;
 
 /** Lambda gets the body as a string inside JSON, so it is escaped once more. */
-export const fitsAnswer = (json: string): boolean =>
+const fitsAnswer = (json: string): boolean =>
   json.length < MAX_ANSWER_BYTES / 6 || Buffer.byteLength(JSON.stringify(json)) <= MAX_ANSWER_BYTES;
 
 export function answerText(answer: unknown): string {

@@ -53,7 +53,7 @@ function leavesOf({ behaviors, rate_profile, ...rest }: Portable): Map<string, s
   return leaves;
 }
 
-export const describeProfile = ({ points, repeat }: RateProfile): string =>
+const describeProfile = ({ points, repeat }: RateProfile): string =>
   points.map(({ minute, factor }) => `${factor}× at minute ${minute}`).join(", ") + (repeat ? ", repeated" : "");
 
 export const listSettings = (settings: Settings): [path: string, value: string][] => [...leavesOf(portable(settings))];

@@ -9,8 +9,8 @@ import { settingsWarnings, unknownKeyWarnings } from "../demand/settings/warning
 import type { Product } from "./listing.js";
 import { strategies, strategyNamed } from "./strategies.js";
 
-export const MAX_MERCHANTS = 200;
-export const MAX_OFFERS = 10_000;
+const MAX_MERCHANTS = 200;
+const MAX_OFFERS = 10_000;
 export const MAX_QUANTITY = 1e9;
 
 const money = numeric({ min: 0, max: LARGEST });
@@ -46,7 +46,7 @@ const offerFields = z.looseObject(
   },
   { error: "must be an object with product_id and price" },
 );
-export const OFFER_KEYS: readonly string[] = Object.keys(offerFields.shape);
+const OFFER_KEYS: readonly string[] = Object.keys(offerFields.shape);
 
 const COMMAND_RULE = 'must be a list of the program and its arguments, such as ["python3", "bot.py"]';
 const strategyNames = strategies.map((strategy) => strategy.name);

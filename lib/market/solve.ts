@@ -6,7 +6,7 @@ import type { Scenario, ScenarioInput } from "./scenario.js";
 import { scenarioSchema } from "./scenario.js";
 import { Scene } from "./scene.js";
 
-export const MAX_SOLVED_OFFERS = 100;
+const MAX_SOLVED_OFFERS = 100;
 
 const RESOLUTION = 256;
 const CHECK_RESOLUTION = 4000;

@@ -11,7 +11,7 @@ const FRESH_MS = 60_000;
 const NEWCOMER_MS = 5000;
 const RETRY_MS = 15_000;
 
-export const merchantSchema = z.object({
+const merchantSchema = z.object({
   merchant_id: idSchema,
   merchant_name: z.string().transform((name) => shortened(name, 100)),
 });

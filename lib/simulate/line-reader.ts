@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import { printable } from "../base/text/redact.js";
 
-export const MAX_LINE_BYTES = 1024 * 1024;
+const MAX_LINE_BYTES = 1024 * 1024;
 
 /** Hands over each line of a stream, without ever holding more than the limit. */
 export function readLines(stream: Readable, onLine: (line: string) => void, onTooLong: (start: string) => void): void {

@@ -12,7 +12,7 @@ export interface Report {
   trace: Trace;
 }
 
-export const DATA_MARK = "<!-- data -->";
+const DATA_MARK = "<!-- data -->";
 
 /** The data goes in as JSON in which nothing can end its element. The page then writes it as text. */
 export const reportPage = (template: string, report: Report): string =>

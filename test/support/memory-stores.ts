@@ -14,7 +14,7 @@ export const sizeOf = ({ partition, sort, stamp, value, attachment }) =>
   ITEM_OVERHEAD + Buffer.byteLength(partition + sort + stamp + value) + (attachment?.length ?? 0);
 
 /** Counts use by the second, and tells whether a limit is passed. */
-export function meter(clock) {
+function meter(clock) {
   let [second, used] = [0, new Map()];
   return (key, amount, limit) => {
     if (Math.floor(clock.now() / 1000) !== second) [second, used] = [Math.floor(clock.now() / 1000), new Map()];

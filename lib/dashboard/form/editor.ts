@@ -47,7 +47,7 @@ export function firstStep(path: string): [string, string] {
 export const textInput = (value: unknown, ariaLabel: string | null = null): HTMLInputElement =>
   element("input", { value: String(value ?? ""), ariaLabel, autocomplete: "off", spellcheck: false });
 
-export const typed = (control: Control): string | null => control.value.trim() || null;
+const typed = (control: Control): string | null => control.value.trim() || null;
 
 /** For an edit that is no typing, such as adding a row. */
 export const announceEdit = (view: HTMLElement): boolean => view.dispatchEvent(new Event("input", { bubbles: true }));

@@ -26,7 +26,7 @@ export type MarketPorts = Pick<Ports, "clock" | "http" | "log" | "jitter">;
 const REQUESTS_A_STEP = 2.5;
 const MAX_REQUESTS_A_SECOND = 100;
 
-export const merchantIdOf = (token: string): string => createHash("sha256").update(token).digest("base64");
+const merchantIdOf = (token: string): string => createHash("sha256").update(token).digest("base64");
 
 /** A scenario on the real clock, which merchants can join. It lives in memory. */
 export class LiveMarket {
