@@ -1,8 +1,8 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { expect, it } from "vitest";
 import { against, cli, eventually, startRunner } from "../support/cli.js";
 import { offer } from "../support/factories.js";
-import { scratchDir, scratchFile } from "../support/files.js";
+import { scratchDir } from "../support/files.js";
 import { serveMarket } from "../support/servers.js";
 
 it("a run's known coefficients are recovered by export and fit, and can be applied and rolled back", async () => {
@@ -49,18 +49,8 @@ it("a run's known coefficients are recovered by export and fit, and can be appli
 
 it("a simulation's known slopes are recovered from its two logs", async () => {
   const slopes = { price: -0.2, quality: -0.5, prime: 0.6 };
-  const merchants = [1, 2, 3].map((quality) => ({
-    name: `m${quality}`,
-    strategy: "random",
-    options: { low: 12, high: 30 },
-    every: quality,
-    offers: [1, 2].map((product_id) => ({ product_id, price: 20, quality, prime: quality === product_id })),
-  }));
-  const behaviors = [{ name: "multinomial_logit", settings: { coefficients: { intercept: 4, ...slopes } } }];
-  const products = [1, 2].map((product_id) => ({ product_id, unit_price: 10 }));
-  const scenario = { settings: { seed: 1, duration_minutes: 120, behaviors }, products, merchants };
   const cwd = scratchDir();
-  await cli(["simulate", scratchFile(JSON.stringify(scenario)), "--output", "."], { cwd });
+  await cli(["simulate", resolve("examples/random-prices/scenario.json"), "--output", "."], { cwd });
   const fit = JSON.parse(
     (await cli(["fit", "marketSituation.csv", "--sales", "buyOffer.csv", "--json"], { cwd })).stdout,
   );
