@@ -2,6 +2,7 @@ import { createServer } from "node:http";
 import { isIPv6 } from "node:net";
 import { hostname } from "node:os";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import type { Logger } from "pino";
 import { systemClock } from "../base/clock.js";
 import type { Consumer } from "./consumer.js";
@@ -12,6 +13,8 @@ import type { RunnerOptions } from "./options.js";
 
 /** Visits under way get this long to record their result. */
 const DRAIN_MS = 2000;
+/** A busy V8 lets each thread's heap grow to four times its live data, which under overload passes 500 MB. */
+const HEAP_GROWTH = "--heap-growing-percent=100";
 
 export interface Runner extends Pick<Consumer, "settings" | "run" | "news" | "demo"> {
   url: string;
@@ -25,6 +28,7 @@ const urlOf = (host: string, port: number): string => `http://${isIPv6(host) ? `
 
 /** The whole consumer in this process. `emulatorScript` is the bundle of `emulators/worker.ts`. */
 export async function startRunner(options: RunnerOptions, emulatorScript: URL, log: Logger): Promise<Runner> {
+  setFlagsFromString(HEAP_GROWTH);
   const server = createServer();
   const port = await listenAsAsked(server, options.port, options.host, "--port");
   const everywhere = options.host === "0.0.0.0" || options.host === "::";
