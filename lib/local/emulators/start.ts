@@ -26,6 +26,10 @@ export async function startEmulators(script: URL, directory: string): Promise<Em
     url: String(url),
     pendingTableCalls: () => Atomics.load(workerData.tableCalls, 0),
     crashed: once(worker, "error").then(([error]) => error),
-    stop: () => worker.terminate(),
+    stop() {
+      // `terminate` can cut in while a query opens its iterator, and LevelDB aborts the process if one is left open.
+      worker.postMessage("stop");
+      return once(worker, "exit");
+    },
   };
 }

@@ -38,4 +38,6 @@ const server = createServer((request, response) => {
   } else sendJson(response, 404, { message: "only SQS, DynamoDB and Parameter Store are emulated" });
 });
 
+// In a worker, this ends only the thread.
+parentPort?.once("message", () => process.exit());
 parentPort?.postMessage(`http://${LOOPBACK}:${await listen(server, 0)}`);
