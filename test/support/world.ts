@@ -12,7 +12,8 @@ import { FakeMarket } from "./fake-market.js";
 import { awsError, memoryParameters, memoryTable, throttledParameters } from "./memory-stores.js";
 import { VirtualClock } from "./virtual-clock.js";
 
-const NEVER = new Promise(() => undefined);
+// A new one each time: a shared one would keep every crashed instance in memory.
+const never = () => new Promise(() => undefined);
 const MAX_RECEIVES = 5;
 const MAX_ANSWER_BYTES = 6 * 2 ** 20;
 const TIME_LIMITS = { visit: VISIT_FUNCTION_MS, schedule: SCHEDULE_FUNCTION_MS, api: API_FUNCTION_MS };
@@ -99,7 +100,7 @@ export class World {
         const result = fault === "crash-before" ? undefined : await perform(...args);
         if (fault === "lost") throw failure("reset");
         if (fault?.startsWith("crash")) instance.crash();
-        return instance.dead ? NEVER : result;
+        return instance.dead ? never() : result;
       };
     const wrap = (name, store, operations) =>
       Object.fromEntries(operations.map((op) => [op, port(`${name}.${op}`, store[op])]));
