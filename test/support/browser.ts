@@ -42,7 +42,9 @@ export async function open(url, options = {}) {
   const press = (name, within = page) => within.getByRole("button", { name, exact: true }).press("Enter");
   return Object.assign(page, {
     press,
-    text: (selector) => eventually(() => page.locator(selector).innerText()),
+    // `innerText` alone also gives the text of a hidden element, such as a dialog that has not opened yet.
+    text: (selector) =>
+      eventually(async () => ((await page.locator(selector).isVisible()) ? page.locator(selector).innerText() : "")),
     shows: (selector, text) => page.text(selector).toMatch(text),
     tab: (name) => page.getByRole("tab", { name }).press("Enter"),
     async download(name) {
