@@ -131,7 +131,12 @@ async function echoSeconds([program, ...args], line, turns) {
   const began = performance.now();
   const child = spawn(program, args);
   let left = turns;
-  child.stdout.on("data", () => (--left > 0 ? child.stdin.write(line) : child.stdin.end()));
+  // An unbuffered Python writes the line's end apart, and only that ends a round trip.
+  child.stdout.on("data", (chunk) => {
+    if (!chunk.includes("\n")) return;
+    if (--left > 0) child.stdin.write(line);
+    else child.stdin.end();
+  });
   child.stdin.write(line);
   await once(child, "exit");
   return (performance.now() - began) / 1000;
