@@ -1,8 +1,10 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { describe, expect, it } from "vitest";
 import { Admission } from "../../lib/local/admission.js";
 import { ParameterStore } from "../../lib/local/emulators/parameter-store.js";
+import { startEmulators } from "../../lib/local/emulators/start.js";
 import { readableLine } from "../../lib/local/readable-log.js";
 import { scratchDir, scratchFile } from "../support/files.js";
 import { VirtualClock } from "../support/virtual-clock.js";
@@ -78,4 +80,15 @@ it("a marketplace's text cannot steer the terminal", () => {
     merchant_id: "a\u001b[2J\nb",
   };
   expect(readableLine(JSON.stringify(line))).toMatch(/^\P{Cc}*bought.*at 2\.00 from a \[2J b\P{Cc}*\n$/u);
+});
+
+it("stops emulators whose thread has ended already", async () => {
+  const script = join(scratchDir(), "worker.cjs");
+  writeFileSync(
+    script,
+    'const { parentPort } = require("node:worker_threads"); parentPort.postMessage("url"); parentPort.once("message", () => process.exit());',
+  );
+  const emulators = await startEmulators(pathToFileURL(script), scratchDir());
+  await emulators.stop();
+  await expect(emulators.stop()).resolves.toBe(0);
 });

@@ -21,6 +21,7 @@ export async function startEmulators(script: URL, directory: string): Promise<Em
   mkdirSync(directory, { recursive: true, mode: 0o700 });
   const workerData: WorkerData = { directory, tableCalls: new Int32Array(new SharedArrayBuffer(4)) };
   const worker = new Worker(script, { workerData });
+  const exited = new Promise((resolve) => worker.once("exit", resolve));
   const [url] = await once(worker, "message");
   return {
     url: String(url),
@@ -29,7 +30,7 @@ export async function startEmulators(script: URL, directory: string): Promise<Em
     stop() {
       // `terminate` can cut in while a query opens its iterator, and LevelDB aborts the process if one is left open.
       worker.postMessage("stop");
-      return once(worker, "exit");
+      return exited;
     },
   };
 }
