@@ -111,7 +111,8 @@ export function applySettings(run: Run, settings: Settings, time: number): Run {
   const end = plannedEnd(run.startedAt, settings);
   const changed = { ...run, endsAt: end === null ? null : Math.max(end, time, run.startedAt) };
   const pattern = patternSchema.parse(settings);
-  if (isSameJson(pattern, last.pattern)) return changed;
+  // A run has one opening, so a change of `opening_visit` alone moves no visit.
+  if (isSameJson({ ...pattern, opening_visit: last.pattern.opening_visit }, last.pattern)) return changed;
 
   const { kept, startsAt } = makeRoom(run, time);
   const offset = startsAt - run.startedAt;

@@ -17,6 +17,7 @@ const ARRIVALS: Labels = {
   consumer_per_minute: "Visits a minute each",
   amount_of_consumers: "Consumers",
   arrival_process: "Arrival process",
+  opening_visit: "Open with a visit",
   duration_minutes: "Duration in minutes",
   seed: "Seed of the next run",
 };

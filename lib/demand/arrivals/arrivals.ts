@@ -11,6 +11,7 @@ export const PATTERN_KEYS = {
   amount_of_consumers: true,
   min_wait: true,
   max_wait: true,
+  opening_visit: true,
   rate_profile: true,
 } as const;
 
@@ -73,8 +74,8 @@ export class ArrivalStream {
     this.index = cursor.index;
     this.load = cursor.load;
     if (!Number.isFinite(meanGap(pattern))) return;
-    // A run opens with a visit, so that it is seen to work at once even at a low rate.
-    const opens = cursor.index === 0 && !this.clock.startsIdle;
+    // By default a run opens with a visit, so that it is seen to work at once even at a low rate.
+    const opens = cursor.index === 0 && pattern.opening_visit !== false && !this.clock.startsIdle;
     this.moveBy(opens ? 0 : gap(pattern, drawAt(seed, cursor)) * (cursor.carried?.left ?? 1));
   }
 

@@ -85,6 +85,7 @@ export const settingFields = z.object({
   arrival_process: withDefault(oneOf("poisson", "paced"), "poisson").describe("How the gaps between visits are drawn."),
   min_wait: withDefault(seconds, 0.1).describe("The shortest extra wait of paced arrivals, in seconds."),
   max_wait: withDefault(seconds, 2).describe("The longest extra wait of paced arrivals, in seconds."),
+  opening_visit: withDefault(flag, true).describe("Whether a run begins with a visit, instead of with a gap."),
   rate_profile: withDefault(rateProfileSchema.nullable(), null).describe("Scales the rate over the course of a run."),
   duration_minutes: withDefault(numeric({ above: 0, max: MAX_MINUTES }).nullable(), null).describe(
     "Ends a run this long after its start.",

@@ -10,6 +10,15 @@ const FORMAT = 1;
 const STANDARD_BYTES = 4096;
 const MAX_STORED_BYTES = 8192;
 
+/** Stored only when in use, so that an earlier release reads the parameter without a warning. */
+const LATER_SETTINGS = ["opening_visit"] as const;
+
+function withoutUnusedAdditions(settings: Settings): object {
+  const defaults = parseSettings();
+  const unused = LATER_SETTINGS.filter((key) => settings[key] === defaults[key]);
+  return { ...settings, ...Object.fromEntries(unused.map((key) => [key, undefined])) };
+}
+
 // Parameter Store refuses "{{…}}". In JSON that can only open inside a string, where an escape reads the same.
 const serialize = (settings: object): string =>
   JSON.stringify({ format: FORMAT, settings }).replace(/(?<=\{)\{/g, "\\u007b");
@@ -29,7 +38,7 @@ function withoutDefaults(settings: Settings): object {
 
 /** Whole while that is small, for people who edit the parameter. */
 export function toStoredForm(settings: Settings): string {
-  const whole = serialize(settings);
+  const whole = serialize(withoutUnusedAdditions(settings));
   const text = byteLength(whole) <= STANDARD_BYTES ? whole : serialize(withoutDefaults(settings));
   const bytes = byteLength(text);
   if (bytes > MAX_STORED_BYTES) {
