@@ -13,4 +13,4 @@ export type { Answer, Observation } from "./market/protocol.js";
 export { type Scenario, type ScenarioInput, scenarioSchema } from "./market/scenario.js";
 export { createSimulation, type Simulation } from "./market/simulation.js";
 
-export { type Solution, solve } from "./market/solve.js";
+export { type Solution, solve } from "./market/solve/solve.js";

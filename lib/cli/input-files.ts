@@ -6,8 +6,9 @@ import { decodeJson, MAX_JSON_BYTES } from "../base/json.js";
 import { printable } from "../base/text/redact.js";
 import { parseSettings, requireObject } from "../demand/settings/parse.js";
 import { DEMO_SCENARIO } from "../market/demo-scenario.js";
-import type { Scenario } from "../market/scenario.js";
-import { scenarioSchema, scenarioWarnings } from "../market/scenario.js";
+import type { Scenario, ScenarioInput } from "../market/scenario.js";
+import { scenarioSchema } from "../market/scenario.js";
+import { scenarioWarnings } from "../market/warnings.js";
 
 function readJsonFile<T>(path: string, check: (json: unknown) => T): T {
   try {
@@ -26,6 +27,8 @@ export const readSettingsFile = (path: string): Record<string, unknown> =>
   });
 
 export interface ScenarioFile {
+  /** As it stands in the file. */
+  input: ScenarioInput;
   scenario: Scenario;
   /** Where its programs run. */
   folder: string;
@@ -36,7 +39,12 @@ export interface ScenarioFile {
 export function readScenario(path: string | undefined): ScenarioFile {
   const check = (json: unknown): ScenarioFile => {
     const scenario = parseInput(scenarioSchema, json);
-    return { scenario, folder: resolve(dirname(path ?? ".")), warnings: scenarioWarnings(json, scenario) };
+    return {
+      input: json as ScenarioInput,
+      scenario,
+      folder: resolve(dirname(path ?? ".")),
+      warnings: scenarioWarnings(json, scenario),
+    };
   };
   return path === undefined
     ? check({ ...DEMO_SCENARIO, settings: { seed: 1, duration_minutes: 1440 } })

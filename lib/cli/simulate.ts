@@ -2,22 +2,23 @@ import { writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import * as z from "zod";
 import { describeFileError, errorCode, InvalidInputError } from "../base/errors.js";
-import { numeric } from "../base/fields.js";
+import { numeric, oneOf } from "../base/fields.js";
 import { aligned } from "../base/text/table.js";
 import { figureCells } from "../market/figures-table.js";
 import type { Scenario } from "../market/scenario.js";
 import { drawSeed } from "../market/simulation.js";
 import { EXTERNAL } from "../market/strategies.js";
-import { startBots } from "../simulate/bot.js";
+import { startBots, stopBots } from "../simulate/bot.js";
 import { Driver } from "../simulate/driver.js";
 import type { Means } from "../simulate/means.js";
 import { OutputFolder } from "../simulate/output.js";
-import { reportPage } from "../simulate/report.js";
+import { type Report, reportPage } from "../simulate/report.js";
 import { runEpisodes } from "../simulate/run-episodes.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
 import { printWarnings, readScenario } from "./input-files.js";
 import { onInterrupt } from "./interrupt.js";
+import { Progress } from "./progress.js";
 
 const flags: Record<string, Flag> = {
   episodes: { value: "N", help: "run this many, and give means; default 1" },
@@ -26,6 +27,8 @@ const flags: Record<string, Flag> = {
   json: { help: "print the result as JSON" },
   stdio: { help: "let the program on standard input and output play the external merchants" },
   "bot-timeout": { value: "SECONDS", help: "how long a bot may be silent; default 30" },
+  "bot-save-timeout": { value: "SECONDS", help: "how long a bot may take to save and exit; default 5" },
+  "on-bot-error": { value: "ACTION", help: "stop (default), or keep the bot's last prices and go on" },
 };
 
 const schema = z.object({
@@ -35,10 +38,9 @@ const schema = z.object({
   json: z.boolean().default(false),
   stdio: z.boolean().default(false),
   "bot-timeout": numeric({ above: 0, max: 1e6 }).default(30),
+  "bot-save-timeout": numeric({ above: 0, max: 1e6 }).default(5),
+  "on-bot-error": oneOf("stop", "keep").default("stop"),
 });
-
-/** Runs that are over sooner need no progress. */
-const QUIET_MS = 700;
 
 function refuseUnplayable({ merchants, settings }: Scenario, stdio: boolean): void {
   const external = merchants.find(({ strategy }) => strategy === EXTERNAL);
@@ -71,6 +73,14 @@ function openOutput(folder: string, scenario: Scenario): OutputFolder {
   }
 }
 
+const meansAsJson = ({ merchants, ...totals }: Means): object => ({
+  ...totals,
+  merchants: merchants.map(({ margins, ...figures }) => ({
+    ...figures,
+    profit_interval: margins && [figures.profit - margins.profit, figures.profit + margins.profit],
+  })),
+});
+
 export const command = defineCommand({
   usage: "[SCENARIO] [options]",
   takesFile: true,
@@ -78,41 +88,51 @@ export const command = defineCommand({
   schema,
   notes:
     "Without a file it runs the demo's market for a day. A scenario can run programs, so use only those that you trust.",
-  async run({ episodes, seed: given, output, json, stdio, "bot-timeout": patience }, path) {
-    const { scenario, folder, warnings } = readScenario(path);
+  async run({ episodes, seed: given, output, json, stdio, "on-bot-error": onBotError, ...timeouts }, path) {
+    const { scenario, folder, warnings: known } = readScenario(path);
     refuseUnplayable(scenario, stdio);
-    printWarnings(warnings);
+    printWarnings(known);
     const seed = given ?? scenario.settings.seed ?? drawSeed();
     const recorder = output === undefined ? undefined : openOutput(output, scenario);
     // The bots end when this process does.
     onInterrupt(() => recorder?.close());
-    const bots = startBots(scenario, folder, patience * 1000);
+    const timeoutMs = timeouts["bot-timeout"] * 1000;
+    const bots = startBots(scenario, { folder, timeoutMs, toleratesNoise: onBotError === "keep" });
     const driver = stdio ? new Driver(process.stdin, process.stdout) : undefined;
-    const showsProgress = process.stderr.isTTY && !stdio;
-    const onProgress = (share: number): void => {
-      if (showsProgress && performance.now() > QUIET_MS)
-        process.stderr.write(`Simulating: ${Math.floor(share * 100)}%\r`);
-    };
-    const means = await runEpisodes(scenario, { episodes, seed, bots, driver, recorder, onProgress }).finally(() => {
-      if (showsProgress) process.stderr.clearLine(0);
+    const progress = stdio ? undefined : new Progress("Simulating");
+    const plan = { episodes, seed, bots, driver, recorder, onBotError, onProgress: progress?.show };
+    const {
+      means,
+      firstSeed,
+      error,
+      warnings: found,
+    } = await runEpisodes(scenario, plan).finally(() => {
+      progress?.clear();
       recorder?.close();
     });
-    await Promise.all(bots.map((bot) => bot?.dismiss()));
+    const unsaved = await stopBots(scenario, bots, timeouts["bot-save-timeout"] * 1000);
+    found.push(
+      ...unsaved.map((text) => (text.endsWith("saving") ? `${text}; --bot-save-timeout gives it longer` : text)),
+    );
+    const warnings = [...known, ...found];
 
-    const [summary, cells] = [describeRun(means, seed), figureCells(means.merchants)];
+    const [summary, cells] = [describeRun(means, firstSeed), figureCells(means.merchants)];
     const lines = [summary, "", ...aligned(cells)];
     if (output !== undefined && recorder?.traced) {
-      const { episode, trace } = recorder.traced;
+      const { episode, tracer } = recorder.traced;
       const names = scenario.merchants.map(({ name }) => name);
       const traced = `the last episode, with seed ${episode.seed}`;
-      const report = { title: basename(path ?? "The demo's market"), summary, cells, names, traced, trace };
+      const title = basename(path ?? "The demo's market");
+      const report: Report = { title, summary, cells, names, warnings, traced, trace: tracer.finish() };
       writeFileSync(join(output, "report.html"), reportPage(EMBEDDED_REPORT, report));
       lines.push("", `The report is ${join(output, "report.html")}.`);
     }
-    const merchants = means.merchants.map(({ margins: _, ...figures }) => figures);
+
     if (json && (given ?? scenario.settings.seed) === null) console.error(`The drawn seed was ${seed}.`);
-    if (json) console.log(JSON.stringify({ ...means, merchants }, null, stdio ? 0 : 2));
+    if (json) console.log(JSON.stringify({ ...meansAsJson(means), warnings }, null, stdio ? 0 : 2));
     // With --stdio, standard output is the driver's.
     else (stdio ? console.error : console.log)(lines.join("\n"));
+    printWarnings(found);
+    if (error) throw error;
   },
 });

@@ -2,14 +2,15 @@ import * as z from "zod";
 import { printable } from "../base/text/redact.js";
 import { aligned } from "../base/text/table.js";
 import type { Scenario } from "../market/scenario.js";
-import type { Solution, Yardstick } from "../market/solve.js";
-import { solve } from "../market/solve.js";
+import type { Benchmark, Solution } from "../market/solve/solve.js";
+import { solve } from "../market/solve/solve.js";
 import { defineCommand } from "./command.js";
 import { printWarnings, readScenario } from "./input-files.js";
+import { Progress } from "./progress.js";
 
 function solutionAsText({ merchants }: Scenario, { nash, joint }: Solution): string {
-  const cells = (key: string, part: keyof Yardstick): string[] =>
-    [nash, joint].map((yardstick) => yardstick?.[part][key]?.toFixed(6) ?? "none");
+  const cells = (key: string, part: keyof Benchmark): string[] =>
+    [nash, joint].map((benchmark) => benchmark?.[part][key]?.toFixed(6) ?? "none");
   const offers = merchants.flatMap(({ name, offers }) =>
     offers.map(({ product_id }) => `${name}, product ${product_id}`),
   );
@@ -32,9 +33,10 @@ export const command = defineCommand({
   schema: z.object({ json: z.boolean().default(false) }),
   notes: "It ignores stock and the merchants' strategies, and runs no program.",
   async run({ json }, path) {
-    const { scenario, warnings } = readScenario(path);
-    const solved = solve(scenario);
-    const solution = { ...solved, warnings: [...warnings, ...solved.warnings] };
+    const { scenario, input } = readScenario(path);
+    const progress = new Progress("Solving");
+    const solution = solve(input, progress.show);
+    progress.clear();
     console.log(json ? JSON.stringify(solution, null, 2) : solutionAsText(scenario, solution));
     printWarnings(solution.warnings);
   },

@@ -16,6 +16,7 @@ import { readableLine } from "../local/readable-log.js";
 import { type Runner, startRunner } from "../local/runner.js";
 import { figureCells } from "../market/figures-table.js";
 import { EXTERNAL } from "../market/strategies.js";
+import { openMarketWarnings } from "../market/warnings.js";
 import { isLoopbackHost } from "../marketplace/address-guard.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
@@ -69,7 +70,7 @@ function readMarket(path: string): ScenarioFile {
   const file = readScenario(path);
   const idle = file.scenario.merchants.filter(({ strategy }) => strategy === EXTERNAL);
   printWarnings([
-    ...file.warnings,
+    ...openMarketWarnings(file.input, file.scenario),
     ...idle.map(({ name }) => `nobody plays the external merchant "${name}" here, so its prices stay`),
   ]);
   return file;

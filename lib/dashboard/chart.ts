@@ -1,6 +1,6 @@
 import uPlot from "uplot";
 import { element, emptyState, show } from "./dom.js";
-import { dayAndHour, elapsed, money, timeOfDay } from "./format.js";
+import { count, dayAndHour, elapsed, money, timeOfDay } from "./format.js";
 
 const HEIGHT = 230;
 const DAY_SECONDS = 86_400;
@@ -19,13 +19,17 @@ export interface Line {
   right?: boolean;
   format(value: number): string;
   /** null leaves a gap, and undefined is passed over. */
-  values: (number | null | undefined)[];
+  values: Values;
+  /** Where each value is the mean of a stretch: its lowest and highest, which are drawn as a band. */
+  range?: { low: Values; high: Values };
 }
+
+type Values = (number | null | undefined)[];
 
 export interface XAxis {
   label: string;
   /** A `moment` is in seconds since 1970, and `elapsed` time in seconds. */
-  kind: "moment" | "elapsed" | "money";
+  kind: "moment" | "elapsed" | "money" | "count";
   values: number[];
 }
 
@@ -36,14 +40,59 @@ const ELAPSED_STEPS = [0.1, 0.5, 1, 5, 10, 30, 60, 300, 600, 1800, 3600, 10_800,
 );
 
 function xFormat({ kind, values }: XAxis): (value: number) => string {
-  if (kind !== "moment") return kind === "money" ? money : elapsed;
+  if (kind !== "moment") return { money, elapsed, count }[kind];
   const isLong = (values.at(-1) ?? 0) - (values[0] ?? 0) > DAY_SECONDS;
   return (seconds) => (isLong ? dayAndHour : timeOfDay)(seconds * 1000);
 }
 
-function options(x: () => XAxis, lines: Line[], fromZero: boolean, width: number): uPlot.Options {
-  const legend = (format: Line["format"]) => (_: uPlot, value: number | null) =>
-    typeof value === "number" ? format(value) : "";
+const BAND_OPACITY = 0.22;
+
+function drawBands(plot: uPlot, { values: xs }: XAxis, lines: Line[]): void {
+  const { ctx } = plot;
+  const xAt = (i: number): number => plot.valToPos(xs[Math.min(i, xs.length - 1)] as number, "x", true);
+  ctx.save();
+  ctx.globalAlpha = BAND_OPACITY;
+  for (const [position, { range, color, stepped }] of lines.entries()) {
+    if (!range || !plot.series[position + 1]?.show) continue;
+    const yAt = (values: Values, i: number): number => plot.valToPos(values[i] ?? Number.NaN, "left", true);
+    // One path for the whole band, so that no seams show between its stretches.
+    ctx.beginPath();
+    for (let i = 0; i + 1 < xs.length; i++) {
+      const next = stepped ? i : i + 1;
+      if (Number.isNaN(yAt(range.low, i) + yAt(range.low, next))) continue;
+      ctx.moveTo(xAt(i), yAt(range.low, i));
+      ctx.lineTo(xAt(i), yAt(range.high, i));
+      ctx.lineTo(xAt(i + 1), yAt(range.high, next));
+      ctx.lineTo(xAt(i + 1), yAt(range.low, next));
+    }
+    ctx.fillStyle = paint(color)();
+    ctx.fill();
+  }
+  ctx.restore();
+}
+
+function withBands(lines: Line[], low: number, high: number): [number, number] {
+  const edges = lines
+    .flatMap(({ range }) => (range ? [...range.low, ...range.high] : []))
+    .filter((value) => typeof value === "number");
+  return [edges.reduce((a, b) => Math.min(a, b), low), edges.reduce((a, b) => Math.max(a, b), high)];
+}
+
+interface Drawing {
+  x: XAxis;
+  lines: Line[];
+}
+
+/** `current` gives the latest data, which changes without the plot being made anew. */
+function options(current: () => Drawing, fromZero: boolean, width: number): uPlot.Options {
+  const { lines } = current();
+  const x = (): XAxis => current().x;
+  const legend = (format: Line["format"]) => (_: uPlot, value: number | null, series: number, i: number | null) => {
+    if (typeof value !== "number") return "";
+    const range = current().lines[series - 1]?.range;
+    const [low, high] = [range?.low[i ?? 0] ?? value, range?.high[i ?? 0] ?? value];
+    return low === high ? format(value) : `${format(value)} (${format(low)} to ${format(high)})`;
+  };
   const axis = (format: Line["format"], more: uPlot.Axis): uPlot.Axis => ({
     stroke: paint("--muted"),
     grid: { stroke: paint("--line"), width: 1 },
@@ -53,9 +102,12 @@ function options(x: () => XAxis, lines: Line[], fromZero: boolean, width: number
     size: (_, labels) => 16 + 7 * Math.max(3, ...(labels ?? []).map((label) => label.length)),
     ...more,
   });
-  const scale: uPlot.Scale = fromZero
-    ? { range: (_, low, high) => [Math.min(0, low * 1.1), Math.max(0, high * 1.1) || 1] }
-    : {};
+  const scale: uPlot.Scale = {
+    range(_, least, most) {
+      const [low, high] = withBands(current().lines, least, most);
+      return fromZero ? [Math.min(0, low * 1.1), Math.max(0, high * 1.1) || 1] : uPlot.rangeNum(low, high, 0.1, true);
+    },
+  };
   const left = lines.find(({ right }) => !right);
   const right = lines.find(({ right }) => right);
   const formatX = (value: number): string => xFormat(x())(value);
@@ -63,6 +115,7 @@ function options(x: () => XAxis, lines: Line[], fromZero: boolean, width: number
     width,
     height: HEIGHT,
     padding: [10, right ? 0 : 30, 0, 0],
+    hooks: { drawAxes: [(plot) => drawBands(plot, x(), current().lines)] },
     cursor: { y: false, drag: { x: false, y: false } },
     scales: { x: { time: x().kind === "moment" }, left: scale, right: scale },
     axes: [
@@ -89,7 +142,7 @@ function options(x: () => XAxis, lines: Line[], fromZero: boolean, width: number
 /** A line chart that follows its container's width and the colour scheme, or a message in its place. */
 export class Chart {
   private plot?: uPlot;
-  private x?: XAxis;
+  private drawing?: Drawing;
   /** Which lines the plot was made for. */
   private shape = "";
   private readonly figure: HTMLElement;
@@ -108,11 +161,11 @@ export class Chart {
   draw(x: XAxis, lines: Line[], { fromZero = true } = {}): void {
     if (!this.figure.isConnected) this.container.replaceChildren(this.figure);
     const shape = JSON.stringify(lines.map(({ label, color }) => [label, color]));
-    this.x = x;
+    this.drawing = { x, lines };
     if (!this.plot || shape !== this.shape) {
       this.plot?.destroy();
       this.plot = new uPlot(
-        options(() => this.x ?? x, lines, fromZero, this.container.clientWidth || 300),
+        options(() => this.drawing ?? { x, lines }, fromZero, this.container.clientWidth || 300),
         [],
         this.figure,
       );

@@ -1,19 +1,22 @@
 import type { Report } from "../simulate/report.js";
 import { Chart } from "./chart.js";
 import { seriesColor, swatched } from "./colors.js";
-import { byId, setOptions, show, table } from "./dom.js";
+import { byId, element, show, table } from "./dom.js";
 import { money } from "./format.js";
+import { describeStride, showPrices, withRange } from "./price-charts.js";
 
 // The page that `simulate --output` writes.
 
-const { title, summary, cells, names, traced, trace }: Report = JSON.parse(byId("data").textContent ?? "");
+const { title, summary, cells, names, warnings, traced, trace }: Report = JSON.parse(byId("data").textContent ?? "");
 const [headings = [], ...rows] = cells;
 const x = { label: "Time", kind: "elapsed", values: trace.seconds } as const;
 
 document.title = `${title} · Price Wars simulation`;
 show(byId("title"), title);
 show(byId("summary"), summary);
-show(byId("traced"), `The charts show ${traced}. In a long episode they show evenly spaced steps.`);
+show(byId("traced"), `The charts show ${traced}. `);
+show(byId("warnings"), ...warnings.map((text) => element("p", { className: "notice warn" }, `Warning: ${text}`)));
+show(byId("profit-note"), describeStride(trace));
 show(
   byId("results"),
   table(
@@ -30,33 +33,15 @@ show(
 
 new Chart(byId("profit-chart"), "Each merchant's profit so far, over the time of the episode").draw(
   x,
-  trace.profits.map((values, merchant) => ({
+  trace.profits.map((profits, merchant) => ({
     label: names[merchant] ?? "",
     color: seriesColor(merchant),
     format: money,
-    values,
+    ...withRange(profits),
   })),
 );
 
-const select = byId<HTMLSelectElement>("product");
-const pricesChart = new Chart(
-  byId("prices-chart"),
-  "The price of each offer of the chosen product, over the time of the episode",
+showPrices(
+  trace,
+  names.map((name, merchant) => ({ name, color: seriesColor(merchant) })),
 );
-
-function drawPrices(): void {
-  const offers = trace.offers.filter(({ product }) => product === select.value);
-  const lines = offers.map(({ offer_id, merchant, prices }) => {
-    const hasSeveral = offers.filter((other) => other.merchant === merchant).length > 1;
-    const label = `${names[merchant]}${hasSeveral ? `, offer ${offer_id}` : ""}`;
-    return { label, color: seriesColor(merchant), format: money, stepped: true, values: prices };
-  });
-  pricesChart.draw(x, lines, { fromZero: false });
-}
-
-setOptions(
-  select,
-  [...new Set(trace.offers.map(({ product }) => product))].map((product) => [product, product]),
-);
-select.addEventListener("change", drawPrices);
-drawPrices();

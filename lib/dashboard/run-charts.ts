@@ -1,5 +1,5 @@
 import type { Stats } from "../service/stats/report.js";
-import { Chart } from "./chart.js";
+import { Chart, type Line } from "./chart.js";
 import { byId, setOptions } from "./dom.js";
 import { count, money } from "./format.js";
 import { merchantColor, merchantName, productName } from "./market.js";
@@ -29,21 +29,25 @@ export function drawVisits(stats: Stats): void {
     visitsChart.say(tooEarly(stats));
     return;
   }
-  const perMinute = (visits: (point: Stats["series"][number]) => number): number[] =>
-    groups.map((group) =>
-      Math.round((group.reduce((sum, point) => sum + visits(point), 0) * 60) / (size * bucket_seconds)),
-    );
+  const perMinute = (visits: (point: Stats["series"][number]) => number): Pick<Line, "values" | "range"> => {
+    const rates = groups.map((group) => group.map((point) => (visits(point) * 60) / bucket_seconds));
+    const each = (read: (rates: number[]) => number): number[] => rates.map((group) => Math.round(read(group)));
+    return {
+      values: each((group) => group.reduce((sum, rate) => sum + rate, 0) / size),
+      range: { low: each((group) => Math.min(...group)), high: each((group) => Math.max(...group)) },
+    };
+  };
   const times = groups.map((group) => Date.parse(group[0]?.at ?? "") / 1000);
   visitsChart.draw({ label: "Time", kind: "moment", values: times }, [
-    { label: "Planned", color: "--edge", area: true, format: count, values: perMinute(({ planned }) => planned) },
-    { label: "Failed", color: "--bad", format: count, values: perMinute(({ failed }) => failed) },
+    { label: "Planned", color: "--edge", area: true, format: count, ...perMinute(({ planned }) => planned) },
+    { label: "Failed", color: "--bad", format: count, ...perMinute(({ failed }) => failed) },
     {
       label: "Delivered",
       color: "--accent",
       format: count,
-      values: perMinute(({ delivered, failed }) => delivered - failed),
+      ...perMinute(({ delivered, failed }) => delivered - failed),
     },
-    { label: "Bought", color: "--good", format: count, values: perMinute(({ bought }) => bought) },
+    { label: "Bought", color: "--good", format: count, ...perMinute(({ bought }) => bought) },
   ]);
 }
 
@@ -70,12 +74,13 @@ export function drawPrices(stats: Stats): void {
     { label: "Time", kind: "moment", values: buckets.map((i) => start + i * bucket_seconds) },
     lines
       .filter(({ product_id }) => product_id === product.value)
-      .map(({ merchant_id, prices }) => ({
+      .map(({ merchant_id, prices, lows = prices, highs = prices }) => ({
         label: merchantName(merchant_id),
         color: merchantColor(merchant_id),
         stepped: true,
         format: money,
         values: buckets.map((i) => prices[i] ?? null),
+        range: { low: buckets.map((i) => lows[i] ?? prices[i]), high: buckets.map((i) => highs[i] ?? prices[i]) },
       })),
     { fromZero: false },
   );

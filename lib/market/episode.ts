@@ -24,15 +24,20 @@ export interface SimulatedVisit {
   listing?: Listing;
 }
 
-export interface Results {
+export interface Totals {
   episodes: number;
   visits: number;
   outcomes: Record<VisitOutcome, number>;
   merchants: ({ name: string } & Figures)[];
 }
 
+/** An episode's figures so far: its visits by outcome, each merchant's books, and warnings. */
+export interface Results extends Totals {
+  warnings: string[];
+}
+
 /** Follows an episode as it goes. */
-export interface Witness {
+export interface EpisodeListener {
   /** After a step's prices have applied, and before its shoppers come. */
   stepBegan(episode: Episode): void;
   /** Before a built-in strategy orders again. */
@@ -46,7 +51,11 @@ export class Episode {
   /** The start of the step, or the end of the episode, in milliseconds. */
   time = 0;
   readonly end: number;
-  private readonly outcomes: Results["outcomes"] = { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 };
+  readonly outcomes: Totals["outcomes"] = { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 };
+  /** Why shoppers left, counted until the first sale. */
+  readonly reasonsBeforeFirstSale = new Map<string, number>();
+  /** Whether the external merchants have had their first observations. */
+  isUnderWay = false;
   private readonly arrivals: ArrivalStream;
   private readonly randomAt: RandomStream;
   private readonly clock: LoadClock;
@@ -61,7 +70,7 @@ export class Episode {
     readonly scenario: Scenario,
     readonly number: number,
     readonly seed: number,
-    private readonly witness?: Witness,
+    private readonly listener?: EpisodeListener,
   ) {
     const { settings } = scenario;
     this.scene = new Scene(scenario, seed);
@@ -81,8 +90,13 @@ export class Episode {
     return !merchant.pricer && (this.done || merchant.isDue(this.step));
   }
 
-  observe(merchant: ScenarioMerchant): Observation {
-    return merchant.observe(this.number, this.step, this.time, this.done);
+  get visits(): number {
+    const { bought, declined, no_offers, out_of_stock } = this.outcomes;
+    return bought + declined + no_offers + out_of_stock;
+  }
+
+  observe(merchant: ScenarioMerchant, isFirst = this.step === 0): Observation {
+    return merchant.observe(this.number, this.step, this.time, this.done, isFirst && !this.done);
   }
 
   /** One step. The answers have passed `checkAnswer`, and go by the merchants' order. */
@@ -93,7 +107,7 @@ export class Episode {
       const answer = answers[m];
       if (answer) scene.merchants[m]?.apply(answer, time);
     }
-    this.witness?.stepBegan(this);
+    this.listener?.stepBegan(this);
     // Whole microseconds, so that three steps of 0.1 s end at 300 ms.
     const until = Math.min(this.end, Math.round((this.step + 1) * scenario.step_seconds * 1e6) / 1000);
     if (scenario.demand === "expected") this.sellExpected(until);
@@ -104,19 +118,22 @@ export class Episode {
     this.time = until;
   }
 
-  results(): Results {
-    const { bought, declined, no_offers, out_of_stock } = this.outcomes;
+  totals(): Totals {
     return {
       episodes: 1,
-      visits: bought + declined + no_offers + out_of_stock,
+      visits: this.visits,
       outcomes: { ...this.outcomes },
       merchants: this.scene.merchants.map(({ name, account }) => ({ name, ...account.figuresAt(this.time) })),
     };
   }
 
+  private countReason(reason: string): void {
+    this.reasonsBeforeFirstSale.set(reason, (this.reasonsBeforeFirstSale.get(reason) ?? 0) + 1);
+  }
+
   private sellExpected(until: number): void {
     const { market, demand } = this.scene;
-    if (market.version !== this.seenVersion) this.chances = demand.chances(market.offers);
+    if (market.version !== this.seenVersion) this.chances = demand.probabilities(market.offers);
     this.seenVersion = market.version;
     const visits = (this.clock.loadAt(until) - this.clock.loadAt(this.time)) / this.meanGap;
     let buyers = 0;
@@ -143,7 +160,8 @@ export class Episode {
     if (!offer) {
       const outcome = this.anyInStock ? "declined" : "no_offers";
       outcomes[outcome]++;
-      this.witness?.visited({ index, offsetMs, shopper, outcome, reason: this.anyInStock ? reason : undefined });
+      if (outcomes.bought === 0) this.countReason((this.anyInStock && reason) || "found nothing in stock (stock)");
+      this.listener?.visited({ index, offsetMs, shopper, outcome, reason: this.anyInStock ? reason : undefined });
       return;
     }
     // In a scenario no offer is ever removed, so ids are positions.
@@ -151,7 +169,8 @@ export class Episode {
     const sold = market.sell(listing, shopper.amount, offer.price, offsetMs);
     if (sold) outcomes.bought++;
     else outcomes.out_of_stock++;
-    this.witness?.visited({ index, offsetMs, shopper, listing, outcome: sold ? "bought" : "out_of_stock" });
+    if (outcomes.bought === 0) this.countReason("asked for more than was in stock (stock, min_buying_amount)");
+    this.listener?.visited({ index, offsetMs, shopper, listing, outcome: sold ? "bought" : "out_of_stock" });
     scene.reorderIfSoldOut(listing, offsetMs);
   }
 }

@@ -14,6 +14,8 @@ export interface FiguresRow extends Figures {
   name: string;
   /** Half the width of each figure's 95% interval. */
   margins?: Figures;
+  /** The turns that its bot failed, in all episodes together. */
+  failures?: number;
 }
 
 /** The cells of the table of results, headings first. */
@@ -25,8 +27,13 @@ export function figureCells(rows: readonly FiguresRow[]): string[][] {
       value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
     return format(row[figure]) + (row.margins ? ` ± ${format(row.margins[figure])}` : "");
   };
+  const showsFailures = rows.some(({ failures }) => failures);
   return [
-    ["merchant", ...FIGURES.map((figure) => TITLES[figure])],
-    ...rows.map((row) => [printable(row.name), ...FIGURES.map((figure) => cell(row, figure))]),
+    ["merchant", ...(showsFailures ? ["failed turns"] : []), ...FIGURES.map((figure) => TITLES[figure])],
+    ...rows.map((row) => [
+      printable(row.name),
+      ...(showsFailures ? [String(row.failures ?? 0)] : []),
+      ...FIGURES.map((figure) => cell(row, figure)),
+    ]),
   ];
 }

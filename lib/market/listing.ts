@@ -22,6 +22,8 @@ export interface Listing {
   readonly stock?: number;
   /** Since its merchant's last turn. */
   recentUnits: number;
+  /** The highest price at which it has been in stock. */
+  highestPrice: number;
 }
 
 /** The product's id followed by the quality. */

@@ -1,6 +1,30 @@
 import type { Offer } from "../demand/choice/offer.js";
+import { inStock } from "../demand/choice/offer.js";
 import type { Listing, Product } from "./listing.js";
 import { UNLIMITED_AMOUNT, uidOf } from "./listing.js";
+import type { PriceGrid } from "./price-grid.js";
+
+/** One product's offers, with the lowest price in stock and the lowest of any other merchant, as of `version`. */
+interface ProductOffers {
+  listings: Listing[];
+  version: number;
+  cheapest?: Listing;
+  runnerUpPrice: number;
+}
+
+function findCheapest(group: ProductOffers): void {
+  let cheapest: Listing | undefined;
+  let runnerUpPrice = Number.POSITIVE_INFINITY;
+  for (const listing of group.listings) {
+    if (!inStock(listing.offer)) continue;
+    if (!cheapest || listing.offer.price < cheapest.offer.price) {
+      if (cheapest && cheapest.account !== listing.account) runnerUpPrice = cheapest.offer.price;
+      cheapest = listing;
+    } else if (listing.account !== cheapest.account) runnerUpPrice = Math.min(runnerUpPrice, listing.offer.price);
+  }
+  group.cheapest = cheapest;
+  group.runnerUpPrice = runnerUpPrice;
+}
 
 /** The offers, their stock and the books: the one model behind `simulate`, the library and the demo. */
 export class Market {
@@ -12,25 +36,22 @@ export class Market {
   version = 0;
   /** Told when an offer is added, repriced or restocked, which is when the platform logs a snapshot. */
   onUpdate?: (listing: Listing) => void;
-  private readonly byProduct = new Map<Product, Listing[]>();
+  private readonly byProduct = new Map<Product, ProductOffers>();
   private lastId = 0;
 
-  constructor(readonly priceStep: number | null) {}
-
-  round(price: number): number {
-    const step = this.priceStep;
-    if (step === null) return price;
-    // Dividing by 100 gives the double that "0.07" reads as; multiplying by 0.01 does not.
-    const perUnit = 1 / step;
-    return (
-      (Number.isInteger(perUnit)
-        ? Math.round(price * perUnit) / perUnit
-        : Number((Math.round(price / step) * step).toPrecision(15))) + 0
-    );
-  }
+  constructor(readonly grid: PriceGrid) {}
 
   ofProduct(product: Product): readonly Listing[] {
-    return this.byProduct.get(product) ?? [];
+    return this.byProduct.get(product)?.listings ?? [];
+  }
+
+  /** The lowest price of another merchant's offers of the product. Infinity if none is in stock. */
+  cheapestRival({ product, account }: Listing): number {
+    const group = this.byProduct.get(product) as ProductOffers;
+    // Once for all merchants of a step, so that the step's cost does not grow with the square of their number.
+    if (group.version !== this.version) findCheapest(group);
+    group.version = this.version;
+    return group.cheapest && group.cheapest.account !== account ? group.cheapest.offer.price : group.runnerUpPrice;
   }
 
   add(
@@ -45,16 +66,29 @@ export class Market {
       product_id: product.product_id,
       merchant_id: account.id,
       amount: stock ?? UNLIMITED_AMOUNT,
-      price: this.round(fields.price),
+      price: this.grid.round(fields.price),
       // Copies of the offer share it.
       shipping_time: Object.freeze({ ...fields.shipping_time }),
     };
-    const listing: Listing = { offer, account, product, cost, stock, recentUnits: 0 };
+    const listing: Listing = {
+      offer,
+      account,
+      product,
+      cost,
+      stock,
+      recentUnits: 0,
+      highestPrice: Number.NEGATIVE_INFINITY,
+    };
     this.listings.push(listing);
     this.offers.push(offer);
-    const siblings = this.byProduct.get(product) ?? [];
-    this.byProduct.set(product, siblings);
-    siblings.push(listing);
+    const group = this.byProduct.get(product) ?? {
+      listings: [],
+      version: -1,
+      cheapest: undefined,
+      runnerUpPrice: Number.NaN,
+    };
+    this.byProduct.set(product, group);
+    group.listings.push(listing);
     this.updated(listing);
     return listing;
   }
@@ -63,15 +97,13 @@ export class Market {
     const position = this.listings.indexOf(listing);
     this.listings.splice(position, 1);
     this.offers.splice(position, 1);
-    this.byProduct.set(
-      listing.product,
-      this.ofProduct(listing.product).filter((other) => other !== listing),
-    );
+    const { listings } = this.byProduct.get(listing.product) as ProductOffers;
+    listings.splice(listings.indexOf(listing), 1);
     this.version++;
   }
 
   setPrice(listing: Listing, price: number): void {
-    const rounded = this.round(price);
+    const rounded = this.grid.round(price);
     if (rounded === listing.offer.price) return;
     listing.offer.price = rounded;
     this.updated(listing);
@@ -106,6 +138,8 @@ export class Market {
 
   updated(listing: Listing): void {
     this.version++;
+    const { offer } = listing;
+    if (offer.price > listing.highestPrice && inStock(offer)) listing.highestPrice = offer.price;
     this.onUpdate?.(listing);
   }
 }

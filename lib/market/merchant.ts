@@ -17,12 +17,14 @@ export class ScenarioMerchant {
   readonly listings: Listing[];
   /** Absent if a program or the caller plays it. */
   readonly pricer?: Pricer;
+  readonly ignoredKeys: string[] = [];
+  /** Whether `price_step` has turned a price that it asked for into 0. */
+  hasRoundedToZero = false;
   private readonly costs: Readonly<Record<string, number>>;
   private readonly unitsTemplate: Record<string, number> = {};
   private readonly ids: Set<string>;
   private toldRevenue = 0;
   private toldProfit = 0;
-  private hasBeenTold = false;
 
   constructor(
     readonly plan: MerchantPlan,
@@ -51,25 +53,41 @@ export class ScenarioMerchant {
 
   readonly owns = (offerId: string): boolean => this.ids.has(offerId);
 
-  /** Tells each sale and cost once, so that the `last` profits of an episode add up to its profit. */
-  observe(episode: number, step: number, time: number, done: boolean): Observation {
+  /**
+   * Reports each sale and cost once, so that the `last` profits of an episode add up to its profit. A training loop
+   * takes no reward from `reset`, so with `defers` they wait for the next observation.
+   */
+  observe(episode: number, step: number, time: number, done: boolean, defers = step === 0): Observation {
     const { account } = this;
     const offers: Offer[] = [];
     for (const listing of this.market.listings)
       if (inStock(listing.offer) || listing.account === account) offers.push(platformOffer(listing));
-    // Copying a table is much quicker than adding number keys to an empty one. Every value is replaced below.
+    // Copying a table is much quicker than adding number keys to an empty one.
     const units: Record<string, number> = { ...this.unitsTemplate };
-    for (const listing of this.listings) {
-      units[listing.offer.offer_id] = listing.recentUnits;
-      listing.recentUnits = 0;
+    const last = { units, revenue: 0, profit: 0 };
+    if (!defers) {
+      for (const listing of this.listings) {
+        units[listing.offer.offer_id] = listing.recentUnits;
+        listing.recentUnits = 0;
+      }
+      last.revenue = account.revenue - this.toldRevenue;
+      last.profit = this.takeReward(time);
+      this.toldRevenue = account.revenue;
     }
-    // The first stock is charged to the first turn that has a past, since a training loop takes no reward from `reset`.
-    const profit = this.hasBeenTold || step > 0 ? account.profitAt(time) : 0;
-    const last = { units, revenue: account.revenue - this.toldRevenue, profit: profit - this.toldProfit };
-    this.toldRevenue = account.revenue;
-    this.toldProfit = profit;
-    this.hasBeenTold = true;
     return { episode, step, seconds: time / 1000, merchant_id: this.name, offers, costs: this.costs, last, done };
+  }
+
+  /** The profit since the last call. */
+  takeReward(time: number): number {
+    const profit = this.account.profitAt(time);
+    const reward = profit - this.toldProfit;
+    this.toldProfit = profit;
+    return reward;
+  }
+
+  askPrice(listing: Listing, price: number): void {
+    this.market.setPrice(listing, price);
+    if (listing.offer.price === 0 && price !== 0) this.hasRoundedToZero = true;
   }
 
   /** The answer has passed `checkAnswer`. */
@@ -77,7 +95,7 @@ export class ScenarioMerchant {
     for (const listing of this.listings) {
       const price = prices?.[listing.offer.offer_id];
       const quantity = orders?.[listing.offer.offer_id];
-      if (price !== undefined) this.market.setPrice(listing, price);
+      if (price !== undefined) this.askPrice(listing, price);
       if (quantity !== undefined) this.market.order(listing, quantity, time);
     }
   }

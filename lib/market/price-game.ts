@@ -3,25 +3,29 @@ import { groupByProduct } from "../demand/choice/offer.js";
 import type { DemandModel } from "../demand/shoppers/shopper.js";
 import type { Listing } from "./listing.js";
 import { UNLIMITED_AMOUNT } from "./listing.js";
+import { PriceGrid } from "./price-grid.js";
 import { findPeak } from "./search.js";
 
 const MAX_SWEEPS = 200;
 /** Gains below this share of the profit are rounding. */
 const NOISE = 1e-14;
+/** Prices that move by less than this have converged. */
+export const PRICE_TOLERANCE = 1e-7;
 
 /** Trying out prices against the true demand, on a copy of the offers, with stock ignored. */
 export class PriceGame {
   readonly offers: Offer[];
+  readonly costs: number[];
   /** Offers priced so far: a measure of work that is the same on every machine. */
   work = 0;
 
   constructor(
-    private readonly listings: readonly Listing[],
-    private readonly model: DemandModel,
-    /** Without one, any price is allowed. */
-    private readonly grid?: { step: number; round(price: number): number },
+    listings: readonly Listing[],
+    readonly model: DemandModel,
+    private readonly grid = new PriceGrid(null),
   ) {
     this.offers = listings.map(({ offer }) => ({ ...offer, amount: UNLIMITED_AMOUNT }));
+    this.costs = listings.map(({ cost }) => cost);
   }
 
   get prices(): number[] {
@@ -32,68 +36,78 @@ export class PriceGame {
     for (const [i, offer] of this.offers.entries()) offer.price = prices[i] as number;
   }
 
+  /** A price above `max_buying_price`, which is best for an offer that can only lose. */
+  get withdrawalPrice(): number {
+    return this.model.settings.max_buying_price + (this.grid.step ?? 0.01);
+  }
+
   /** The expected profit of a visit from the offers at these positions. */
   profit(own: readonly number[]): number {
-    const chances = this.model.chances(this.offers);
-    this.work += chances.length;
+    const probabilities = this.model.probabilities(this.offers);
+    this.work += probabilities.length;
     let total = 0;
-    for (const i of own) total += (chances[i] as number) * (this.offerAt(i).price - this.costAt(i));
+    for (const i of own) total += (probabilities[i] as number) * (this.offerAt(i).price - (this.costs[i] as number));
     return total * this.model.meanAmount;
   }
 
   /** Moves the prices of `own` until no single one, and no group of them together, can do better. */
   improve(own: readonly number[], resolution: number): void {
+    for (let sweep = 0; sweep < MAX_SWEEPS; sweep++)
+      if (this.sweep(own, resolution) < PRICE_TOLERANCE || own.length === 1) return;
+  }
+
+  /** One round of coordinate ascent, over all prices or within `reach` of the present ones. Returns the largest move. */
+  sweep(own: readonly number[], resolution: number, reach?: number): number {
     const products = [...groupByProduct(own.map((i) => this.offerAt(i))).values()].map((group) =>
       group.map((i) => own[i] as number),
     );
     const groups = [...products, ...(products.length > 1 ? [own] : [])].filter((group) => group.length > 1);
-    for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
-      const before = this.prices;
-      for (const i of own) this.moveAlong(own, [i], () => 0, resolution);
-      // Where shoppers take the cheapest, raising one price alone gains nothing. So a group moves with its differences
-      // kept, and to one price for all.
-      for (const group of groups) {
-        const current = this.prices;
-        this.moveAlong(own, group, (i) => (current[i] as number) - (current[group[0] as number] as number), resolution);
-        this.moveAlong(own, group, () => 0, resolution);
-      }
-      if (own.length === 1 || largestChange(before, this.prices) < 1e-7) return;
+    const before = this.prices;
+    for (const i of own) this.lineSearch(own, [i], () => 0, resolution, reach);
+    // Where shoppers take the cheapest, raising one price alone gains nothing. So a group moves with its differences
+    // kept, and to one price for all.
+    for (const group of groups) {
+      const current = this.prices;
+      const gapToFirst = (i: number): number => (current[i] as number) - (current[group[0] as number] as number);
+      this.lineSearch(own, group, gapToFirst, resolution, reach);
+      if (reach === undefined) this.lineSearch(own, group, () => 0, resolution);
     }
+    return largestChange(before, this.prices);
   }
 
   private offerAt(position: number): Offer {
     return this.offers[position] as Offer;
   }
 
-  private costAt(position: number): number {
-    return (this.listings[position] as Listing).cost;
-  }
-
   /** Gives each of `moving` the best common price plus its `offset`, unless that gains nothing. */
-  private moveAlong(
+  private lineSearch(
     own: readonly number[],
     moving: readonly number[],
     offset: (position: number) => number,
     resolution: number,
+    reach = Number.POSITIVE_INFINITY,
   ): void {
     const { grid } = this;
     const before = this.prices;
     const present = this.profit(own);
     const valueAt = (price: number): number => {
-      for (const i of moving) this.offerAt(i).price = grid ? grid.round(price + offset(i)) : price + offset(i);
+      for (const i of moving) this.offerAt(i).price = grid.round(price + offset(i));
       return this.profit(own);
     };
     const cap = this.model.settings.max_buying_price;
-    const cost = this.costAt(moving[0] as number);
-    const precision = grid?.step ?? 1e-8;
-    // Beyond the cap nobody buys, which is best for an offer that can only lose.
-    const outOfReach = cap + (grid?.step ?? 0.01);
-    const edges = [cap, ...before.filter((_, i) => !moving.includes(i))];
-    const search = { low: Math.min(0, cost), high: cap, anchor: cost, resolution, edges, precision, snap: grid?.round };
-    const peak = findPeak(valueAt, search);
-    const withdrawn = valueAt(outOfReach);
+    const [cost, start] = [this.costs, before].map((list) => list[moving[0] as number]) as [number, number];
+    const peak = findPeak(valueAt, {
+      low: Math.max(Math.min(0, cost), start - reach),
+      high: Math.min(cap, start + reach),
+      anchor: cost,
+      resolution,
+      edges: [cap, ...before.filter((_, i) => !moving.includes(i))],
+      precision: grid.step ?? 1e-8,
+      snap: (price) => grid.round(price),
+    });
+    const withdrawn = valueAt(this.withdrawalPrice);
     const isGain = (value: number, over: number): boolean => value - over > NOISE * Math.abs(over);
-    const best = isGain(withdrawn, peak.value) ? { at: outOfReach, value: withdrawn } : peak;
+    const best = isGain(withdrawn, peak.value) ? { at: this.withdrawalPrice, value: withdrawn } : peak;
     if (isGain(best.value, present)) valueAt(best.at);
     else this.prices = before;
   }

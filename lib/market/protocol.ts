@@ -1,6 +1,6 @@
+import { distance } from "fastest-levenshtein";
 import { LARGEST } from "../base/fields.js";
 import { isRecord } from "../base/json.js";
-import { suggest } from "../base/text/nearest.js";
 import { printable } from "../base/text/redact.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { MAX_QUANTITY } from "./scenario.js";
@@ -53,11 +53,32 @@ function checkTable(table: unknown, key: keyof Answer, owns: (offerId: string) =
   }
 }
 
+/** The key that `key` was meant to be: a slip of the keys, or a table such as `new_prices` in place of the real one. */
+function intendedKey(key: string, answer: Record<string, unknown>): string | undefined {
+  const typed = key.slice(0, 100).toLowerCase();
+  return ["prices", "orders"].find(
+    (known) =>
+      distance(typed, known) <= (typed.startsWith(known.slice(0, 2)) ? 2 : 1) ||
+      (typed.includes(known.slice(0, 4)) && isRecord(answer[key]) && !(known in answer)),
+  );
+}
+
+/** Whoever gives an answer. */
+export interface Respondent {
+  owns(offerId: string): boolean;
+  /** The first unknown key that it has answered with, if any: one warning is enough. */
+  readonly ignoredKeys: string[];
+}
+
 /** By hand, since a schema would take longer than the whole step that it guards. */
-export function checkAnswer(answer: unknown, owns: (offerId: string) => boolean): asserts answer is Answer {
+export function checkAnswer(answer: unknown, { owns, ignoredKeys }: Respondent): asserts answer is Answer {
   if (!isRecord(answer)) throw new AnswerError("answered something other than a JSON object with prices and orders");
   for (const key in answer) {
     if (key === "prices" || key === "orders") checkTable(answer[key], key, owns);
-    else throw new AnswerError(`answered with the unknown key ${shown(key)}${suggest(key, ["prices", "orders"])}`);
+    else if (key !== ignoredKeys[0]) {
+      const intended = intendedKey(key, answer);
+      if (intended) throw new AnswerError(`answered with the unknown key ${shown(key)}; did you mean "${intended}"?`);
+      if (ignoredKeys.length === 0) ignoredKeys.push(key);
+    }
   }
 }

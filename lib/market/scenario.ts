@@ -5,7 +5,6 @@ import type { Offer } from "../demand/choice/offer.js";
 import { idSchema } from "../demand/choice/offer.js";
 import type { BehaviorEntry, Settings } from "../demand/settings/schema.js";
 import { settingsSchema } from "../demand/settings/schema.js";
-import { settingsWarnings, unknownKeyWarnings } from "../demand/settings/warnings.js";
 import type { Product } from "./listing.js";
 import { strategies, strategyNamed } from "./strategies.js";
 
@@ -46,7 +45,7 @@ const offerFields = z.looseObject(
   },
   { error: "must be an object with product_id and price" },
 );
-const OFFER_KEYS: readonly string[] = Object.keys(offerFields.shape);
+export const OFFER_KEYS: readonly string[] = Object.keys(offerFields.shape);
 
 const COMMAND_RULE = 'must be a list of the program and its arguments, such as ["python3", "bot.py"]';
 const strategyNames = strategies.map((strategy) => strategy.name);
@@ -140,20 +139,4 @@ export interface ScenarioInput {
     name: string;
     offers: (Partial<MerchantPlan["offers"][number]> & Pick<Offer, "product_id" | "price">)[];
   })[];
-}
-
-/** What is valid in the scenario that was parsed from `input`, but probably not meant. */
-export function scenarioWarnings(input: unknown, scenario: Scenario): string[] {
-  const features = scenario.settings.behaviors.flatMap(({ settings }: BehaviorEntry) =>
-    Object.keys(settings.coefficients ?? {}),
-  );
-  const isAttribute = (key: string): boolean =>
-    features.some((feature) => `${feature}:`.startsWith(`attribute:${key}:`));
-  const merchants = scenario.merchants.map((merchant) => ({
-    ...merchant,
-    offers: merchant.offers.map((offer) =>
-      Object.fromEntries(Object.entries(offer).filter(([key]) => OFFER_KEYS.includes(key) || isAttribute(key))),
-    ),
-  }));
-  return [...unknownKeyWarnings(input, { ...scenario, merchants }), ...settingsWarnings(scenario.settings)];
 }

@@ -6,6 +6,7 @@ import type { Account } from "./account.js";
 import type { Listing } from "./listing.js";
 import { Market } from "./market.js";
 import { ScenarioMerchant } from "./merchant.js";
+import { PriceGrid } from "./price-grid.js";
 import type { Scenario } from "./scenario.js";
 import type { Pricer } from "./strategies.js";
 
@@ -28,7 +29,7 @@ export class Scene {
     public demand: DemandModel = demandOf(scenario, scenario.settings),
   ) {
     const products = new Map(scenario.products.map((product) => [String(product.product_id), product]));
-    this.market = new Market(scenario.price_step);
+    this.market = new Market(new PriceGrid(scenario.price_step));
     this.merchants = scenario.merchants.map((plan) => new ScenarioMerchant(plan, this.market, scenario, products));
     this.builtIn = this.merchants.flatMap((merchant, position) =>
       merchant.pricer ? [{ merchant, pricer: merchant.pricer, randomAt: merchantStream(seed, position) }] : [],

@@ -5,11 +5,13 @@ import type { Random } from "../base/random.js";
 import { printable } from "../base/text/redact.js";
 import type { Results } from "./episode.js";
 import { Episode } from "./episode.js";
+import { EpisodeWarnings } from "./episode-warnings.js";
 import type { Answer, Observation } from "./protocol.js";
 import { AnswerError, checkAnswer } from "./protocol.js";
 import type { Scenario, ScenarioInput } from "./scenario.js";
 import { scenarioSchema } from "./scenario.js";
 import { EXTERNAL } from "./strategies.js";
+import { scenarioWarnings } from "./warnings.js";
 
 export type Observations = Record<string, Observation>;
 export type Answers = Record<string, Answer | undefined>;
@@ -38,7 +40,7 @@ export function checkedAnswers(episode: Episode, given: unknown): (Answer | unde
     const answer = given[name] ?? {};
     try {
       if (merchant?.plan.strategy !== EXTERNAL) throw new AnswerError("is not an external merchant");
-      checkAnswer(answer, merchant.owns);
+      checkAnswer(answer, merchant);
     } catch (error) {
       throw new InvalidInputError(`step ${episode.step}: "${printable(name, 100)}" ${describeError(error)}`);
     }
@@ -53,8 +55,9 @@ export function externalObservations(episode: Episode): Observations | undefined
   for (const merchant of episode.scene.merchants) {
     if (merchant.plan.strategy !== EXTERNAL || !episode.asks(merchant)) continue;
     observations ??= {};
-    observations[merchant.name] = episode.observe(merchant);
+    observations[merchant.name] = episode.observe(merchant, !episode.isUnderWay);
   }
+  if (observations) episode.isUnderWay = true;
   return observations;
 }
 
@@ -73,6 +76,7 @@ export function createSimulation(input: ScenarioInput | Scenario, random: Random
     ]);
   }
   const hasPlayers = scenario.merchants.some(({ strategy }) => strategy === EXTERNAL);
+  const warnings = scenarioWarnings(input, scenario);
   let episode: Episode | undefined;
 
   const begun = (): Episode => {
@@ -98,7 +102,7 @@ export function createSimulation(input: ScenarioInput | Scenario, random: Random
       current.advance(checkedAnswers(current, answers));
       return nextTurn(current);
     },
-    results: () => begun().results(),
+    results: () => ({ ...begun().totals(), warnings: [...warnings, ...new EpisodeWarnings().add(begun()).list()] }),
     get done() {
       return episode?.done ?? false;
     },

@@ -8,6 +8,7 @@ import type { DemandModel } from "../demand/shoppers/shopper.js";
 import type { Listing } from "./listing.js";
 import type { Market } from "./market.js";
 import { PriceGame } from "./price-game.js";
+import type { PriceGrid } from "./price-grid.js";
 
 export interface Turn {
   market: Market;
@@ -42,19 +43,19 @@ const BOUNDS = { low: signedNumber, high: signedNumber };
 const inOrder = ({ low, high }: { low: number; high: number }): boolean => low <= high;
 const IN_ORDER = { path: ["low"], error: "must be at most high" };
 
-/** Infinity if no rival has the product in stock. */
-function cheapestRival(market: Market, { product, account }: Listing): number {
-  let cheapest = Number.POSITIVE_INFINITY;
-  for (const rival of market.ofProduct(product)) {
-    if (rival.account !== account && inStock(rival.offer)) cheapest = Math.min(cheapest, rival.offer.price);
-  }
-  return cheapest;
-}
-
+/** `rival` is the cheapest rival's price, or Infinity without one. */
 const againstCheapest =
-  (priceOf: (rival: number, listing: Listing) => number): Pricer =>
+  (priceOf: (rival: number, listing: Listing, grid: PriceGrid) => number): Pricer =>
   ({ market, own }) =>
-    own.map((listing) => priceOf(cheapestRival(market, listing), listing));
+    own.map((listing) => priceOf(market.cheapestRival(listing), listing, market.grid));
+
+function twoBoundPrice(rival: number, by: number, low: number, high: number, grid: PriceGrid): number {
+  if (rival <= low || rival > high) return high;
+  const price = grid.move(rival, -by);
+  // Its last cut may pass `low`, but rounding alone never takes it there.
+  if (rival - by < low || price >= grid.roundUp(low)) return price;
+  return grid.roundUp(low) < rival ? grid.roundUp(low) : high;
+}
 
 const RESPONSE_RESOLUTION = 128;
 
@@ -71,12 +72,7 @@ function bestResponse(): Pricer {
       .join();
     const answer = known.get(key);
     if (answer) return answer;
-    const step = market.priceStep;
-    const game = new PriceGame(
-      listed,
-      demand,
-      step === null ? undefined : { step, round: (price) => market.round(price) },
-    );
+    const game = new PriceGame(listed, demand, market.grid);
     const positions = own.map((listing) => listed.indexOf(listing));
     game.improve(positions, RESPONSE_RESOLUTION);
     const prices = positions.map((i) => (game.offers[i] as Offer).price);
@@ -99,14 +95,14 @@ export const strategies: readonly Strategy[] = [
     "undercut",
     options({ by: withDefault(margin, 0.05), floor: withDefault(signedNumber.nullable(), null) }),
     ({ by, floor }) =>
-      againstCheapest((rival, { offer, cost }) =>
-        Number.isFinite(rival) ? Math.max(rival - by, floor ?? cost) : offer.price,
+      againstCheapest((rival, { offer, cost }, grid) =>
+        Number.isFinite(rival) ? Math.max(grid.move(rival, -by), grid.roundUp(floor ?? cost)) : offer.price,
       ),
   ),
   defineStrategy(
     "two_bound",
     options({ by: withDefault(margin, 0.1), ...BOUNDS }).refine(inOrder, IN_ORDER),
-    ({ by, low, high }) => againstCheapest((rival) => (rival <= low || rival > high ? high : rival - by)),
+    ({ by, low, high }) => againstCheapest((rival, _, grid) => twoBoundPrice(rival, by, low, high, grid)),
   ),
   defineStrategy("random", options(BOUNDS).refine(inOrder, IN_ORDER), ({ low, high }) => (turn) => {
     const random = turn.random();

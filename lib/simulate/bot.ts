@@ -2,19 +2,39 @@ import { type ChildProcessByStdio, spawn } from "node:child_process";
 import type { Readable, Writable } from "node:stream";
 import { describeError, describeFileError } from "../base/errors.js";
 import { printable } from "../base/text/redact.js";
-import type { Answer, Observation } from "../market/protocol.js";
+import type { Answer, Observation, Respondent } from "../market/protocol.js";
 import { AnswerError, checkAnswer } from "../market/protocol.js";
 import type { Scenario } from "../market/scenario.js";
-import { quotedLine, readLines } from "./line-reader.js";
+import { parseLine, quotedLine, readLines } from "./line-reader.js";
 
-/** After its input ends, a bot has this long to save what it has learned. */
-const FAREWELL_MS = 5000;
 const OWN_GROUP = process.platform !== "win32";
+/** A bot that has let this many turns in a row time out is hung. */
+const MAX_UNANSWERED = 3;
+/** What a bot meant as its answer, even if it is no JSON, as with `NaN` or Python's single quotes. */
+const ATTEMPTED_ANSWER = /^\s*\{.*["'](prices|orders)["']/s;
+
+export interface BotOptions {
+  /** Where it runs. */
+  folder: string;
+  /** How long it may be silent. Without one, as long as it likes. */
+  timeoutMs?: number;
+  /** Whether lines that are no answer go to standard error, instead of failing the turn. */
+  toleratesNoise?: boolean;
+}
 
 interface Question {
-  owns(offerId: string): boolean;
+  respondent: Respondent;
   resolve(answer: Answer): void;
   reject(error: AnswerError): void;
+}
+
+function isNoise(line: string): boolean {
+  try {
+    JSON.parse(line);
+    return false;
+  } catch {
+    return !ATTEMPTED_ANSWER.test(line);
+  }
 }
 
 /** A merchant's program: it gets one line for each turn, and answers with one. Its failures are `AnswerError`s. */
@@ -26,22 +46,29 @@ export class Bot {
   private trouble?: AnswerError;
   private death?: AnswerError;
   private silence?: NodeJS.Timeout;
+  /** Turns that timed out. Their answers may still come, and must not be taken for those of later turns. */
+  private unanswered = 0;
+  private lateLine?: string;
+  private onCaughtUp?: () => void;
 
-  /** Without `patienceMs`, it may take as long as it likes. */
-  constructor([program = "", ...args]: readonly string[], cwd: string, patienceMs?: number) {
+  constructor(
+    [program = "", ...args]: readonly string[],
+    private readonly options: BotOptions,
+  ) {
     // In a process group of its own, so that whatever it starts can be ended with it.
-    this.child = spawn(program, args, { cwd, stdio: ["pipe", "pipe", "inherit"], detached: OWN_GROUP });
+    this.child = spawn(program, args, { cwd: options.folder, stdio: ["pipe", "pipe", "inherit"], detached: OWN_GROUP });
     process.on("exit", this.kill);
     this.child.stdin.on("error", () => undefined);
     readLines(
       this.child.stdout,
-      (line) => this.take(line),
+      (line) => this.receive(line),
       (start) => this.fail(`printed a line that is longer than the limit of 1 MB. ${quotedLine(start)}`),
     );
     this.ended = new Promise((resolve) => {
       const die = (cause: string): void => {
         this.death ??= new AnswerError(cause);
         this.fail(this.death.message);
+        this.onCaughtUp?.();
         resolve(undefined);
       };
       this.child.on("error", (error) =>
@@ -51,33 +78,28 @@ export class Bot {
       this.child.on("exit", this.kill);
       this.child.on("close", (code, signal) => die(signal ? `was ended by ${signal}` : `exited with code ${code}`));
     });
-    if (patienceMs === undefined) return;
-    const silent = `said nothing for ${patienceMs / 1000} s; it must flush its output after each line, as with print(…, flush=True)`;
-    this.silence = setTimeout(() => this.question && this.fail(silent), patienceMs);
+    if (options.timeoutMs !== undefined) this.silence = setTimeout(() => this.timeOut(), options.timeoutMs);
   }
 
-  get isAlive(): boolean {
-    return this.death === undefined;
-  }
-
-  ask(observation: Observation, owns: Question["owns"]): Promise<Answer> {
-    return new Promise((resolve, reject) => {
-      const trouble = this.trouble ?? this.death;
-      this.trouble = undefined;
-      if (trouble) return reject(trouble);
-      this.question = { owns, resolve, reject };
+  ask(observation: Observation, respondent: Respondent): Promise<Answer> {
+    if (this.unanswered !== 1 || this.death) return this.send(observation, respondent);
+    // One more wait settles most cases: the late answer comes, and the lines are in step again.
+    return new Promise<void>((resolve) => {
+      this.onCaughtUp = resolve;
       this.silence?.refresh();
-      this.child.stdin.write(`${JSON.stringify(observation)}\n`);
-    });
+    }).then(() => this.send(observation, respondent));
   }
 
-  /** Ends its input, waits a little for it to leave, and then ends it. */
-  async dismiss(graceMs = FAREWELL_MS): Promise<void> {
+  /** Closes its input, and gives it `graceMs` to save its work and exit. Says what went wrong, if anything did. */
+  async stop(graceMs: number): Promise<string | undefined> {
+    const wasAlive = !this.death;
     this.child.stdin.end();
     let timer: NodeJS.Timeout | undefined;
     await Promise.race([this.ended, new Promise((resolve) => (timer = setTimeout(resolve, graceMs)))]);
     clearTimeout(timer);
     this.kill();
+    if (!this.death) return `was killed ${graceMs / 1000} s after its input was closed, perhaps while saving`;
+    return wasAlive && this.child.exitCode !== 0 ? `${this.death.message} after its input was closed` : undefined;
   }
 
   readonly kill = (): void => {
@@ -93,12 +115,50 @@ export class Bot {
     }
   };
 
-  private take(line: string): void {
+  private send(observation: Observation, respondent: Respondent): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      const trouble = this.trouble ?? this.death;
+      this.trouble = this.lateLine = this.onCaughtUp = undefined;
+      if (trouble) return reject(trouble);
+      this.question = { respondent, resolve, reject };
+      this.silence?.refresh();
+      this.child.stdin.write(`${JSON.stringify(observation)}\n`);
+    });
+  }
+
+  private timeOut(): void {
+    this.onCaughtUp?.();
+    if (!this.question) return;
+    if (this.lateLine !== undefined) {
+      // It answered once and fell silent, so it had skipped the earlier turn, and that line was for this one.
+      this.unanswered = 0;
+      this.answerWith(this.lateLine);
+      return;
+    }
+    const seconds = (this.options.timeoutMs ?? 0) / 1000;
+    this.fail(`said nothing for ${seconds} s; it must flush its output after each line, as with print(…, flush=True)`);
+    if (++this.unanswered < MAX_UNANSWERED) return;
+    this.death = new AnswerError(`was ended after ${MAX_UNANSWERED} turns without an answer`);
+    this.kill();
+  }
+
+  private receive(line: string): void {
+    if (this.options.toleratesNoise && (isNoise(line) || !(this.question || this.unanswered))) {
+      process.stderr.write(`${printable(line)}\n`);
+    } else if (this.unanswered > 0) {
+      this.unanswered--;
+      this.lateLine = line;
+      this.silence?.refresh();
+      this.onCaughtUp?.();
+    } else this.answerWith(line);
+  }
+
+  private answerWith(line: string): void {
     const { question } = this;
     try {
       if (!question) throw new AnswerError("printed a line that was not asked for; use standard error for notes");
       const answer = parseLine(line);
-      checkAnswer(answer, question.owns);
+      checkAnswer(answer, question.respondent);
       this.question = undefined;
       question.resolve(answer);
     } catch (error) {
@@ -114,17 +174,18 @@ export class Bot {
   }
 }
 
-export function parseLine(line: string): unknown {
-  try {
-    return JSON.parse(line);
-  } catch {
-    const hint = /\b(NaN|Infinity)\b/.test(line) ? "a price must be a finite number" : "use standard error for notes";
-    throw new AnswerError(`printed something other than JSON; ${hint}`);
-  }
+/** One for each merchant with a `command`, in the merchants' order. */
+export function startBots({ merchants }: Scenario, options: BotOptions): (Bot | undefined)[] {
+  process.setMaxListeners(process.listenerCount("exit") + merchants.length + 10);
+  return merchants.map(({ command }) => (command ? new Bot(command, options) : undefined));
 }
 
-/** One for each merchant with a `command`, in the merchants' order. */
-export function startBots({ merchants }: Scenario, folder: string, patienceMs?: number): (Bot | undefined)[] {
-  process.setMaxListeners(process.getMaxListeners() + merchants.length);
-  return merchants.map(({ command }) => (command ? new Bot(command, folder, patienceMs) : undefined));
+/** Returns a warning for each bot that did not end well. */
+export async function stopBots(
+  { merchants }: Scenario,
+  bots: readonly (Bot | undefined)[],
+  graceMs: number,
+): Promise<string[]> {
+  const problems = await Promise.all(bots.map((bot) => bot?.stop(graceMs)));
+  return problems.flatMap((problem, m) => (problem ? `the bot "${merchants[m]?.name}" ${problem}` : []));
 }

@@ -8,8 +8,7 @@ import type { Answer } from "../market/protocol.js";
 import { AnswerError } from "../market/protocol.js";
 import type { Observations } from "../market/simulation.js";
 import { checkedAnswers } from "../market/simulation.js";
-import { parseLine } from "./bot.js";
-import { quotedLine, readLines } from "./line-reader.js";
+import { parseLine, quotedLine, readLines } from "./line-reader.js";
 
 /** The last observation needs no answer, but a driver that sends one should not find the pipe closed. */
 const LAST_ANSWER_MS = 1000;

@@ -1,9 +1,10 @@
 import type { Readable } from "node:stream";
 import { printable } from "../base/text/redact.js";
+import { AnswerError } from "../market/protocol.js";
 
 const MAX_LINE_BYTES = 1024 * 1024;
 
-/** Hands over each line of a stream, without ever holding more than the limit. */
+/** Hands over each line of a stream that is not blank, without ever holding more than the limit. */
 export function readLines(stream: Readable, onLine: (line: string) => void, onTooLong: (start: string) => void): void {
   let rest = "";
   let skipping = false;
@@ -18,10 +19,19 @@ export function readLines(stream: Readable, onLine: (line: string) => void, onTo
       if (i === pieces.length - 1) return;
       const [line, skipped] = [rest, skipping];
       [rest, skipping] = ["", false];
-      if (!skipped) onLine(line);
+      if (!skipped && line.trim()) onLine(line);
     }
   });
-  stream.on("end", () => rest && onLine(rest));
+  stream.on("end", () => rest.trim() && onLine(rest));
 }
 
-export const quotedLine = (line: string): string => `The line was: ${printable(line.trim(), 300) || "(empty)"}`;
+export function parseLine(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    const hint = /\b(NaN|Infinity)\b/.test(line) ? "a price must be a finite number" : "use standard error for notes";
+    throw new AnswerError(`printed something other than JSON; ${hint}`);
+  }
+}
+
+export const quotedLine = (line: string): string => `The line was: ${printable(line.trim(), 300)}`;

@@ -1,10 +1,10 @@
 import { student95 } from "../base/distributions.js";
 import type { Figures } from "../market/account.js";
 import { FIGURES } from "../market/account.js";
-import type { Results, VisitOutcome } from "../market/episode.js";
+import type { Totals, VisitOutcome } from "../market/episode.js";
 import type { FiguresRow } from "../market/figures-table.js";
 
-export interface Means extends Results {
+export interface Means extends Totals {
   merchants: FiguresRow[];
 }
 
@@ -12,7 +12,7 @@ const ZERO: Figures = { units: 0, revenue: 0, order_cost: 0, holding_cost: 0, pr
 
 /** The means over episodes and their spread, by Welford's method, in the same memory however many there are. */
 export class EpisodeMeans {
-  private readonly means: Results;
+  private readonly means: Totals;
   private readonly squares: Figures[];
 
   constructor(names: readonly string[]) {
@@ -25,7 +25,7 @@ export class EpisodeMeans {
     return this.means.episodes;
   }
 
-  add({ visits, outcomes, merchants }: Results): void {
+  add({ visits, outcomes, merchants }: Totals): void {
     const { means } = this;
     const count = ++means.episodes;
     means.visits += (visits - means.visits) / count;

@@ -10,7 +10,6 @@ import type { VisitRecord } from "../state/record.js";
 import { OUT_OF_STOCK, pickFields } from "../state/record.js";
 import { FORMATS, toCsv } from "../state/record-formats.js";
 import type { Recorder } from "./run-episodes.js";
-import type { Trace } from "./trace.js";
 import { Tracer } from "./trace.js";
 
 const ROWS_AT_A_TIME = 500;
@@ -49,7 +48,7 @@ class BatchedFile<Row> {
 /** The CSV files of `simulate --output`, and the trace for its report. */
 export class OutputFolder implements Recorder {
   /** Of the latest episode that counts. */
-  traced?: { episode: Episode; trace: Trace };
+  traced?: { episode: Episode; tracer: Tracer };
   private readonly visits: BatchedFile<VisitRecord>;
   private readonly results: BatchedFile<unknown[]>;
   private readonly snapshots: BatchedFile<unknown[]>;
@@ -117,11 +116,9 @@ export class OutputFolder implements Recorder {
   }
 
   episodeEnded(episode: Episode): void {
-    for (const row of episode.results().merchants)
+    for (const row of episode.totals().merchants)
       this.results.add([episode.number, episode.seed, row.name, ...FIGURES.map((figure) => row[figure])]);
-    if (!this.current) return;
-    this.current.tracer.note();
-    this.traced = { episode, trace: this.current.tracer.trace };
+    this.traced = this.current;
   }
 
   close(): void {

@@ -1,92 +1,85 @@
-import { setImmediate as breathe } from "node:timers/promises";
 import { InvalidInputError } from "../base/errors.js";
-import type { Witness } from "../market/episode.js";
+import type { EpisodeListener } from "../market/episode.js";
 import { Episode } from "../market/episode.js";
-import type { Answer } from "../market/protocol.js";
+import { EpisodeWarnings } from "../market/episode-warnings.js";
 import type { Scenario } from "../market/scenario.js";
-import { externalObservations } from "../market/simulation.js";
-import type { Bot } from "./bot.js";
-import type { Driver, Interruption } from "./driver.js";
+import type { Interruption } from "./driver.js";
 import type { Means } from "./means.js";
 import { EpisodeMeans } from "./means.js";
+import type { Players } from "./play.js";
+import { play } from "./play.js";
 
-/** Signals and progress get their turn this often. */
-const BREATH_MS = 100;
-
-export interface Recorder extends Witness {
+export interface Recorder extends EpisodeListener {
   episodeBegan(episode: Episode): void;
   /** Only for an episode that counts. */
   episodeEnded(episode: Episode): void;
 }
 
-export interface Plan {
+export interface Plan extends Pick<Players, "bots" | "driver"> {
   episodes: number;
   seed: number;
-  bots: readonly (Bot | undefined)[];
-  driver?: Driver;
+  onBotError: "stop" | "keep";
   recorder?: Recorder;
   /** Told the share of the work that is done. */
   onProgress?(share: number): void;
 }
 
-function askBots(episode: Episode, bots: Plan["bots"]): Promise<(Answer | undefined)[]> | undefined {
-  const { merchants } = episode.scene;
-  if (!merchants.some((merchant, m) => bots[m] && episode.asks(merchant))) return undefined;
-  const answers = merchants.map((merchant, m) =>
-    episode.asks(merchant)
-      ? bots[m]?.ask(episode.observe(merchant), merchant.owns).catch((error) => {
-          throw new InvalidInputError(
-            `episode ${episode.number}, step ${episode.step}: the bot "${merchant.name}" ${error.message}`,
-          );
-        })
-      : undefined,
-  );
-  return Promise.all(answers);
+export interface Outcome {
+  /** Of the episodes that count. */
+  means: Means;
+  firstSeed: number;
+  warnings: string[];
+  /** What ended the work after at least one whole episode. */
+  error?: unknown;
 }
 
-async function play(
-  episode: Episode,
-  plan: Plan,
-  pace: () => Promise<void> | undefined,
-): Promise<Interruption | undefined> {
-  const { bots, driver } = plan;
-  for (;;) {
-    const observations = driver && externalObservations(episode);
-    const isLast = episode.done && episode.number === plan.episodes - 1;
-    const asking = askBots(episode, bots);
-    let answers = asking && (await asking);
-    if (driver && observations) {
-      const driven = await driver.ask(episode, observations, isLast);
-      if (!Array.isArray(driven)) return driven;
-      answers = episode.scene.merchants.map((_, m) => answers?.[m] ?? driven[m]);
-    }
-    if (episode.done) return undefined;
-    episode.advance(answers);
-    const pause = pace();
-    if (pause) await pause;
-  }
-}
-
-/** Episode e has the seed plus e. One that the driver cuts short counts only if none comes to its end. */
-export async function runEpisodes(scenario: Scenario, plan: Plan): Promise<Means> {
+/** Each episode has the next seed. One that the driver cuts short counts only if none comes to its end. */
+export async function runEpisodes(scenario: Scenario, plan: Plan): Promise<Outcome> {
   const { recorder, episodes } = plan;
   const means = new EpisodeMeans(scenario.merchants.map(({ name }) => name));
-  let nextBreath = performance.now() + BREATH_MS;
-  let ending: Interruption | undefined;
-  for (let number = 0, { seed } = plan; number < episodes && ending !== "end"; number++, seed++) {
-    seed = ending?.reset ?? seed;
-    const episode = new Episode(scenario, number, seed, recorder);
-    recorder?.episodeBegan(episode);
-    ending = await play(episode, plan, () => {
-      if (performance.now() < nextBreath) return undefined;
-      nextBreath = performance.now() + BREATH_MS;
-      plan.onProgress?.((number + episode.time / episode.end) / episodes);
-      return breathe();
-    });
-    const isOnlyChance = means.episodes === 0 && (ending === "end" || number === episodes - 1);
-    if (!episode.done && !isOnlyChance) continue;
-    means.add(episode.results());
-    recorder?.episodeEnded(episode);
+  const findings = new EpisodeWarnings();
+  const failures = scenario.merchants.map(() => ({ count: 0, first: "" }));
+  const players: Players = {
+    bots: plan.bots,
+    driver: plan.driver,
+    onBotError(merchant, message) {
+      if (plan.onBotError === "stop") throw new InvalidInputError(message);
+      const own = failures[merchant];
+      if (own && own.count++ === 0) own.first = message;
+    },
+    onProgress: ({ time, end }) => plan.onProgress?.((means.episodes + time / end) / episodes),
+  };
+  const warnings: string[] = [];
+  let firstSeed = plan.seed;
+  let error: unknown;
+  try {
+    let ending: Interruption | undefined;
+    for (let number = 0, { seed } = plan; means.episodes < episodes && ending !== "end"; number++, seed++) {
+      seed = ending?.reset ?? seed;
+      const episode = new Episode(scenario, number, seed, recorder);
+      recorder?.episodeBegan(episode);
+      ending = await play(episode, players, means.episodes === episodes - 1);
+      if (!episode.done && (ending !== "end" || means.episodes > 0)) continue;
+      if (!episode.done && Number.isFinite(episode.end))
+        warnings.push(
+          `no episode came to its end, so the figures cover only ${episode.time / 1000} s of settings.duration_minutes`,
+        );
+      if (means.episodes === 0) firstSeed = seed;
+      means.add(episode.totals());
+      findings.add(episode);
+      recorder?.episodeEnded(episode);
+    }
+  } catch (cause) {
+    if (means.episodes === 0) throw cause;
+    error = cause;
+    warnings.push(`only ${means.episodes} of the ${episodes} episodes were finished, and the figures are of those`);
   }
-  return means.result();
+  for (const [m, { count, first }] of failures.entries()) {
+    if (count > 0)
+      warnings.push(`"${scenario.merchants[m]?.name}" failed ${count} turn(s) and kept its prices; first in ${first}`);
+  }
+  const result = means.result();
+  if (plan.onBotError === "keep")
+    result.merchants = result.merchants.map((row, m) => ({ ...row, failures: failures[m]?.count }));
+  return { means: result, firstSeed, warnings: [...findings.list(), ...warnings], error };
 }

@@ -10,24 +10,35 @@ import { widthFor } from "./series.js";
 
 const SAMPLE_EVERY_MS = 3000;
 const MAX_LINES = 100;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
 /** For each merchant, its lowest price for each product. */
 export const priceSampleSchema = z.array(z.tuple([z.string(), z.array(z.tuple([z.string(), z.number()]))]));
 export type PriceSample = z.infer<typeof priceSampleSchema>;
 
+const bucketValues = z.array(z.number().nullable());
+
 export const priceLineSchema = z.object({
   product_id: z.string(),
   merchant_id: z.string(),
-  prices: z.array(z.number().nullable()).describe("One for each bucket; null where none was seen."),
+  prices: bucketValues.describe("The mean of each bucket; null where none was seen."),
+  lows: bucketValues.optional().describe("The lowest of each bucket. Runs of earlier releases have none."),
+  highs: bucketValues.optional().describe("The highest of each bucket."),
+  samples: z.array(z.int()).optional().describe("How often the price was noted in each bucket."),
 });
+type PriceLine = z.infer<typeof priceLineSchema>;
 
 export const priceHistorySchema = z.object({ seconds: z.int(), lines: z.array(priceLineSchema) });
 export type PriceHistory = z.infer<typeof priceHistorySchema>;
 
 export const emptyPriceHistory = (): PriceHistory => ({ seconds: 1, lines: [] });
 
-export const notesPrices = (index: number, settings: Settings): boolean =>
-  index % Math.max(1, Math.round(SAMPLE_EVERY_MS / meanGap(settings))) === 0;
+/** One visit in each block of indexes, at a varying place: evenly spaced samples could keep step with a price cycle. */
+export function notesPrices(index: number, settings: Settings): boolean {
+  const size = Math.max(1, Math.round(SAMPLE_EVERY_MS / meanGap(settings)));
+  const block = Math.floor(index / size);
+  return index % size === Math.floor(size * ((block * GOLDEN_RATIO) % 1));
+}
 
 const compareIds = (a: Offer["product_id"], b: Offer["product_id"]): number => Number(a > b) - Number(a < b);
 
@@ -47,14 +58,35 @@ export function samplePrices(offers: readonly Offer[]): PriceSample {
   return [...merchants].map(([merchant, prices]) => [merchant, [...prices]]);
 }
 
-/** Changes `history` in place. A bucket keeps one of the prices that were seen in it. */
+function addToBucket(line: PriceLine, bucket: number, mean: number, low = mean, high = mean, count = 1): void {
+  const {
+    prices,
+    lows = [...prices],
+    highs = [...prices],
+    samples = prices.map((price) => Number(price !== null)),
+  } = line;
+  Object.assign(line, { lows, highs, samples });
+  for (const values of [prices, lows, highs]) while (values.length <= bucket) values.push(null);
+  while (samples.length <= bucket) samples.push(0);
+  const [known, total] = [prices[bucket] ?? mean, (samples[bucket] as number) + count];
+  prices[bucket] = known === mean ? mean : Number((known + ((mean - known) * count) / total).toPrecision(8));
+  lows[bucket] = Math.min(lows[bucket] ?? low, low);
+  highs[bucket] = Math.max(highs[bucket] ?? high, high);
+  samples[bucket] = total;
+}
+
+function widened({ product_id, merchant_id, prices, lows, highs, samples }: PriceLine, factor: number): PriceLine {
+  const line = { product_id, merchant_id, prices: [] };
+  for (const [i, price] of prices.entries())
+    if (price !== null)
+      addToBucket(line, Math.floor(i / factor), price, lows?.[i] ?? price, highs?.[i] ?? price, samples?.[i]);
+  return line;
+}
+
+/** Changes `history` in place. A bucket keeps the lowest, mean and highest price that was seen in it. */
 export function addPrices(history: PriceHistory, offsetMs: number, sample: PriceSample): void {
   const seconds = Math.max(history.seconds, widthFor(offsetMs));
-  for (const line of seconds > history.seconds ? history.lines : []) {
-    const merged: (number | null)[] = [];
-    for (const [i, price] of line.prices.entries()) merged[Math.floor((i * history.seconds) / seconds)] ??= price;
-    line.prices = merged;
-  }
+  if (seconds > history.seconds) history.lines = history.lines.map((line) => widened(line, seconds / history.seconds));
   history.seconds = seconds;
   const bucket = Math.max(0, Math.floor(offsetMs / 1000 / seconds));
   for (const [merchant_id, prices] of sample) {
@@ -65,8 +97,7 @@ export function addPrices(history: PriceHistory, offsetMs: number, sample: Price
         line = { product_id, merchant_id, prices: [] };
         history.lines.push(line);
       }
-      while (line.prices.length < bucket) line.prices.push(null);
-      line.prices[bucket] = price;
+      addToBucket(line, bucket, price);
     }
   }
 }

@@ -5,7 +5,7 @@ import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
 import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
-import { bots, learning, sampling, scaling, stepping } from "./simulating.js";
+import { bots, learning, offers, sampling, scaling, stepping } from "./simulating.js";
 
 const PARTS = {
   decisions,
@@ -25,6 +25,7 @@ const PARTS = {
   stepping,
   bots,
   scaling,
+  offers,
   learning,
   merchants,
 };

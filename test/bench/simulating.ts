@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createSimulation } from "../../lib/market/simulation.js";
-import { CALVANO, scenarioOf, seller } from "../support/scenarios.js";
+import { CALVANO, played, scenarioOf, scenarioPath, seller } from "../support/scenarios.js";
 import { median, report, runCli, scratchDir } from "./harness.js";
 
 const ROUNDS = 5;
@@ -191,4 +191,25 @@ export async function learning() {
     `profit gain ${gain}, in ${Math.round((performance.now() - began) / 1000)} s`,
   );
   if (!(Math.abs(gain - 0.849) <= 0.08)) process.exitCode = 1;
+}
+
+export async function offers() {
+  const products = Array.from({ length: 50 }, (_, i) => ({ product_id: i + 1, unit_price: 10 }));
+  const [few, many] = [20, 200].map((count) => {
+    const merchants = Array.from({ length: count }, (_, m) => ({
+      name: `m${m}`,
+      ...(m % 2 ? { strategy: "undercut" } : { strategy: "two_bound", options: { low: 15, high: 30 } }),
+      offers: products.map(({ product_id }) => ({ product_id, price: 20 + (m % 10) })),
+    }));
+    const scenario = scenarioOf(merchants, { products, settings: { duration_minutes: 60, behaviors: BEHAVIORS } });
+    return 1 / perSecond(() => played(scenario).episodes);
+  });
+  report(
+    "20 and 200 merchants with 50 offers each, for an hour",
+    `${few.toFixed(2)} s and ${many.toFixed(2)} s: ${(many / few).toFixed(1)} ×`,
+  );
+  report(
+    "solve, 100 offers under a logit",
+    `${runCli(["solve", scenarioPath("solve-100-offers")]).seconds.toFixed(1)} s`,
+  );
 }

@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { MARKUP, open } from "../support/browser.js";
 import { cli } from "../support/cli.js";
 import { scratchDir, scratchFile } from "../support/files.js";
-import { scenarioOf, seller } from "../support/scenarios.js";
+import { scenarioOf, scenarioPath, seller } from "../support/scenarios.js";
 
 it("a simulation's report works offline, and keeps names as text", async () => {
   const name = `</script>${MARKUP}`;
@@ -20,4 +20,17 @@ it("a simulation's report works offline, and keeps names as text", async () => {
   const profit = (await page.locator("#results tbody tr").first().innerText()).replaceAll(",", "");
   expect(profit).toContain(JSON.parse(stdout).merchants[0].profit.toFixed(2));
   await page.shoot("report");
+});
+
+it("the report of a long price war draws its range, and a stretch step by step", async () => {
+  const output = scratchDir();
+  await cli(["simulate", scenarioPath("report-aliasing"), "--output", output]);
+  const page = await open(pathToFileURL(join(output, "report.html")).href);
+  await page.shows("#prices-note", "mean of 32 steps");
+  await page.locator("#prices-chart .u-over").hover();
+  await page.shows("#prices-chart", /21\.00 \(18\.00 to 24\.00\).*20\.00 \(17\.00 to 23\.00\)/s);
+  await page.selectOption("#excerpt", { label: "Steps 8,640 to 8,699" });
+  await page.locator("#steps-chart .u-over").hover();
+  await page.shows("#steps-chart", /8,6\d\d/);
+  await page.shoot("price-war");
 });

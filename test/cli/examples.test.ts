@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, it } from "vitest";
-import { readSettingsFile } from "../../lib/cli/input-files.js";
+import { readScenario, readSettingsFile } from "../../lib/cli/input-files.js";
 import { World } from "../support/world.js";
 
 it.each(readdirSync("examples").filter((name) => name.endsWith(".json")))(
@@ -12,3 +12,9 @@ it.each(readdirSync("examples").filter((name) => name.endsWith(".json")))(
     expect(world.market.sales.length).toBeGreaterThan(0);
   },
 );
+
+const scenarios = readdirSync("examples", { recursive: true }).filter((path) => /\/.*\.json$/.test(path));
+
+it.each([undefined, ...scenarios.map((path) => `examples/${path}`)])("the scenario %s gets no warning", (path) => {
+  expect(readScenario(path).warnings).toEqual([]);
+});

@@ -71,7 +71,19 @@ it("gives means and intervals over episodes, and files that agree with them", as
   const profits = readRows(folder, "results.csv")
     .filter(({ name }) => name === "'=cmd")
     .map(({ profit }) => Number(profit));
-  expect(Object.keys(merchants[0])).toEqual(["name", "units", "revenue", "order_cost", "holding_cost", "profit"]);
+  expect(Object.keys(merchants[0])).toEqual([
+    "name",
+    "units",
+    "revenue",
+    "order_cost",
+    "holding_cost",
+    "profit",
+    "profit_interval",
+  ]);
+  const reach = (12.706205 * Math.abs(profits[0] - profits[1])) / 2;
+  expect(merchants[0].profit_interval).toEqual(
+    [-reach, reach].map((side) => expect.closeTo(merchants[0].profit + side)),
+  );
   expect([episodes, merchants[0].profit]).toEqual([2, expect.closeTo((profits[0] + profits[1]) / 2)]);
   expect(JSON.parse((await simulate(scenario, "--seed", "2", "--json")).stdout).merchants[0].profit).toBe(profits[1]);
   expect([readRows(folder, "visits.csv").length, readRows(folder, "buyOffer.csv").length]).toEqual([
@@ -79,7 +91,7 @@ it("gives means and intervals over episodes, and files that agree with them", as
     2 * visits,
   ]);
   expect(readRows(folder, "marketSituation.csv")).toHaveLength(2 * 12 * 2);
-  const margin = ((12.706205 * Math.abs(profits[0] - profits[1])) / 2).toLocaleString("en", {
+  const margin = reach.toLocaleString("en", {
     minimumFractionDigits: 2,
     maximumFractionDigits: 2,
   });

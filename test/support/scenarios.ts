@@ -1,3 +1,7 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { createSimulation } from "../../lib/market/simulation.js";
+
 export const CALVANO = [{ name: "multinomial_logit", settings: { coefficients: { intercept: 8, price: -4 } } }];
 
 /** A merchant with one offer of product 1. `plays` is a strategy's name or a command. */
@@ -28,3 +32,20 @@ export const nodeBot = (answer) => [
     if (answer !== undefined) console.log(typeof answer === "string" ? answer : JSON.stringify(answer));
   })`,
 ];
+
+export const scenarioPath = (name) => resolve(`test/fixtures/scenarios/${name}.json`);
+
+/** A scenario from the fixtures, with some of its settings changed. */
+export function scenarioNamed(name, settings = {}, more = {}) {
+  const scenario = JSON.parse(readFileSync(scenarioPath(name), "utf8"));
+  return { ...scenario, settings: { ...scenario.settings, ...settings }, ...more };
+}
+
+/** Plays one episode. `answer` gives the external merchants' answers to their observations. */
+export function played(scenario, seed, answer = () => ({})) {
+  const simulation = createSimulation(scenario);
+  for (let seen = simulation.reset(seed); !simulation.done; ) seen = simulation.step(answer(seen));
+  return simulation.results();
+}
+
+export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;

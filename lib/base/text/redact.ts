@@ -10,3 +10,6 @@ export const shortened = (text: string, limit: number): string =>
 export function printable(text: string, limit = Number.POSITIVE_INFINITY): string {
   return shortened(text, limit).replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, " ");
 }
+
+/** A name from a user's file, as a message shows it. */
+export const quotedName = (name: string | number): string => `"${printable(String(name), 100)}"`;

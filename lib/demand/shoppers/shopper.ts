@@ -100,6 +100,8 @@ export interface Decision {
   reason?: string;
 }
 
+export const PICKED_NOTHING = "picked no offer";
+
 const NOT_ASKED = new Float64Array(0);
 
 /** What shoppers make of one list of offers. Probabilities are worked out once, so the offers must not change. */
@@ -137,7 +139,7 @@ export class Choices {
     const position = sampleIndex(probabilities, shopper.offerDraw);
     if (position >= 0) return { seen, probabilities, offer: seen[position] };
     const capped = seen.some(({ price }) => price > maxPrice);
-    return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : "picked no offer" };
+    return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : PICKED_NOTHING };
   }
 }
 
@@ -166,7 +168,7 @@ export class DemandModel {
   }
 
   /** The chance that one visit buys each offer, through the entries of the mix from `from` to before `to`. */
-  chances(offers: readonly Offer[], from = 0, to = this.mix.pickers.length): Float64Array {
+  probabilities(offers: readonly Offer[], from = 0, to = this.mix.pickers.length): Float64Array {
     const { mix, settings, context } = this;
     const { views, shares } = productViews(offers, mix);
     const total = new Float64Array(offers.length);
@@ -189,7 +191,7 @@ export function exactDemand(offers: readonly Offer[], settings: Settings, produc
   const byBehavior = settings.behaviors.flatMap(({ name }, entry) => {
     const share = model.mix.shares[entry] as number;
     if (share === 0) return [];
-    const chances = model.chances(offers, entry, entry + 1);
+    const chances = model.probabilities(offers, entry, entry + 1);
     for (let i = 0; i < total.length; i++) (total[i] as number) += chances[i] as number;
     return [{ name, segment: model.mix.segments[entry] as string, share, probabilities: Array.from(chances) }];
   });

@@ -28,7 +28,7 @@ export class LiveBot {
     if (!merchant.isDue(step)) return;
     this.askedAt = elapsed();
     bot
-      .ask(merchant.observe(0, step, elapsed(), false), merchant.owns)
+      .ask(merchant.observe(0, step, elapsed(), false), merchant)
       .then((answer) => {
         merchant.apply(answer, elapsed());
         this.trouble = undefined;

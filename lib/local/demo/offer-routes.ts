@@ -91,7 +91,7 @@ export const offerRoutes: MarketRoute[] = [
       const { offer } = listing;
       const { price, shipping_time, prime } = parseInput(changeSchema, body);
       guest.countUpdate(market.elapsed(), market.requestsPerSecond);
-      offer.price = market.scene.market.round(price);
+      offer.price = market.scene.market.grid.round(price);
       offer.shipping_time = shipping_time ?? offer.shipping_time;
       offer.prime = prime ?? offer.prime;
       market.scene.market.updated(listing);

@@ -7,7 +7,7 @@ import { ConsumerError, describeError } from "../../base/errors.js";
 import { MAX_JSON_BYTES, parseJson } from "../../base/json.js";
 import type { Scenario } from "../../market/scenario.js";
 import { createHttp } from "../../marketplace/http.js";
-import { startBots } from "../../simulate/bot.js";
+import { startBots, stopBots } from "../../simulate/bot.js";
 import { isFromForeignPage, LOOPBACK, listen, listenAsAsked, readBody, sendJson } from "../http/node-http.js";
 import { consumerRoutes } from "./consumer-routes.js";
 import { LiveMarket } from "./live-market.js";
@@ -21,7 +21,7 @@ const ROUTES = [...consumerRoutes, ...offerRoutes, ...merchantRoutes, ...produce
 const MIN_STEP_MS = 10;
 /** What a timer can wait. */
 const MAX_STEP_MS = 2 ** 31 - 1;
-const BOT_FAREWELL_MS = 1000;
+const BOT_SHUTDOWN_GRACE_MS = 1000;
 
 function parseBody(bytes: Buffer, contentType = ""): unknown {
   if (bytes.length > MAX_JSON_BYTES) throw new Refusal(413, "the body is larger than the limit of 1 MB");
@@ -102,7 +102,7 @@ export async function startDemo(
   log: Logger,
 ): Promise<Demo> {
   const ports = { clock: systemClock, http: createHttp({ allowLocalAddresses: true }), log, jitter: Math.random };
-  const bots = startBots(scenario, folder);
+  const bots = startBots(scenario, { folder });
   const market = new LiveMarket(ports, scenario, bots);
   const url = `http://${LOOPBACK}:${await bind(createMarketServer(market), directory, port)}`;
   let steps: NodeJS.Timeout | undefined;
@@ -117,9 +117,9 @@ export async function startDemo(
         Math.min(MAX_STEP_MS, Math.max(MIN_STEP_MS, scenario.step_seconds * 1000)),
       );
     },
-    close() {
+    async close() {
       clearInterval(steps);
-      return Promise.all(bots.map((bot) => bot?.dismiss(BOT_FAREWELL_MS)));
+      for (const warning of await stopBots(scenario, bots, BOT_SHUTDOWN_GRACE_MS)) log.warn(warning);
     },
   };
 }

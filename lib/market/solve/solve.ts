@@ -1,155 +1,154 @@
-import { InvalidInputError } from "../base/errors.js";
-import { parseInput } from "../base/fields.js";
-import { merchantStream } from "../base/random.js";
-import { largestChange, PriceGame } from "./price-game.js";
-import type { Scenario, ScenarioInput } from "./scenario.js";
-import { scenarioSchema } from "./scenario.js";
-import { Scene } from "./scene.js";
+import { InvalidInputError } from "../../base/errors.js";
+import { parseInput } from "../../base/fields.js";
+import { listed } from "../../base/text/list.js";
+import { groupByProduct } from "../../demand/choice/offer.js";
+import { sum } from "../../demand/choice/vectors.js";
+import type { Listing } from "../listing.js";
+import { largestChange, PriceGame } from "../price-game.js";
+import type { Scenario, ScenarioInput } from "../scenario.js";
+import { scenarioSchema } from "../scenario.js";
+import { demandOf, Scene } from "../scene.js";
+import { scenarioWarnings, whyNobodyBuys } from "../warnings.js";
+import { levelPrices, shareAmongEquals } from "./joint-ties.js";
+import { Solver } from "./solver.js";
 
 const MAX_SOLVED_OFFERS = 100;
-
-const RESOLUTION = 256;
-const CHECK_RESOLUTION = 4000;
-const RANDOM_STARTS = 8;
-const MAX_ROUNDS = 80;
-/** Further starts are left out once this many offers have been priced. */
+/** In offers priced, for each stage of a search. */
 const WORK_BUDGET = 12_000_000;
-/** An equilibrium may leave this much to gain in a visit, against the largest profit or 1. */
-const TOLERANCE = 1e-7;
 
-export interface Yardstick {
+/** A set of prices, and what each merchant earns at them. */
+export interface Benchmark {
+  /** By offer id. */
   prices: Record<string, number>;
+  /** The expected profit of one visit, by merchant name. */
   profit_per_visit: Record<string, number>;
 }
 
+/** What {@link solve} finds. */
 export interface Solution {
-  nash: Yardstick | null;
-  joint: Yardstick;
+  /** The one-shot Nash equilibrium, or `null` if none was found. */
+  nash: Benchmark | null;
+  /** The prices of the highest joint profit, as a cartel would set them. */
+  joint: Benchmark;
   warnings: string[];
 }
 
-class Solver {
-  readonly warnings: string[] = [];
-  private readonly scene: Scene;
-  private readonly game: PriceGame;
-  /** The positions of each merchant's offers. */
-  private readonly owners: number[][];
-  private readonly starts: number[][];
-
-  constructor(scenario: Scenario) {
-    this.scene = new Scene({ ...scenario, price_step: null }, 0);
-    const { market, merchants, demand } = this.scene;
-    this.game = new PriceGame(market.listings, demand);
-    this.owners = merchants.map(({ listings }) => listings.map(({ offer }) => offer.offer_id - 1));
-    const cap = scenario.settings.max_buying_price;
-    const costs = market.listings.map(({ cost }) => cost);
-    const drawn = Array.from({ length: RANDOM_STARTS }, (_, start) => {
-      const random = merchantStream(0, 0)(start);
-      return costs.map((cost) => cost + (cap - cost) * random() ** 2);
-    });
-    // A war of undercutting would take for ever to reach the costs, so one search starts there.
-    this.starts = [this.game.prices, costs, costs.map(() => cap), ...drawn];
-  }
-
-  /** The starts, for as long as the work allows, but at least the first two. */
-  private *eachStart(): Generator<number[]> {
-    const limit = this.game.work + WORK_BUDGET;
-    for (const [i, start] of this.starts.entries()) if (i < 2 || this.game.work < limit) yield start;
-  }
-
-  /** Leaves the game at the best prices that `own` can find against the others', and returns their profit. */
-  private bestOfStarts(own: number[], starts: Iterable<number[]>): number {
-    const { game } = this;
-    const others = game.prices;
-    let best = { prices: others, profit: game.profit(own) };
-    for (const start of starts) {
-      game.prices = others.map((price, i) => (own.includes(i) ? (start[i] as number) : price));
-      game.improve(own, RESOLUTION);
-      const profit = game.profit(own);
-      if (profit > best.profit + 1e-13 * Math.abs(best.profit)) best = { prices: game.prices, profit };
-    }
-    game.prices = best.prices;
-    game.improve(own, Math.max(RESOLUTION, Math.floor(CHECK_RESOLUTION / own.length)));
-    return game.profit(own);
-  }
-
-  joint(): Yardstick {
-    this.bestOfStarts(this.owners.flat(), this.eachStart());
-    return this.yardstick();
-  }
-
-  /** Takes turns at best responses. False if they do not come to rest. */
-  private settle(): boolean {
-    const limit = this.game.work + WORK_BUDGET;
-    for (let round = 0; round < MAX_ROUNDS && this.game.work < limit; round++) {
-      const before = this.game.prices;
-      for (const own of this.owners) this.game.improve(own, RESOLUTION);
-      if (largestChange(before, this.game.prices) < 3e-7) return true;
-    }
-    return false;
-  }
-
-  /** Whether no merchant gains by any other prices, under a finer search than the one that found these. */
-  private withstandsDeviations(): boolean {
-    const { game } = this;
-    const candidate = game.prices;
-    const profits = this.owners.map((own) => game.profit(own));
-    const allowance = TOLERANCE * Math.max(1, ...profits);
-    return this.owners.every((own, m) => {
-      const gain = this.bestOfStarts(own, own.length > 1 ? this.starts.slice(1, 4) : []) - (profits[m] as number);
-      game.prices = candidate;
-      return gain <= allowance;
-    });
-  }
-
-  nash(): Yardstick | null {
-    let found: { yardstick: Yardstick; profits: number[] } | undefined;
-    for (const start of this.eachStart()) {
-      this.game.prices = start;
-      if (!this.settle()) continue;
-      const profits = this.owners.map((own) => this.game.profit(own));
-      const isKnown = found && largestChange(found.profits, profits) < 1e-4 * Math.max(1, ...profits);
-      if (isKnown || !this.withstandsDeviations()) continue;
-      if (found) {
-        this.warnings.push("there is more than one equilibrium; this is the first that was found");
-        break;
-      }
-      found = { yardstick: this.yardstick(), profits };
-    }
-    if (!found) {
-      this.warnings.push(
-        "no equilibrium was found: at all prices that were tried, some merchant gains by moving, as in a price war that goes in cycles",
-      );
-    }
-    return found?.yardstick ?? null;
-  }
-
-  private yardstick(): Yardstick {
-    const { game, scene } = this;
-    return {
-      prices: Object.fromEntries(game.offers.map(({ offer_id, price }) => [offer_id, price])),
-      profit_per_visit: Object.fromEntries(
-        scene.merchants.map(({ name }, m) => [name, game.profit(this.owners[m] ?? [])]),
-      ),
-    };
-  }
+/** The positions in `listings` of each merchant's offers. */
+function ownersOf(listings: readonly Listing[]): number[][] {
+  const accounts = [...new Set(listings.map(({ account }) => account))];
+  return accounts.map((owner) => listings.flatMap(({ account }, i) => (account === owner ? i : [])));
 }
 
-/** The one-shot Nash prices and those of the highest joint profit, with stock and `price_step` ignored. */
-export function solve(input: ScenarioInput | Scenario): Solution {
+/** With `product_popularity` a shopper sees one product, so each product is a game of its own. */
+function independentGames({ market, scenario: { settings } }: Scene): number[][] {
+  const isSplit = Object.keys(settings.product_popularity).length > 0;
+  return isSplit ? [...groupByProduct(market.offers).values()] : [[...market.offers.keys()]];
+}
+
+interface Found {
+  nash?: number[];
+  joint: number[];
+  warnings: Set<string>;
+}
+
+function searchGames(scene: Scene, onProgress?: (share: number) => void): Found {
+  const { scenario, market } = scene;
+  const costs = market.listings.map(({ cost }) => cost);
+  const found: Found = { nash: [...costs], joint: [...costs], warnings: new Set() };
+  const games = independentGames(scene);
+  const budget = WORK_BUDGET / Math.sqrt(games.length);
+  // Each game has the whole demand, which scales its profits and moves no price.
+  const demand = demandOf(scenario, { ...scenario.settings, product_popularity: {} });
+  for (const [number, positions] of games.entries()) {
+    const listings = positions.map((i) => market.listings[i] as Listing);
+    const isWanted = games.length === 1 || scenario.settings.product_popularity[String(listings[0]?.offer.product_id)];
+    if (!isWanted) continue;
+    const game = new PriceGame(listings, demand);
+    const report = (): void => onProgress?.((number + 1 - Math.exp(-game.work / (3 * budget))) / games.length);
+    const solver = new Solver(game, ownersOf(listings), budget, report);
+    const { prices, isUnique } = solver.nash();
+    game.prices = solver.joint();
+    levelPrices(game);
+    const sells = sum(demand.probabilities(game.offers)) > 0;
+    if (!prices && sells) found.nash = undefined;
+    for (const [j, i] of sells ? positions.entries() : []) {
+      found.joint[i] = game.prices[j] as number;
+      if (found.nash && prices) found.nash[i] = prices[j] as number;
+    }
+    if (!isUnique) found.warnings.add("there is more than one equilibrium; this is the first that was found");
+    if (solver.wasCutShort)
+      found.warnings.add(
+        "the search reached its work limit, so it may have missed an equilibrium or a higher joint profit",
+      );
+  }
+  return found;
+}
+
+function capWarnings(prices: number[], cap: number): string[] {
+  const withdrawn = prices.flatMap((price, i) => (price > cap ? i + 1 : []));
+  return [
+    prices.some((price) => Math.abs(price - cap) < 1e-6) &&
+      `max_buying_price (${cap}) is what holds the joint prices down`,
+    withdrawn.length > 0 &&
+      `joint profit is highest with ${listed("offer", withdrawn)} withdrawn, at any price above max_buying_price`,
+  ].filter((warning) => warning !== false);
+}
+
+/**
+ * Finds a scenario's one-shot Nash prices and the prices of the highest joint profit, under its exact demand. Stock,
+ * `price_step` and the strategies are ignored.
+ *
+ * @param input A scenario with at most 100 offers.
+ * @param onProgress Called now and then with an estimate of the share of the work that is done.
+ * @returns Both sets of prices, each merchant's profit at them, and warnings.
+ * @throws An `Error` that names each wrong field, or says that there are too many offers.
+ */
+export function solve(input: ScenarioInput | Scenario, onProgress?: (share: number) => void): Solution {
   const scenario = parseInput(scenarioSchema, input);
+  const { settings } = scenario;
   const offers = scenario.merchants.flatMap((merchant) => merchant.offers).length;
   if (offers > MAX_SOLVED_OFFERS)
     throw new InvalidInputError(`solve takes at most ${MAX_SOLVED_OFFERS} offers; this scenario has ${offers}`);
-  const solver = new Solver(scenario);
-  const [nash, joint] = [solver.nash(), solver.joint()];
-  const cap = scenario.settings.max_buying_price;
-  const atCap = Object.values(joint.prices).some((price) => Math.abs(price - cap) < 1e-6);
-  const capped = atCap ? [`max_buying_price (${cap}) is what holds the joint prices down`] : [];
-  const idle = Object.entries(joint.prices).flatMap(([id, price]) => (price > cap ? id : []));
-  const withdrawn =
-    idle.length > 0
-      ? [`jointly, offer(s) ${idle.join(", ")} had best not sell: any price above max_buying_price will do`]
-      : [];
-  return { nash, joint, warnings: [...solver.warnings, ...capped, ...withdrawn] };
+  const scene = new Scene({ ...scenario, price_step: null }, 0);
+  const { listings } = scene.market;
+  const owners = ownersOf(listings);
+  const { nash, joint, warnings } = searchGames(scene, onProgress);
+
+  const game = new PriceGame(listings, scene.demand);
+  const profitsAt = (prices: number[]): number[] => {
+    game.prices = prices;
+    return owners.map((own) => game.profit(own));
+  };
+  const describe = (prices: number[], profits: number[]): Benchmark => ({
+    prices: Object.fromEntries(prices.map((price, i) => [i + 1, price])),
+    profit_per_visit: Object.fromEntries(scenario.merchants.map(({ name }, m) => [name, profits[m] as number])),
+  });
+  const earned = profitsAt(joint);
+  const sells = sum(scene.demand.probabilities(game.offers)) > 0;
+  const splitting = new PriceGame(listings, demandOf(scenario, { ...settings, tie_break: "random" }));
+  splitting.prices = joint;
+  const shared = shareAmongEquals(splitting, owners, earned);
+
+  const findings = sells
+    ? [
+        ...(nash
+          ? []
+          : [
+              "no equilibrium was found: at all prices that were tried, some merchant gains by moving, as in a price war that goes in cycles",
+            ]),
+        ...warnings,
+        ...capWarnings(joint, settings.max_buying_price),
+      ]
+    : [
+        `nothing sells at any price that covers its cost, so no equilibrium is given: ${whyNobodyBuys(game.offers, scene.demand)}`,
+      ];
+  if (largestChange(earned, shared) > 1e-6 * Math.max(...earned))
+    findings.push(
+      "the joint prices favour one of several equal merchants, by tie_break or by its role; their profits are shown shared evenly",
+    );
+  return {
+    nash: nash && sells ? describe(nash, profitsAt(nash)) : null,
+    joint: describe(joint, shared),
+    warnings: [...findings, ...scenarioWarnings(input, scenario)],
+  };
 }

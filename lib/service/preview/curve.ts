@@ -39,7 +39,7 @@ export async function demandCurve(
   let sliceEnd = clock.now() + SLICE_MS;
   for (let point = 0; point < points; point++) {
     const price = priceAt(sweep, point);
-    const probability = model.chances(offers.with(position, { ...offer, price }))[position] as number;
+    const probability = model.probabilities(offers.with(position, { ...offer, price }))[position] as number;
     curve.push({ price, probability, expected_revenue: price * probability * model.meanAmount });
     if (clock.now() < sliceEnd) continue;
     // Locally the visits share this process, and must not be kept waiting.

@@ -1,0 +1,57 @@
+import { listed } from "../base/text/list.js";
+import { quotedName } from "../base/text/redact.js";
+import type { Episode } from "./episode.js";
+import { commonestReason, whyNobodyBuys } from "./warnings.js";
+
+/** An episode that is still going on has had its chance to sell after this many visits. */
+const ENOUGH_VISITS = 100;
+/** Expected demand sells fractions, which are rarely exactly 0. */
+const NO_SALE = 1e-6;
+
+/** What went on in episodes that the scenario's author probably did not mean. */
+export class EpisodeWarnings {
+  private readonly aboveCap = new Map<string, Set<number>>();
+  private readonly remarks = new Set<string>();
+  private whyNoSale?: string;
+  private hasSold = false;
+
+  add(episode: Episode): this {
+    const { scene, scenario, outcomes } = episode;
+    const cap = scenario.settings.max_buying_price;
+    for (const { name, listings, plan, ignoredKeys, hasRoundedToZero } of scene.merchants) {
+      for (const [i, { highestPrice, offer }] of listings.entries()) {
+        // A first price above the cap has a warning of its own.
+        if (highestPrice > cap && scene.market.grid.round(plan.offers[i]?.price as number) <= cap)
+          this.aboveCap.set(name, (this.aboveCap.get(name) ?? new Set<number>()).add(offer.offer_id));
+      }
+      if (hasRoundedToZero)
+        this.remarks.add(`price_step (${scenario.price_step}) rounded a price of ${quotedName(name)} to 0`);
+      for (const key of ignoredKeys) this.remarks.add(ignoredKeyWarning(name, key));
+    }
+    this.hasSold ||= outcomes.bought > NO_SALE;
+    if (!this.hasSold && (episode.done || episode.visits >= ENOUGH_VISITS)) this.whyNoSale = whyNoSale(episode);
+    return this;
+  }
+
+  list(): string[] {
+    const capped = [...this.aboveCap].map(
+      ([name, ids]) =>
+        `${quotedName(name)} priced ${listed("offer", [...ids])} above settings.max_buying_price, where nobody can buy`,
+    );
+    return [
+      ...capped,
+      ...this.remarks,
+      ...(!this.hasSold && this.whyNoSale ? [`nothing was sold: ${this.whyNoSale}`] : []),
+    ];
+  }
+}
+
+export const ignoredKeyWarning = (name: string, key: string): string =>
+  `${quotedName(name)} answered with the unknown key ${quotedName(key)}, which is ignored`;
+
+function whyNoSale({ visits, scenario, scene, reasonsBeforeFirstSale }: Episode): string {
+  if (visits === 0) return "no shopper came (consumer_per_minute, duration_minutes)";
+  return scenario.demand === "expected"
+    ? whyNobodyBuys(scene.market.offers, scene.demand)
+    : commonestReason(reasonsBeforeFirstSale);
+}
