@@ -1,4 +1,4 @@
-import { AWS_CALL_MS } from "../base/timings.js";
+import { AWS_CALL_MS, AWS_WHOLE_CALL_MS } from "../base/timings.js";
 import { emulatorTransport } from "./emulator-transport.js";
 
 /** Options that all three clients take. */
@@ -9,8 +9,13 @@ export interface ClientConfig {
 
 export const EMULATOR_CREDENTIALS = { accessKeyId: "local", secretAccessKey: "local" };
 
-/** By default the SDK waits for ever. */
-const TIMEOUTS = { requestTimeout: AWS_CALL_MS, throwOnRequestTimeout: true };
+/** By default the SDK waits for ever. `requestTimeout` ends at the headers; `socketTimeout` also covers a stalled body. */
+const TIMEOUTS = { requestTimeout: AWS_CALL_MS, socketTimeout: AWS_CALL_MS, throwOnRequestTimeout: true };
+
+/** The options of `send` that bound a whole call. */
+export const bounded = (ms = AWS_WHOLE_CALL_MS): { abortSignal: AbortSignal } => ({
+  abortSignal: AbortSignal.timeout(ms),
+});
 
 export function clientConfig(emulatorUrl?: string): ClientConfig {
   if (!emulatorUrl) return { cacheMiddleware: true, requestHandler: TIMEOUTS };

@@ -2,7 +2,7 @@ import { GetParameterCommand, GetParameterHistoryCommand, PutParameterCommand, S
 import { systemClock } from "../base/clock.js";
 import type { Parameter, Parameters } from "../base/ports.js";
 import { AWS_CALL_MS, PARAMETER_WRITE_MS } from "../base/timings.js";
-import { type ClientConfig, hasName } from "./client-config.js";
+import { bounded, type ClientConfig, hasName } from "./client-config.js";
 
 const WRITE_RETRY_MS = 300;
 
@@ -18,7 +18,7 @@ export function ssmParameters(config: ClientConfig): Parameters {
     async get(name, { version, timeoutMs = AWS_CALL_MS } = {}) {
       const command = new GetParameterCommand({ Name: version ? `${name}:${version}` : name, WithDecryption: true });
       try {
-        const { Parameter } = await client.send(command, { abortSignal: AbortSignal.timeout(timeoutMs) });
+        const { Parameter } = await client.send(command, bounded(timeoutMs));
         return Parameter && toParameter(Parameter);
       } catch (error) {
         if (hasName(error, "ParameterNotFound", "ParameterVersionNotFound")) return undefined;
@@ -54,6 +54,7 @@ export function ssmParameters(config: ClientConfig): Parameters {
         do {
           const page = await client.send(
             new GetParameterHistoryCommand({ Name, NextToken, MaxResults: 50, WithDecryption: true }),
+            bounded(),
           );
           versions.push(...(page.Parameters ?? []).map(toParameter));
           NextToken = page.NextToken;

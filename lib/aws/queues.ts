@@ -1,7 +1,7 @@
 import { SendMessageBatchCommand, SendMessageCommand, SQSClient } from "@aws-sdk/client-sqs";
 import type { Queues } from "../base/ports.js";
 import type { PlanningContext } from "../service/context.js";
-import { type ClientConfig, clientConfig } from "./client-config.js";
+import { bounded, type ClientConfig, clientConfig } from "./client-config.js";
 import type { Environment } from "./environment.js";
 import { awsContext } from "./wiring.js";
 
@@ -19,11 +19,15 @@ export function sqsQueues(environment: Environment): Queues {
       }));
       const { Failed = [] } = await client.send(
         new SendMessageBatchCommand({ QueueUrl: environment.TIMER_QUEUE_URL, Entries }),
+        bounded(),
       );
       return Failed.map(({ Id }) => Number(Id));
     },
     async requestPlanning() {
-      await client.send(new SendMessageCommand({ QueueUrl: environment.PLANNING_QUEUE_URL, MessageBody: "plan" }));
+      await client.send(
+        new SendMessageCommand({ QueueUrl: environment.PLANNING_QUEUE_URL, MessageBody: "plan" }),
+        bounded(),
+      );
     },
   };
 }

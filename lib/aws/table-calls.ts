@@ -9,7 +9,7 @@ import {
   type QueryInput,
   type QueryOutput,
 } from "@aws-sdk/client-dynamodb";
-import type { ClientConfig } from "./client-config.js";
+import { bounded, type ClientConfig } from "./client-config.js";
 import { emulatorTransport, UNSIGNED } from "./emulator-transport.js";
 
 /** The calls of DynamoDB that the table makes. */
@@ -22,9 +22,9 @@ export interface TableCalls {
 export function sdkTableCalls(config: ClientConfig): TableCalls {
   const client = new DynamoDBClient({ ...config, maxAttempts: 3 });
   return {
-    getItem: (input) => client.send(new GetItemCommand(input)),
-    putItem: (input) => client.send(new PutItemCommand(input)),
-    query: (input) => client.send(new QueryCommand(input)),
+    getItem: (input) => client.send(new GetItemCommand(input), bounded()),
+    putItem: (input) => client.send(new PutItemCommand(input), bounded()),
+    query: (input) => client.send(new QueryCommand(input), bounded()),
   };
 }
 

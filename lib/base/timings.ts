@@ -25,7 +25,10 @@ export const MARKETPLACE_CALL_MS = 8000;
 export const PRODUCER_CALL_MS = 3000;
 /** For calls that nothing depends on, such as asking for the merchants' names. */
 export const OPTIONAL_CALL_MS = 1000;
+/** For one attempt. */
 export const AWS_CALL_MS = 3000;
+/** For a call with its retries, and with an answer whose body trickles in. */
+export const AWS_WHOLE_CALL_MS = 3 * AWS_CALL_MS + 500;
 export const PARAMETER_READ_MS = 1000;
 /** Parameter Store takes about three writes a second, so a write has to be patient. */
 export const PARAMETER_WRITE_MS = 6000;
@@ -47,6 +50,8 @@ export const IN_PROGRESS_MS = VISIT_DEADLINE_MS + TABLE_CALLS_MS;
 export const RECORD_EXPECTED_MS = MARKETPLACE_CALL_MS + PRODUCER_CALL_MS + 1000;
 /** A claim this old has outlived its function, and will never get its result. */
 export const ABANDONED_MS = 2 * VISIT_FUNCTION_MS;
+/** A run's books take the sales of visits that were under way at its end for this long. */
+export const LATE_SALES_MS = 2000;
 /** A timer that is later than this leaves no record, so that statistics can stop waiting for it. */
 export const RECORDABLE_MS = 15 * 60_000;
 

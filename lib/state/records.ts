@@ -33,6 +33,8 @@ export function* blocksOf(ranges: readonly Range[]): Generator<Range> {
   for (const range of ranges) yield* splitRange(range, BLOCK_SIZE);
 }
 
+const retried = <T>(write: () => Promise<T>): Promise<T> => write().catch(write).catch(write);
+
 function decode({ value, attachment, stamp }: Item): StoredRecord {
   const fields = JSON.parse(value);
   if (attachment) fields.offers = JSON.parse(inflateRawSync(attachment).toString());
@@ -105,7 +107,20 @@ export class RecordStore {
     return (await this.manualCounter.read()).value;
   }
 
+  /** An index is claimed before it is counted. Both steps can be repeated, so a lost answer skips no index. */
   async nextManualIndex(): Promise<number> {
-    return (await this.manualCounter.update((count) => count + 1)) - 1;
+    const stamp = this.ports.newId();
+    const claim = (index: number): Promise<boolean> =>
+      this.ports.table.put({
+        partition: `manual#${index}`,
+        sort: "claim",
+        stamp,
+        value: "null",
+        expiresAt: this.expiry(),
+      });
+    let index = await this.manualCount();
+    while (!(await retried(() => claim(index)))) index++;
+    await retried(() => this.manualCounter.update((count) => (count > index ? undefined : index + 1)));
+    return index;
   }
 }

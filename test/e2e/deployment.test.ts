@@ -184,3 +184,9 @@ it("serverless invoke local performs one visit against the running instance", as
   expect(stdout).toContain('"outcome": "bought"');
   expect([market.sales.length, (await runner.get("/status")).last_visit.run]).toEqual([1, "manual"]);
 });
+
+it("a misspelt parameter is refused, with the nearest name", async () => {
+  await expect(packageService("dev", { marketplaceURL: "https://market.example", visitMemory: 256 })).rejects.toThrow(
+    /no parameter "marketplaceURL"; did you mean "marketplaceUrl"\?\s*$/m,
+  );
+});

@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { GetParameterCommand, PutParameterCommand, type SSMClient } from "@aws-sdk/client-ssm";
-import { hasName } from "../../aws/client-config.js";
+import { bounded, hasName } from "../../aws/client-config.js";
 
 // CloudFormation cannot create a SecureString, so the token lives outside the stack.
 
 async function putToken(client: SSMClient, Name: string, Overwrite: boolean): Promise<string> {
   // Hex, so that it can stand in a URL's password unescaped.
   const Value = randomBytes(32).toString("hex");
-  await client.send(new PutParameterCommand({ Name, Value, Type: "SecureString", Overwrite }));
+  await client.send(new PutParameterCommand({ Name, Value, Type: "SecureString", Overwrite }), bounded());
   return Value;
 }
 
@@ -26,7 +26,9 @@ export const rotateToken = (client: SSMClient, name: string): Promise<string> =>
 
 export async function readToken(client: SSMClient, Name: string): Promise<string> {
   try {
-    return (await client.send(new GetParameterCommand({ Name, WithDecryption: true }))).Parameter?.Value ?? "";
+    return (
+      (await client.send(new GetParameterCommand({ Name, WithDecryption: true }), bounded())).Parameter?.Value ?? ""
+    );
   } catch (error) {
     throw hasName(error, "ParameterNotFound") ? new Error(`there is no ${Name} yet; npm run deploy creates it`) : error;
   }

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import * as z from "zod";
 import { describeFileError, InvalidInputError } from "../../base/errors.js";
 import { httpUrl, numeric, originList, parseInput, wordList } from "../../base/fields.js";
+import { suggest } from "../../base/text/nearest.js";
 import { refuseLocalUrl } from "../../marketplace/address-guard.js";
 import { DEFAULT_VISITORS } from "./concurrency.js";
 import { refuseSchedule } from "./schedule-expression.js";
@@ -49,10 +50,25 @@ interface FunctionConfig {
 
 /** What `serverless.yml` holds, as far as it is used here. */
 export interface Service {
-  custom: { tokenParameter: string; local: { port: string; dataDir: string }; deploy: Record<string, unknown> };
+  custom: {
+    settingsParameter: string;
+    tokenParameter: string;
+    local: { port: string; dataDir: string };
+    deploy: Record<string, unknown>;
+  };
   provider: { environment: Record<string, unknown> };
   functions: Record<"api" | "schedule" | "visit", FunctionConfig>;
   resources: { Resources: Record<string, { Type: string; Properties: Record<string, unknown> }> };
+}
+
+/** Serverless ignores a `--param` that the template does not use. `given` holds each as `name=value`. */
+export function refuseUnknownParameters(given: readonly string[], template: string): void {
+  const known = [...template.matchAll(/\$\{param:(\w+)/g)].map(([, name]) => name as string);
+  const unknown = given.map((pair) => pair.split("=")[0]?.trim() ?? "").filter((name) => !known.includes(name));
+  const problems = unknown.map(
+    (name) => `there is no parameter "${name}"${suggest(name, known) || "; docs/deploy.md lists them"}`,
+  );
+  if (problems.length > 0) throw new InvalidInputError(problems.join(" "));
 }
 
 function addCertificates(serviceDir: string, caFile: string, callers: FunctionConfig[]): void {

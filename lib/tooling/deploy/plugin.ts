@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { SSMClient } from "@aws-sdk/client-ssm";
 import { EMULATOR_CREDENTIALS } from "../../aws/client-config.js";
 import { VARIABLE_NAMES } from "../../aws/environment.js";
@@ -5,7 +7,8 @@ import { describeError } from "../../base/errors.js";
 import { defaultDataDir, environmentOfInstance } from "../../local/instance.js";
 import { ensureToken, readToken, rotateToken } from "./api-token.js";
 import { chooseConcurrency, readQuota } from "./concurrency.js";
-import { applyDeployParameters, limitVisitors, type Service } from "./parameters.js";
+import { applyDeployParameters, limitVisitors, refuseUnknownParameters, type Service } from "./parameters.js";
+import { overriddenAddresses } from "./stored-addresses.js";
 
 interface Provider {
   getStage(): string;
@@ -17,6 +20,7 @@ interface Provider {
 interface Serverless {
   service: Service;
   serviceDir: string;
+  configurationFilename: string;
   processedInput: { commands: string[] };
   classes: { Error: new (message: string) => Error };
   getProvider(name: "aws"): Provider;
@@ -26,10 +30,11 @@ interface Options {
   path?: string;
   data?: string;
   package?: string;
+  param?: string[];
 }
 
 interface Utilities {
-  log: { notice(text: string): void };
+  log: Record<"notice" | "warning", (text: string) => void>;
   writeText(text: string): void;
 }
 
@@ -67,6 +72,8 @@ export class ConsumerPlugin {
     this.hooks = {
       initialize: hook(async () => {
         const command = serverless.processedInput.commands.join(" ");
+        const template = readFileSync(join(serverless.serviceDir, serverless.configurationFilename), "utf8");
+        refuseUnknownParameters([options.param ?? []].flat(), template);
         if (command === "invoke local") return joinLocalInstance(serverless, provider, options);
         const given = applyDeployParameters(serverless.service, serverless.serviceDir);
         // `package` works without an account, so only a deploy asks.
@@ -81,6 +88,9 @@ export class ConsumerPlugin {
         log.notice(
           `${news} Read it with: npm run -s token -- --stage ${provider.getStage()} --region ${provider.getRegion()}`,
         );
+        const { settingsParameter, deploy } = serverless.service.custom;
+        for (const warning of await withToken((client) => overriddenAddresses(client, settingsParameter, deploy)))
+          log.warning(warning);
       }),
       "token:show": hook(async () => writeText(await withToken(readToken))),
       "token:rotate:run": hook(async () => writeText(await withToken(rotateToken))),
