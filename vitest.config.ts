@@ -1,7 +1,11 @@
 import { defineConfig } from "vitest/config";
 
-const SLOW = { testTimeout: 60_000, hookTimeout: 120_000 };
 const folders = (...names: string[]): string[] => names.map((name) => `test/${name}/**/*.test.ts`);
+const SLOW = { testTimeout: 60_000, hookTimeout: 120_000 };
+const VERY_SLOW = { testTimeout: 600_000, hookTimeout: 600_000 };
+
+/** The folders of test/ that are projects of their own. All others are `unit`. */
+const PROJECTS = { e2e: SLOW, browser: SLOW, package: VERY_SLOW, deploy: VERY_SLOW };
 
 export default defineConfig({
   test: {
@@ -9,14 +13,12 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: "unit", ...SLOW, include: folders("."), exclude: folders("e2e", "browser", "package") },
+        test: { name: "unit", ...SLOW, include: folders("."), exclude: folders(...Object.keys(PROJECTS)) },
       },
-      { extends: true, test: { name: "e2e", ...SLOW, include: folders("e2e") } },
-      { extends: true, test: { name: "browser", ...SLOW, include: folders("browser") } },
-      {
-        extends: true,
-        test: { name: "package", testTimeout: 600_000, hookTimeout: 600_000, include: folders("package") },
-      },
+      ...Object.entries(PROJECTS).map(([name, limits]) => ({
+        extends: true as const,
+        test: { name, ...limits, include: folders(name) },
+      })),
     ],
   },
 });

@@ -7,7 +7,20 @@ services:
       context: ./pricewars-consumer
       dockerfile: examples/docker/Dockerfile
     # The platform's file has a command that starts Rails, which would win over the image's.
-    command: ["node", "dist/cli.js", "start", "--host", "0.0.0.0", "--port", "3000", "--no-auth", "--data-dir", "/data"]
+    command:
+      [
+        "node",
+        "dist/cli.js",
+        "start",
+        "--host",
+        "0.0.0.0",
+        "--port",
+        "3000",
+        "--no-auth",
+        "--no-resume",
+        "--data-dir",
+        "/data",
+      ]
     environment:
       # Some versions of the platform give these without http://.
       - PRICEWARS_MARKETPLACE_URL=http://marketplace:8080

@@ -36,12 +36,17 @@ const flags: Record<string, Flag> = {
   "market-port": { value: "PORT", help: "the demo marketplace's port; default the last one, or any free one" },
   settings: { value: "FILE", help: "apply the settings in this JSON file" },
   fresh: { help: "go back to the default settings first; addresses and records stay" },
+  "no-resume": { help: "end a run that outlived the last process, instead of resuming it" },
   run: { help: "start a run at once, not on POST /setting" },
   port: { value: "PORT", help: `the API's port; default ${DEFAULT_PORT}, 0 for any free one` },
   host: { value: "HOST", help: `the address to listen on; default ${LOOPBACK}` },
   "data-dir": { value: "DIR", help: "where settings and records are kept; default .pricewars/<port>" },
   "no-auth": { help: "listen beyond loopback without a token" },
-  "cors-origins": { value: "LIST", variable: "CORS_ORIGINS", help: "origins whose pages may call the API" },
+  "cors-origins": {
+    value: "LIST",
+    variable: "CORS_ORIGINS",
+    help: "origins whose pages may call the API and the demo",
+  },
   "base-path": { value: "PATH", variable: "BASE_PATH", help: "also answer under this prefix" },
   log: { value: "FORMAT", help: "pretty or json; default pretty in the demo and on a terminal" },
 };
@@ -56,6 +61,7 @@ const schema = z.object({
   "consumer-url": httpUrl.optional(),
   settings: z.string().optional(),
   fresh: z.boolean().default(false),
+  "no-resume": z.boolean().default(false),
   run: z.boolean().default(false),
   port: port.default(DEFAULT_PORT),
   host: z.string().min(1, { error: "must not be empty" }).default(LOOPBACK),
@@ -97,7 +103,7 @@ function runnerOptions(values: z.infer<typeof schema>): Omit<RunnerOptions, "sho
     reach,
     dataDir: values["data-dir"],
     marketplaceUrl,
-    demo: { ...(market ?? readScenario(undefined)), port: values["market-port"] },
+    demo: { ...(market ?? readScenario(undefined)), port: values["market-port"], corsOrigins: values["cors-origins"] },
     producerUrl: values["producer-url"],
     consumerUrl: values["consumer-url"],
     corsOrigins: values["cors-origins"],
@@ -106,6 +112,7 @@ function runnerOptions(values: z.infer<typeof schema>): Omit<RunnerOptions, "sho
     // A scenario brings its own shoppers, whatever was stored.
     settings: { ...(market && withoutAddresses(market.scenario.settings)), ...settings },
     fresh: values.fresh || market !== undefined,
+    resumes: !(values.fresh || market || values["no-resume"]),
     run: values.run,
   };
 }
@@ -171,14 +178,16 @@ export const command = defineCommand({
     nameOf = runner.news.nameOf;
     announce(runner, demo, pretty ? undefined : log);
     runner.news.follow();
-    runner.demo?.open();
 
     const crash = runner.crashed.then((error) =>
       Promise.reject(new Error(`the emulators crashed: ${describeError(error)}`)),
     );
     await Promise.race([runner.stop(await Promise.race([request, crash])), systemClock.sleep(STOP_LIMIT_MS)]);
-    const merchants = runner.demo?.market.results();
-    if (merchants && pretty) writeSoon(`\n${aligned(figureCells(merchants)).join("\n")}\n`);
+    const market = runner.demo?.market;
+    const merchants =
+      market &&
+      runner.news.books?.map(({ merchant_id, ...figures }) => ({ name: market.nameOf(merchant_id), ...figures }));
+    if (merchants && pretty) writeSoon(`\nThe books of the last run:\n${aligned(figureCells(merchants)).join("\n")}\n`);
     else if (merchants) log.info({ merchants }, "the demo's books");
   },
 });

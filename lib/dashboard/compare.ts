@@ -1,9 +1,9 @@
 import type { Stats } from "../service/stats/report.js";
 import { refreshPage } from "./actions.js";
 import { api } from "./api.js";
-import { breakable, byId, type Child, oneLine, setOptions, show, table } from "./dom.js";
+import { breakable, byId, type Child, element, oneLine, setOptions, show, table } from "./dom.js";
 import { count, money, percent } from "./format.js";
-import { meetMerchants, merchantTag } from "./market.js";
+import { meetMerchants, merchantName, merchantTag } from "./market.js";
 import { differingSettings } from "./portable-settings.js";
 import { durationOf, type ListedRun, listedRuns, runOptions } from "./runs.js";
 
@@ -13,20 +13,39 @@ const selects = ["first-run", "second-run"].map((id) => byId<HTMLSelectElement>(
 
 type Row = [name: Child, first?: string, second?: string, change?: string];
 
-const FIGURES: [name: string, format: (value: number) => string, of: (stats: Stats) => number][] = [
-  ["Visits due", count, ({ due }) => due],
-  ["Purchases", count, ({ outcomes }) => outcomes.bought],
-  ["Declined", count, ({ outcomes }) => outcomes.declined],
-  ["Not served", count, ({ due, outcomes }) => due - outcomes.bought - outcomes.declined],
-  ["Units", count, ({ units }) => units],
-  ["Revenue", money, ({ revenue }) => revenue],
+/** A total grows with a run's duration, and so has a figure a minute too. */
+const FIGURES: [name: string, format: (value: number) => string, of: (stats: Stats) => number, isTotal?: boolean][] = [
+  ["Visits due", count, ({ due }) => due, true],
+  ["Purchases", count, ({ outcomes }) => outcomes.bought, true],
+  ["Declined", count, ({ outcomes }) => outcomes.declined, true],
+  ["Not served", count, ({ due, outcomes }) => due - outcomes.bought - outcomes.declined, true],
+  ["Units", count, ({ units }) => units, true],
+  ["Revenue", money, ({ revenue }) => revenue, true],
   ["Revenue a visit", money, ({ revenue, due }) => revenue / due || 0],
   ["Mean price", money, ({ revenue, units }) => revenue / units || 0],
 ];
 
+type Pair<T> = [T, T];
+
+/** Durations that differ by less than this share count as equal. */
+const SAME_DURATION = 0.01;
+
 function compared(name: Child, format: (value: number) => string, a: number, b: number): Row {
   const change = a > 0 && a !== b ? `${b > a ? "+" : ""}${percent(b / a - 1)}` : "";
   return [name, format(a), format(b), change];
+}
+
+/** With `minutes`, the totals cannot be compared, so the change is that of the figures a minute. */
+function comparedTotals(
+  name: Child,
+  format: (value: number) => string,
+  a: number,
+  b: number,
+  minutes?: Pair<number>,
+): Row[] {
+  if (!minutes) return [compared(name, format, a, b)];
+  const perMinute = element("span", { className: "muted" }, "a minute");
+  return [[name, format(a), format(b), ""], compared(perMinute, money, a / minutes[0], b / minutes[1])];
 }
 
 function showRows(container: string, titles: string[], rows: Row[], whenEmpty: string): void {
@@ -40,11 +59,32 @@ function showRows(container: string, titles: string[], rows: Row[], whenEmpty: s
   show(byId(container), table(rows.slice(0, MAX_ROWS), columns, whenEmpty));
 }
 
-function revenues(a: Stats["by_merchant"], b: Stats["by_merchant"], label: (id: string) => Child): Row[] {
-  const revenueIn = (groups: Stats["by_merchant"], id: string): number => groups[id]?.revenue ?? 0;
-  return [...new Set([...Object.keys(a), ...Object.keys(b)])]
-    .sort((x, y) => revenueIn(b, y) - revenueIn(b, x))
-    .map((id) => compared(label(id), money, revenueIn(a, id), revenueIn(b, id)));
+type Amounts = Map<string, number>;
+
+const revenuesOf = (groups: Stats["by_merchant"]): Amounts =>
+  new Map(Object.entries(groups).map(([id, { revenue }]) => [id, revenue]));
+const profitsOf = ({ books = [] }: Stats): Amounts =>
+  new Map(books.map(({ merchant_id, profit }) => [merchant_id, profit]));
+
+const ranked = (a: Amounts, b: Amounts, label: (id: string) => Child, minutes?: Pair<number>): Row[] =>
+  [...new Set([...a.keys(), ...b.keys()])]
+    .sort((x, y) => (b.get(y) ?? 0) - (b.get(x) ?? 0))
+    .flatMap((id) => comparedTotals(label(id), money, a.get(id) ?? 0, b.get(id) ?? 0, minutes));
+
+const minutesOf = ({ started_at, ended_at }: ListedRun): number =>
+  Math.max(1000, (ended_at ? Date.parse(ended_at) : Date.now()) - Date.parse(started_at)) / 60_000;
+
+/** What a reader must know before trusting a difference. */
+function caveats(a: Stats, b: Stats, minutes?: Pair<number>): string[] {
+  const kept = [...new Set([...(a.carried_over ?? []), ...(b.carried_over ?? [])])].map(merchantName);
+  return [
+    minutes && "The runs differ in duration, so compare the figures a minute.",
+    !(a.books && b.books) && "This marketplace is not reset between runs: its merchants kept their prices and stock.",
+    kept.length > 0 &&
+      `Merchants that joined from outside kept their offers and stock from before each run, so the runs did not start alike: ${kept.join(", ")}.`,
+    ...new Set([...a.warnings, ...b.warnings]),
+    "One pair of runs has no interval, so a difference may be chance. The command compare repeats a scenario over many seeds, and gives one.",
+  ].filter((text) => typeof text === "string");
 }
 
 /** Until the user picks, the run before the latest is compared with the latest. */
@@ -66,7 +106,12 @@ export async function showComparison(): Promise<void> {
   meetMerchants([], { ...a.merchant_names, ...b.merchant_names });
 
   const titles = (name: string): string[] => [name, "Run A", "Run B", "Change"];
-  const figures = FIGURES.map(([name, format, of]) => compared(name, format, of(a), of(b)));
+  const lengths: Pair<number> = [minutesOf(first), minutesOf(second)];
+  const minutes = Math.abs(lengths[1] / lengths[0] - 1) > SAME_DURATION ? lengths : undefined;
+  show(byId("caveats"), ...caveats(a, b, minutes).map((text) => element("p", { className: "muted" }, text)));
+  const figures = FIGURES.flatMap(([name, format, of, isTotal]) =>
+    comparedTotals(name, format, of(a), of(b), isTotal ? minutes : undefined),
+  );
   showRows(
     "compared-figures",
     titles("Figure"),
@@ -83,8 +128,18 @@ export async function showComparison(): Promise<void> {
     differing.map(([path, ...values]) => [breakable(path), ...values]),
     "Both runs began with the same settings and seed.",
   );
-  showRows("compared-merchants", titles("Merchant"), revenues(a.by_merchant, b.by_merchant, merchantTag), "No sales.");
-  showRows("compared-segments", titles("Segment"), revenues(a.by_segment, b.by_segment, oneLine), "No sales.");
+  const hasBooks = a.books && b.books;
+  const [ofA, ofB] = [a, b].map((stats) =>
+    hasBooks ? profitsOf(stats) : revenuesOf(stats.by_merchant),
+  ) as Pair<Amounts>;
+  show(byId("compared-merchants-title"), `${hasBooks ? "Profit" : "Revenue"} by merchant`);
+  showRows("compared-merchants", titles("Merchant"), ranked(ofA, ofB, merchantTag, minutes), "No sales.");
+  showRows(
+    "compared-segments",
+    titles("Segment"),
+    ranked(revenuesOf(a.by_segment), revenuesOf(b.by_segment), oneLine, minutes),
+    "No sales.",
+  );
 }
 
 for (const select of selects) {

@@ -12,7 +12,7 @@ import { money } from "./format.js";
 import { showPill, showStatus } from "./health.js";
 import { loadHistory } from "./history.js";
 import { lastMarket, merchantName, watchMarket } from "./market.js";
-import { announce, notify, recovered } from "./notices.js";
+import { announce, type Notice, notify, recovered } from "./notices.js";
 import { showLatestVisits, showStats } from "./results.js";
 import { loadRuns, pickedRun, shownRun } from "./runs.js";
 import { offerSettingsFiles } from "./settings-file.js";
@@ -45,7 +45,9 @@ function askForToken(): void {
   tokenInput.select();
 }
 
-async function loadResults({ run: latest }: Status): Promise<void> {
+const isAboutMerchant = (warning: string): boolean => /^the (bot|merchant) "/.test(warning);
+
+async function loadResults(): Promise<void> {
   const run = pickedRun();
   const isUnknown = run !== undefined && !shownRun();
   byId("run-results").hidden = isUnknown;
@@ -54,8 +56,13 @@ async function loadResults({ run: latest }: Status): Promise<void> {
     api<Stats>("GET", `/stats?run=${run ?? ""}`),
     api<VisitsPage>("GET", `/visits?order=desc&limit=${LATEST_VISITS}&run=${run ?? ""}`),
   ]);
-  notify("run");
-  showStats(stats, stats.run === latest ? lastMarket() : undefined);
+  notify(
+    "run",
+    ...[...stats.warnings, ...(lastMarket()?.warnings.filter(isAboutMerchant) ?? [])].map(
+      (text): Notice => ["warn", text],
+    ),
+  );
+  showStats(stats);
   showLatestVisits(visits);
 }
 
@@ -75,7 +82,7 @@ async function load(): Promise<void> {
     shownVersion = status.settings_version;
   }
   showFieldWarnings(status.field_warnings);
-  if (isOpen("results")) await loadResults(status);
+  if (isOpen("results")) await loadResults();
   if (isOpen("demand")) showDemand();
   if (isOpen("compare")) await showComparison();
   if (isOpen("settings") && status.settings_version !== shownHistory && (await loadHistory()))

@@ -8,15 +8,14 @@ import { isBlamed, recovered } from "./notices.js";
 
 const MAX_SUGGESTIONS = 200;
 
-/** Each reading costs the marketplace calls, so only books, which change with every sale, are read often. */
+/** Each reading costs the marketplace calls, so only the demo, which tells of its bots' troubles, is read often. */
 const MAX_AGE_MS = { books: 3000, failure: 3000, other: 60_000 };
 
 const names = new Map<string, string>();
 const positions = new Map<string, number>();
 let latest: { at: number; view?: MarketView } | undefined;
 
-export const hasBooks = (view?: MarketView): view is MarketView =>
-  view?.merchants.some(({ profit }) => profit !== undefined) ?? false;
+const hasBooks = (view?: MarketView): boolean => view?.merchants.some(({ profit }) => profit !== undefined) ?? false;
 
 /** A merchant keeps its colour once it has one. Newcomers are sorted, so that a reload gives the same colours. */
 export function meetMerchants(ids: string[], known: Record<string, string> = {}): void {

@@ -1,9 +1,8 @@
-import type { MarketView } from "../service/preview/market.js";
 import type { Stats } from "../service/stats/report.js";
 import type { VisitRecord } from "../state/record.js";
 import { byId, type Column, element, oneLine, show, table } from "./dom.js";
 import { count, money, percent, timeOfDay } from "./format.js";
-import { hasBooks, meetMerchants, merchantColor, merchantTag, productName } from "./market.js";
+import { meetMerchants, merchantColor, merchantTag, productName } from "./market.js";
 import { drawPrices, drawVisits } from "./run-charts.js";
 
 const MAX_ROWS = 200;
@@ -84,8 +83,7 @@ function showRanking(
 
 const soldOf = (groups: Stats["by_merchant"]): Sold[] => Object.entries(groups).map(([id, sums]) => ({ id, ...sums }));
 
-/** `market` is given while the run is the latest, since its books are of the present. */
-export function showStats(stats: Stats, market?: MarketView): void {
+export function showStats(stats: Stats): void {
   meetMerchants(
     [...Object.keys(stats.by_merchant), ...stats.prices.lines.map(({ merchant_id }) => merchant_id)],
     stats.merchant_names,
@@ -94,18 +92,11 @@ export function showStats(stats: Stats, market?: MarketView): void {
   drawVisits(stats);
   drawPrices(stats);
   showOutcomes(stats);
-  const books =
-    hasBooks(market) &&
-    market.merchants.map(({ merchant_id, units = 0, revenue = 0, profit }) => ({
-      id: String(merchant_id),
-      units,
-      revenue,
-      profit,
-    }));
+  const books = stats.books?.map(({ merchant_id, ...figures }) => ({ id: merchant_id, ...figures }));
   showRanking("merchants", "Merchant", books || soldOf(stats.by_merchant), merchantTag, merchantColor);
   show(
     byId("merchants-note"),
-    books ? "By profit, from the marketplace's books, which span all its runs." : "By revenue in this run.",
+    books ? "By profit in this run. Stock counts when it is ordered." : "By revenue in this run.",
   );
   showRanking("products", "Product", soldOf(stats.by_product), (id) => oneLine(productName(id)));
   showRanking("segments", "Segment", soldOf(stats.by_segment), oneLine);

@@ -6,6 +6,8 @@ import { parseSettings, withoutAddresses } from "../demand/settings/parse.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
 import { followOwnAddress, recoverFromRestart } from "../service/run/lifecycle.js";
 import { statusSchema } from "../service/stats/status.js";
+import type { ControlState } from "../state/control.js";
+import { endOf } from "../state/run.js";
 import { type ApiCall, ownApi } from "./api-server.js";
 import type { Demo } from "./demo/server.js";
 import { startDemo } from "./demo/server.js";
@@ -36,10 +38,10 @@ function setEnvironment(environment: EnvironmentVariables): void {
 /** A run that outlived the last process goes on, but never, unasked, against another marketplace. */
 async function keepEarlierRun(
   api: ApiCall,
-  { marketplaceUrl, fresh }: RunnerOptions,
+  { marketplaceUrl, resumes }: RunnerOptions,
 ): Promise<{ resumed: boolean; ended?: string }> {
   const { status, marketplace, run } = statusSchema.parse(await api("GET", "/status"));
-  const keeps = !fresh && (marketplaceUrl === undefined || marketplace === marketplaceKey(marketplaceUrl));
+  const keeps = resumes && (marketplaceUrl === undefined || marketplace === marketplaceKey(marketplaceUrl));
   if (keeps && status === "running") return { resumed: true };
   if (status === "running") await api("DELETE", "/setting");
   return { resumed: false, ended: run ?? undefined };
@@ -78,14 +80,22 @@ export async function startConsumer(
     ...options.settings,
     ...urls,
   });
-  await followOwnAddress(context);
+  const informDemo = (state: ControlState): void => {
+    demo?.market.useSettings(context.settings.inForce(state).settings);
+    if (state.run) demo?.market.followRun({ ...state.run, endsAt: endOf(state.run) });
+  };
+  // A run's first timer can come before the news of it, and its shopper must find the market started afresh.
+  const prepareDemo = async (run = ""): Promise<void> => {
+    if (demo && !demo.market.knowsRun(run)) informDemo((await context.control.read()).value);
+  };
+  await Promise.all([prepareDemo(), followOwnAddress(context)]);
   return {
     demo,
-    news: new RunNews(context, options.showsNames, ended, (settings) => demo?.market.useSettings(settings)),
+    news: new RunNews(context, options.showsNames, ended, informDemo),
     environment,
     settings: settingsDocumentSchema.parse(answer),
     run: resumed ? "resumed" : starts ? "started" : "waiting",
     endRun: () => api("DELETE", "/setting"),
-    stopTriggers: startTriggers(emulators, resources, log),
+    stopTriggers: startTriggers(emulators, resources, log, demo && prepareDemo),
   };
 }

@@ -17,6 +17,8 @@ export interface RunnerOptions {
   settings?: Record<string, unknown>;
   /** Whether `settings` go over the defaults, not over the stored ones. */
   fresh: boolean;
+  /** Whether a run that outlived the last process goes on. */
+  resumes: boolean;
   run: boolean;
   showsNames: boolean;
 }

@@ -22,25 +22,21 @@ function describeStart({ run, seed, scenario }: z.infer<typeof runStartedSchema>
   return `Run ${run} is under way${drawn}${set.length > 0 ? `, with ${set.join(", ")}` : ""}.`;
 }
 
-function describeEnd({
-  run,
-  due,
-  outcomes,
-  missed,
-  in_progress,
-  units,
-  revenue,
-}: z.infer<typeof runEndedSchema>): string {
+function describeEnd(
+  { run, due, outcomes, missed, in_progress, units, revenue, books = [] }: z.infer<typeof runEndedSchema>,
+  nameOf: NameOf,
+): string {
+  const profits = books.map(({ merchant_id, profit }) => `${nameOf(merchant_id)} ${profit.toFixed(2)}`).join(", ");
   const counts = Object.entries({ ...outcomes, missed }).flatMap(([name, count]) =>
     count > 0 ? `${count} ${name}` : [],
   );
   const unfinished = in_progress > 0 ? ` ${in_progress} more had not ended.` : "";
-  return `Run ${run} has ended: ${[`${due} visits`, ...counts].join(", ")}; ${units} units for a revenue of ${revenue.toFixed(2)}.${unfinished}`;
+  return `Run ${run} has ended: ${[`${due} visits`, ...counts].join(", ")}; ${units} units for a revenue of ${revenue.toFixed(2)}.${unfinished}${profits && ` Profits: ${profits}.`}`;
 }
 
 function describe({ level, time: _, msg, ...fields }: z.infer<typeof lineSchema>, nameOf: NameOf): string {
   if (msg === RUN_STARTED) return describeStart(runStartedSchema.parse(fields));
-  if (msg === RUN_ENDED) return describeEnd(runEndedSchema.parse(fields));
+  if (msg === RUN_ENDED) return describeEnd(runEndedSchema.parse(fields), nameOf);
   const isVisit = msg === VISIT_MESSAGE;
   const text = isVisit
     ? describeVisit(visitRecordSchema.parse(fields), nameOf)

@@ -1,13 +1,14 @@
 import * as z from "zod";
 import { MARKETPLACE_CALL_MS } from "../base/timings.js";
 import { runShapeOf, runShapeSchema } from "../demand/settings/run-shape.js";
-import type { Settings } from "../demand/settings/schema.js";
 import type { Context } from "../service/context.js";
+import { refreshBooks } from "../service/run/books.js";
 import { collect } from "../service/stats/collect.js";
 import { reportStats, statsSchema } from "../service/stats/report.js";
-import { activePause } from "../state/control.js";
+import { activePause, type ControlState } from "../state/control.js";
 import type { MerchantNames } from "../state/record.js";
 import { endOf } from "../state/run.js";
+import { type BookRows, booksOf } from "../state/run-books.js";
 
 const POLL_MS = 1000;
 
@@ -23,10 +24,13 @@ export const runEndedSchema = statsSchema.pick({
   in_progress: true,
   units: true,
   revenue: true,
+  books: true,
 });
 
 /** Tells the log when a run starts and ends, whoever caused that, and knows the merchants' names for the terminal. */
 export class RunNews {
+  /** Of the latest run. */
+  books?: BookRows;
   private latest?: string;
   /** The runs whose end has not been told yet. */
   private readonly open = new Set<string>();
@@ -40,7 +44,7 @@ export class RunNews {
     private readonly showsNames: boolean,
     /** A run that had ended before this process began is no news. */
     earlier: string | undefined,
-    private readonly onSettings: (settings: Settings) => void,
+    private readonly onState: (state: ControlState) => void,
   ) {
     this.latest = earlier;
   }
@@ -74,7 +78,7 @@ export class RunNews {
     const { context } = this;
     const { value: state } = await context.control.read();
     const { settings } = context.settings.inForce(state);
-    this.onSettings(settings);
+    this.onState(state);
     this.marketplaceUrl = activePause(state, context.clock.now()) ? undefined : settings.marketplace_url;
     if (state.run && state.run.id !== this.latest) {
       this.latest = state.run.id;
@@ -84,8 +88,11 @@ export class RunNews {
     }
     for (const id of this.open) {
       const run = await context.runs.find(id, state);
+      // On every look, so that a crash loses only a second of them.
+      const books = run && (await refreshBooks(context, state, run));
+      if (id === this.latest) this.books = books && booksOf(books);
       if (!run || context.clock.now() < endOf(run)) continue;
-      const stats = reportStats(await collect(context, run, "request"));
+      const stats = reportStats(await collect(context, run, "request"), [], books);
       if (stats.in_progress > 0 && !last) continue;
       this.open.delete(id);
       context.log.info(runEndedSchema.parse(stats), RUN_ENDED);

@@ -21,7 +21,12 @@ const ADMIT_AHEAD_MS = 50;
 const MAX_HOLD_MS = 2000;
 
 /** Invokes the visit and schedule handlers as AWS would. Returns the function that stops doing so. */
-export function startTriggers(emulators: Emulators, resources: Resources, log: Logger): () => Promise<unknown> {
+export function startTriggers(
+  emulators: Emulators,
+  resources: Resources,
+  log: Logger,
+  beforeVisit?: (run: string) => Promise<void>,
+): () => Promise<unknown> {
   const admission = new Admission(
     systemClock,
     () => emulators.pendingTableCalls() >= MAX_TABLE_CALLS || largeAnswers.waiting >= MAX_WAITING_ANSWERS,
@@ -29,7 +34,9 @@ export function startTriggers(emulators: Emulators, resources: Resources, log: L
   let stopped = false;
 
   const deliverTimer = async (record: { messageId: string; body: string }): Promise<boolean> => {
-    const due = Math.min(readTimer(record.body)?.at ?? 0, systemClock.now() + MAX_HOLD_MS);
+    const timer = readTimer(record.body);
+    if (timer && beforeVisit) await beforeVisit(timer.run);
+    const due = Math.min(timer?.at ?? 0, systemClock.now() + MAX_HOLD_MS);
     await sleepUntil(systemClock, due - ADMIT_AHEAD_MS);
     if (!(await admission.enter()) || stopped) return true;
     const result = await visitHandler({ Records: [record] });

@@ -1,5 +1,4 @@
-export const FIGURES = ["units", "revenue", "order_cost", "holding_cost", "profit"] as const;
-export type Figures = Record<(typeof FIGURES)[number], number>;
+import type { Figures } from "../base/figures.js";
 
 /** One merchant's books. Times are in milliseconds, and never go back. */
 export class Account {
@@ -67,20 +66,4 @@ export class Account {
       profit,
     };
   }
-}
-
-/** Rounded so that the profit is exactly the revenue less the two costs. */
-export function inCents({ units, revenue, order_cost, holding_cost }: Figures): Figures {
-  const [earned, ordered, held] = [
-    Math.round(revenue * 100),
-    Math.round(order_cost * 100),
-    Math.round(holding_cost * 100),
-  ];
-  return {
-    units,
-    revenue: earned / 100,
-    order_cost: ordered / 100,
-    holding_cost: held / 100,
-    profit: (earned - ordered - held) / 100,
-  };
 }

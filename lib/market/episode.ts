@@ -1,3 +1,4 @@
+import type { Figures } from "../base/figures.js";
 import type { RandomStream } from "../base/random.js";
 import { decisionStream } from "../base/random.js";
 import { ArrivalStream, durationMs, meanGap } from "../demand/arrivals/arrivals.js";
@@ -6,7 +7,6 @@ import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
 import { Choices, drawShopper } from "../demand/shoppers/shopper.js";
-import type { Figures } from "./account.js";
 import type { Listing } from "./listing.js";
 import type { ScenarioMerchant } from "./merchant.js";
 import type { Answer, Observation } from "./protocol.js";

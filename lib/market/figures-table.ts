@@ -1,6 +1,6 @@
+import type { Figures } from "../base/figures.js";
+import { FIGURES } from "../base/figures.js";
 import { printable } from "../base/text/redact.js";
-import type { Figures } from "./account.js";
-import { FIGURES } from "./account.js";
 
 const TITLES: Record<keyof Figures, string> = {
   units: "units",

@@ -36,18 +36,18 @@ export class Market {
   version = 0;
   /** Told when an offer is added, repriced or restocked, which is when the platform logs a snapshot. */
   onUpdate?: (listing: Listing) => void;
-  private readonly byProduct = new Map<Product, ProductOffers>();
+  private readonly byProduct = new Map<Product["product_id"], ProductOffers>();
   private lastId = 0;
 
   constructor(readonly grid: PriceGrid) {}
 
   ofProduct(product: Product): readonly Listing[] {
-    return this.byProduct.get(product)?.listings ?? [];
+    return this.byProduct.get(product.product_id)?.listings ?? [];
   }
 
   /** The lowest price of another merchant's offers of the product. Infinity if none is in stock. */
   cheapestRival({ product, account }: Listing): number {
-    const group = this.byProduct.get(product) as ProductOffers;
+    const group = this.byProduct.get(product.product_id) as ProductOffers;
     // Once for all merchants of a step, so that the step's cost does not grow with the square of their number.
     if (group.version !== this.version) findCheapest(group);
     group.version = this.version;
@@ -79,25 +79,37 @@ export class Market {
       recentUnits: 0,
       highestPrice: Number.NEGATIVE_INFINITY,
     };
+    this.insert(listing);
+    this.updated(listing);
+    return listing;
+  }
+
+  /** Takes over offers from the market that this one replaces. They keep their ids, and no id is given out twice. */
+  inherit(listings: Iterable<Listing>, from: Market): void {
+    for (const listing of listings) this.insert(listing);
+    this.lastId = Math.max(this.lastId, from.lastId);
+    this.version++;
+  }
+
+  private insert(listing: Listing): void {
+    const { product_id } = listing.product;
     this.listings.push(listing);
-    this.offers.push(offer);
-    const group = this.byProduct.get(product) ?? {
+    this.offers.push(listing.offer);
+    const group = this.byProduct.get(product_id) ?? {
       listings: [],
       version: -1,
       cheapest: undefined,
       runnerUpPrice: Number.NaN,
     };
-    this.byProduct.set(product, group);
+    this.byProduct.set(product_id, group);
     group.listings.push(listing);
-    this.updated(listing);
-    return listing;
   }
 
   remove(listing: Listing): void {
     const position = this.listings.indexOf(listing);
     this.listings.splice(position, 1);
     this.offers.splice(position, 1);
-    const { listings } = this.byProduct.get(listing.product) as ProductOffers;
+    const { listings } = this.byProduct.get(listing.product.product_id) as ProductOffers;
     listings.splice(listings.indexOf(listing), 1);
     this.version++;
   }

@@ -31,6 +31,7 @@ export class ScenarioMerchant {
     private readonly market: Market,
     { holding_cost_rate }: Scenario,
     products: ReadonlyMap<string, Product>,
+    openedAt: number,
   ) {
     this.name = plan.name;
     this.account = new Account(plan.name, holding_cost_rate);
@@ -38,7 +39,7 @@ export class ScenarioMerchant {
     this.listings = plan.offers.map(({ product_id, cost, stock, ...fields }) => {
       const product = products.get(String(product_id)) as Product;
       const terms = { account: this.account, product, cost: cost ?? product.unit_price, stock: stock ?? undefined };
-      if (stock) this.account.bookOrder(stock, billFor(terms, stock), 0);
+      if (stock) this.account.bookOrder(stock, billFor(terms, stock), openedAt);
       return market.add(terms, fields);
     });
     this.costs = Object.freeze(Object.fromEntries(this.listings.map(({ offer, cost }) => [offer.offer_id, cost])));

@@ -27,10 +27,14 @@ export class Scene {
     readonly scenario: Scenario,
     seed: number,
     public demand: DemandModel = demandOf(scenario, scenario.settings),
+    /** When the first stock is ordered. */
+    openedAt = 0,
   ) {
     const products = new Map(scenario.products.map((product) => [String(product.product_id), product]));
     this.market = new Market(new PriceGrid(scenario.price_step));
-    this.merchants = scenario.merchants.map((plan) => new ScenarioMerchant(plan, this.market, scenario, products));
+    this.merchants = scenario.merchants.map(
+      (plan) => new ScenarioMerchant(plan, this.market, scenario, products, openedAt),
+    );
     this.builtIn = this.merchants.flatMap((merchant, position) =>
       merchant.pricer ? [{ merchant, pricer: merchant.pricer, randomAt: merchantStream(seed, position) }] : [],
     );

@@ -24,6 +24,7 @@ export function marketplaceKey(url: string): string {
 export interface Call {
   method: HttpRequest["method"];
   path: string;
+  query?: Record<string, string>;
   json?: unknown;
   token?: string;
   deadline?: number;
@@ -51,8 +52,9 @@ export class Endpoint {
   }
 
   /** Fails with an `HttpFailure`. Only a read is repeated, and only once: kept-alive sockets die while Lambda sleeps. */
-  send({ method, path, json, token, deadline = Number.POSITIVE_INFINITY, sendBy }: Call): Promise<HttpResponse> {
+  send({ method, path, query, json, token, deadline = Number.POSITIVE_INFINITY, sendBy }: Call): Promise<HttpResponse> {
     const url = new URL(this.key + path + this.base.search);
+    for (const name in query) url.searchParams.set(name, query[name] as string);
     const headers: Record<string, string> = { accept: "application/json", "user-agent": USER_AGENT };
     const basic = this.basicCredentials;
     if (token || basic) headers.authorization = token ? `Token ${token}` : `Basic ${basic}`;

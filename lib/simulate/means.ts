@@ -1,14 +1,12 @@
 import { student95 } from "../base/distributions.js";
-import type { Figures } from "../market/account.js";
-import { FIGURES } from "../market/account.js";
+import type { Figures } from "../base/figures.js";
+import { FIGURES, NO_FIGURES } from "../base/figures.js";
 import type { Totals, VisitOutcome } from "../market/episode.js";
 import type { FiguresRow } from "../market/figures-table.js";
 
 export interface Means extends Totals {
   merchants: FiguresRow[];
 }
-
-const ZERO: Figures = { units: 0, revenue: 0, order_cost: 0, holding_cost: 0, profit: 0 };
 
 /** The means over episodes and their spread, by Welford's method, in the same memory however many there are. */
 export class EpisodeMeans {
@@ -17,8 +15,8 @@ export class EpisodeMeans {
 
   constructor(names: readonly string[]) {
     const outcomes = { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 };
-    this.means = { episodes: 0, visits: 0, outcomes, merchants: names.map((name) => ({ name, ...ZERO })) };
-    this.squares = names.map(() => ({ ...ZERO }));
+    this.means = { episodes: 0, visits: 0, outcomes, merchants: names.map((name) => ({ name, ...NO_FIGURES })) };
+    this.squares = names.map(() => ({ ...NO_FIGURES }));
   }
 
   get episodes(): number {

@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isoTime } from "../base/clock.js";
-import { FIGURES } from "../market/account.js";
+import { FIGURES } from "../base/figures.js";
 import type { Episode, SimulatedVisit } from "../market/episode.js";
 import type { Listing, Product } from "../market/listing.js";
 import { SALE_COLUMNS, SNAPSHOT_COLUMNS, saleRow, snapshotRows } from "../market/platform-logs.js";

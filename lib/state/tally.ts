@@ -43,6 +43,10 @@ const tallyFields = z.object({
   recent: z.array(
     z.object({ index: z.int(), outcome: outcomeSchema, lateness: z.number(), reason: z.string().optional() }),
   ),
+  /** The same for the visits that tried to buy. */
+  recentBuys: z
+    .array(z.object({ index: z.int(), outcome: outcomeSchema, at: z.number(), reason: z.string().optional() }))
+    .default(() => []),
   /** The outcomes of the latest seconds, by the second in which their visits started. */
   recentSeconds: z.record(z.string(), outcomesSchema).default(() => ({})),
   lastVisit: visitRecordSchema.optional(),
@@ -81,6 +85,7 @@ export const emptyTally = (): Tally => ({
   prices: emptyPriceHistory(),
   lateness: {},
   recent: [],
+  recentBuys: [],
   recentSeconds: {},
 });
 
@@ -124,6 +129,8 @@ function add(tally: Tally, groups: (Totals | undefined)[], { record, prices }: C
   if (prices) addPrices(tally.prices, offset, prices);
   addLateness(tally.lateness, lateness);
   tally.recent.push({ index, outcome, lateness, reason });
+  if (record.offer_id !== undefined && (outcome === "bought" || isTurnedAway(outcome)))
+    tally.recentBuys.push({ index, outcome, at: startedAt + offset, reason });
   const second = Math.floor((startedAt + offset) / 1000);
   const outcomes = tally.recentSeconds[second] ?? {};
   outcomes[outcome] = (outcomes[outcome] ?? 0) + 1;
@@ -151,6 +158,7 @@ export function withRecords(tally: Tally, records: readonly Counted[], startedAt
   const seconds = Object.entries(result.recentSeconds).sort(([a], [b]) => Number(a) - Number(b));
   result.recentSeconds = Object.fromEntries(seconds.slice(-RECENT_SECONDS - 1));
   result.recent = result.recent.sort((a, b) => a.index - b.index).slice(-RECENT_VISITS);
+  result.recentBuys = result.recentBuys.sort((a, b) => a.index - b.index).slice(-RECENT_VISITS);
   return result;
 }
 

@@ -1,9 +1,9 @@
 import { spawn } from "node:child_process";
 import { expect, it, onTestFinished } from "vitest";
-import { eventually, startRunner } from "../support/cli.js";
+import { against, cli, eventually, startRunner } from "../support/cli.js";
 import { scratchFile } from "../support/files.js";
 import { nodeBot, scenarioOf, seller } from "../support/scenarios.js";
-import { serve } from "../support/servers.js";
+import { serve, serveMarket } from "../support/servers.js";
 
 const merchantsOf = async (runner) =>
   Object.fromEntries((await runner.get("/market")).merchants.map((merchant) => [merchant.merchant_name, merchant]));
@@ -62,4 +62,35 @@ it("a scenario runs live with its bots, and shoppers go on when one is slow or d
     healthy: true,
   });
   expect(runner.output.match(/"mortal" keeps its last prices/g)).toHaveLength(1);
+});
+
+it("a repeated run gives each merchant what simulate gives, in books that survive a restart", async () => {
+  const merchants = [
+    seller("u", "undercut", 30, { options: { by: 1 }, offer: { stock: 20 } }),
+    seller("r", "random", 25, { options: { low: 20, high: 30 } }),
+    seller("bot", nodeBot("({ prices: { 3: 30 - seen.step } })"), 30),
+  ];
+  const settings = { consumer_per_minute: 1200, duration_minutes: 0.1, behaviors: [{ name: "random" }] };
+  const file = scratchFile(JSON.stringify(scenarioOf(merchants, { step_seconds: 2, settings })));
+  const simulated = JSON.parse((await cli(["simulate", file, "--json"])).stdout).merchants;
+  const runner = await startRunner(["--market", file]);
+  await eventually(() => runner.output).toMatch(/has ended.*Profits: u /);
+  await runner.call("POST", "/setting");
+  await eventually(() => runner.output.match(/has ended/g).length).toBe(2);
+  const { run, books, by_merchant, carried_over, outcomes } = await runner.get("/stats");
+  expect(carried_over).toEqual([]);
+  for (const [m, { merchant_id, units, revenue }] of books.entries()) {
+    expect(by_merchant[merchant_id]).toMatchObject({ units, revenue });
+    expect(Math.abs(revenue - simulated[m].revenue)).toBeLessThan(25 + 30 * outcomes.price_changed);
+  }
+  await runner.signal("SIGTERM");
+  const restarted = await startRunner([], { dataDir: runner.dataDir });
+  expect((await restarted.get(`/stats?run=${run}`)).books).toEqual(books);
+});
+
+it("with --no-resume, a run that outlived its process waits for POST /setting", async () => {
+  const flags = [...against(await serveMarket()), "--no-resume"];
+  const first = await startRunner([...flags, "--run"]);
+  await first.signal("SIGTERM");
+  expect((await (await startRunner(flags, { dataDir: first.dataDir })).get("/status")).status).toBe("dead");
 });

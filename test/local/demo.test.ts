@@ -1,56 +1,16 @@
 import { createHash } from "node:crypto";
-import { json as readJson } from "node:stream/consumers";
 import Papa from "papaparse";
-import { expect, it, onTestFinished } from "vitest";
-import { systemClock } from "../../lib/base/clock.js";
+import { expect, it } from "vitest";
 import { HttpFailure } from "../../lib/base/ports.js";
-import { decisionRandom } from "../../lib/base/random.js";
 import { noticeUrl } from "../../lib/local/demo/guest.js";
 import { MAX_OFFERS_EACH, MAX_WAITING_NOTICES } from "../../lib/local/demo/limits.js";
-import { LiveMarket } from "../../lib/local/demo/live-market.js";
 import { Notifier } from "../../lib/local/demo/notifier.js";
 import { RowLog } from "../../lib/local/demo/row-log.js";
-import { createMarketServer } from "../../lib/local/demo/server.js";
-import { scenarioSchema } from "../../lib/market/scenario.js";
-import { createHttp } from "../../lib/marketplace/http.js";
 import { eventually } from "../support/cli.js";
-import { scenarioOf, seller } from "../support/scenarios.js";
-import { serveForTest } from "../support/servers.js";
-import { callMarket, exactly, joinMarket } from "../support/strict-merchant.js";
+import { openMarket, UI_ORIGIN } from "../support/demo-market.js";
+import { exactly } from "../support/strict-merchant.js";
 import { VirtualClock } from "../support/virtual-clock.js";
 import { countBy } from "../support/world.js";
-
-/** The demo's server around a scenario, with a clock that the test can move on. */
-async function openMarket(more = {}) {
-  const logs = [];
-  const clock = { ahead: 0, now: () => Date.now() + clock.ahead, sleep: systemClock.sleep };
-  const log = { info: (_, text) => logs.push(text), warn: (text) => logs.push(text) };
-  const products = [{ product_id: 1, unit_price: 10.01, fixed_order_cost: 3 }];
-  const scenario = scenarioSchema.parse(
-    scenarioOf([seller("house", "fixed", 50, { offer: { stars: 4 } })], { products, ...more }),
-  );
-  const market = new LiveMarket(
-    { clock, log, http: createHttp({ allowLocalAddresses: true }), jitter: decisionRandom(1, 1) },
-    scenario,
-  );
-  const { url } = await serveForTest(undefined, () => createMarketServer(market));
-  onTestFinished(() => market.guests.forEach((guest) => void market.leave(guest)));
-  const call = (...args) => callMarket(url, ...args);
-  const consumer = (
-    await call("POST", "/consumers", { json: { api_endpoint_url: "a", consumer_name: "", description: "" } })
-  ).body;
-  const buy = async ({ offer_id, price }, amount = 1, token = consumer.consumer_token) =>
-    (await call("POST", `/offers/${offer_id}/buy`, { token, json: { price, amount } })).status;
-  const join = async (name, onSold = (_, response) => response.end()) => {
-    const sales = [];
-    const server = await serveForTest(async (request, response) => {
-      sales.push({ ...exactly("sale", await readJson(request)), path: request.url });
-      onSold(request, response);
-    });
-    return { ...(await joinMarket(url, name, server.port, "/bot/")), sales, server };
-  };
-  return { url, market, clock, logs, call, buy, join };
-}
 
 it("a merchant registers, is found under its hash, and takes its offers along when it leaves", async () => {
   const { call, join, logs } = await openMarket();
@@ -216,9 +176,9 @@ it("notices go only to where the registration came from", () => {
   expect(() => noticeUrl("file:///etc", "127.0.0.1")).toThrow("http://");
 });
 
-it("a notice is sent again only if it certainly did not arrive, and the backlog is bounded", async () => {
+it("a notice is tried once, and the backlog is bounded", async () => {
   const clock = new VirtualClock();
-  const [sent, reports, faults] = [[], [], ["unreachable", "unreachable", undefined, "reset", "unanswered"]];
+  const [sent, reports, faults] = [[], [], [undefined, "reset", "unanswered", undefined, "unreachable"]];
   const request = async ({ body }) => {
     sent.push(JSON.parse(body).n);
     const fault = faults.shift();
@@ -232,10 +192,12 @@ it("a notice is sent again only if it certainly did not arrive, and the backlog 
   );
   for (let n = 0; n < MAX_WAITING_NOTICES + 5; n++) notifier.tell({ n });
   await clock.until(clock.sleep(60_000));
-  expect([sent.slice(0, 6), sent.length]).toEqual([[0, 0, 0, 1, 2, 3], MAX_WAITING_NOTICES + 2]);
-  expect(notifier.trouble).toMatch(/dropped \(5\), unconfirmed \(2\)/);
+  notifier.tell({ n: -1 });
+  await clock.until(clock.sleep(1000));
+  expect(sent).toEqual([0, 1, 2, 3, 4, -1]);
+  expect(notifier.trouble).toMatch(/lost \(9996\), dropped \(5\), unconfirmed \(2\)/);
   expect(reports).toEqual(
-    [/dropped/, /cannot be reached/, /not sent again/].map((text) => expect.stringMatching(text)),
+    [/dropped/, /not sent again/, /cannot be reached/].map((text) => expect.stringMatching(text)),
   );
 });
 
@@ -243,4 +205,91 @@ it("a log keeps its latest rows, in whole snapshots", () => {
   const log = new RowLog(["n"], 10);
   for (let n = 0; n < 100; n++) log.add("a", [[n], [n], [n]]);
   expect(log.csvOf("a")).toBe("n\n97\n97\n97\n98\n98\n98\n99\n99\n99\n");
+});
+
+it("a merchant that restarts gets no notice of the sales in between", async () => {
+  const { call, buy, join } = await openMarket();
+  const guest = await join("a");
+  const [own] = await guest.stock(40);
+  guest.server.close();
+  for (let i = 0; i < 3; i++) await buy(own);
+  await eventually(async () => (await call("GET", "/books")).body.warnings.join()).toMatch(/lost \(3\)/);
+  await guest.restart();
+  await buy(own);
+  await eventually(() => guest.sales.map(({ amount }) => amount)).toEqual([own.amount - 4]);
+});
+
+it.each([
+  [2017, 1, 10.01],
+  [2018, 5, 53.05],
+])("a merchant of %i orders, offers and sells", async (year, units, cost) => {
+  const { call, buy, join } = await openMarket();
+  const guest = await join("old");
+  const { lot, bill } = await guest.orderIn(year, 5);
+  const { body: own } = await guest.call("POST", "/offers", { ...guest.offerOf(lot), amount: lot.amount });
+  expect([await buy(own, units), await buy(own), bill]).toEqual([204, 410, cost]);
+  expect((await call("GET", "/books")).body.merchants[1]).toMatchObject({ units, order_cost: cost });
+  expect((await call("GET", "/2017/buy")).status).toBe(401);
+});
+
+it("a deleted offer gives the units that are left back to its signature", async () => {
+  const { buy, join } = await openMarket();
+  const guest = await join("a");
+  const [lot, other] = (await guest.order(40)).products;
+  const offer = (amount) => guest.call("POST", "/offers", { ...guest.offerOf(lot), amount });
+  let left = lot.quantity;
+  for (const body of [{ signature: lot.signature }, undefined]) {
+    const { body: own } = await offer(left--);
+    await buy(own);
+    expect((await guest.call("DELETE", `/offers/${own.offer_id}`, { signature: other.signature })).status).toBe(451);
+    expect((await guest.call("DELETE", `/offers/${own.offer_id}`, body)).status).toBe(204);
+  }
+  expect([(await offer(left + 1)).status, (await offer(left)).status]).toEqual([451, 201]);
+});
+
+it("a holding cost rate without an id is only for later merchants", async () => {
+  const { call, join } = await openMarket();
+  const early = await join("early");
+  await call("PUT", "/holding_cost_rate", { json: { rate: 2 } });
+  const ids = ["house", early.id, (await join("late")).id];
+  expect(await Promise.all(ids.map(async (id) => (await call("GET", `/holding_cost_rate/${id}`)).body))).toEqual([
+    0, 0, 2,
+  ]);
+});
+
+it("the management UI's forms work from its origin, and from no other", async () => {
+  const { call, buy, join } = await openMarket();
+  const guest = await join("a");
+  const headers = { origin: UI_ORIGIN, "sec-fetch-site": "cross-site" };
+  const preflight = await call("OPTIONS", "/config", {
+    headers: { ...headers, "access-control-request-method": "PUT" },
+  });
+  expect(preflight.headers).toMatchObject({
+    "access-control-allow-origin": UI_ORIGIN,
+    "access-control-allow-methods": expect.stringContaining("PUT"),
+  });
+
+  const config = { consumer_per_minute: 30, max_updates_per_sale: 2, max_req_per_sec: 0.01 };
+  await call("PUT", "/config", { headers, json: config });
+  expect((await call("GET", "/config")).body).toEqual(config);
+  const [own] = await guest.stock(1);
+  const reprice = async () => (await guest.call("PUT", `/offers/${own.offer_id}`, own)).status;
+  expect([await reprice(), await reprice()]).toEqual([200, 429]);
+
+  const json = {
+    merchant_name: "b",
+    api_endpoint_url: `http://third.example:${guest.server.port}/moved`,
+    merchant_id: "forged",
+  };
+  const changed = await call("PUT", `/merchants/token/${guest.token}`, { headers, json });
+  expect([changed.headers["access-control-allow-origin"], changed.body]).toMatchObject([
+    UI_ORIGIN,
+    { merchant_name: "b", merchant_id: guest.id },
+  ]);
+  await buy(own);
+  await eventually(() => guest.sales[0]?.path).toBe("/moved/sold");
+  expect((await call("PUT", "/merchants/token/wrong", { json })).status).toBe(404);
+  expect((await call("PUT", "/config", { json: config, headers: { origin: "http://localhost:8001" } })).status).toBe(
+    403,
+  );
 });

@@ -64,7 +64,7 @@ it.each(Object.keys(SOURCES))(
   async (source) => {
     const project = scratchDir();
     writeFileSync(join(project, "package.json"), '{"type": "module"}');
-    await succeed(project, "npm", "install", "--no-audit", "--no-fund", await SOURCES[source]());
+    await succeed(project, "npm", "install", "--no-audit", "--no-fund", "--allow-git=root", await SOURCES[source]());
     const npx = (line) => succeed(project, "npx", "--no", "pricewars-consumer", ...line.split(" "));
 
     const settings = join(project, "node_modules/pricewars-consumer/examples/known-demand.json");

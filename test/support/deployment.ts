@@ -58,15 +58,24 @@ export async function recordPermissions(emulatorUrl, physicalIds) {
   return { ...server, needed };
 }
 
-/** Runs a function from its zip alone, with the template's environment. LAMBDA_NODE names the Node to use. */
+/** Runs a packaged function with the template's environment. */
 export function startFunction(service, name, physicalIds, endpoint) {
+  const { Handler, Environment } = service.functionOf(name);
+  const resolved = (value) => (typeof value === "string" ? value : physicalIds[value.Ref ?? value["Fn::GetAtt"][0]]);
+  return runZip(service.unzip(name), Handler, {
+    ...Object.fromEntries(Object.entries(Environment.Variables).map(([key, value]) => [key, resolved(value)])),
+    AWS_ACCESS_KEY_ID: name,
+    AWS_ENDPOINT_URL: endpoint,
+  });
+}
+
+/** Runs a function from the files of its zip alone. LAMBDA_NODE names the Node to use. */
+export function runZip(files, Handler, variables) {
   const task = scratchDir();
-  for (const [path, contents] of Object.entries(service.unzip(name))) {
+  for (const [path, contents] of Object.entries(files)) {
     mkdirSync(dirname(join(task, path)), { recursive: true });
     writeFileSync(join(task, path), contents);
   }
-  const { Handler, Environment } = service.functionOf(name);
-  const resolved = (value) => (typeof value === "string" ? value : physicalIds[value.Ref ?? value["Fn::GetAtt"][0]]);
   const child = fork(resolve("test/support/lambda-runtime.js"), [Handler], {
     cwd: task,
     execPath: process.env.LAMBDA_NODE || process.execPath,
@@ -74,10 +83,8 @@ export function startFunction(service, name, physicalIds, endpoint) {
     stdio: ["ignore", "ignore", "inherit", "ipc"],
     env: {
       ...process.env,
-      ...Object.fromEntries(Object.entries(Environment.Variables).map(([key, value]) => [key, resolved(value)])),
+      ...variables,
       AWS_REGION: "us-east-1",
-      AWS_ACCESS_KEY_ID: name,
-      AWS_ENDPOINT_URL: endpoint,
       ALLOW_LOCAL_ADDRESSES: "true",
     },
   });

@@ -27,6 +27,7 @@ export class FakeMarket {
     if (overridden) return overridden;
     if (route === "GET /offers") return json(200, this.offers);
     if (route === "GET /merchants") return json(200, this.merchants);
+    if (route === "GET /books" && this.keepsBooks) return json(200, { merchants: this.books(), instance: this.name });
     if (route === "GET /products") return json(200, this.products);
     if (route === "POST /consumers") {
       this.token = `secret-${this.name}-${this.registrations.push(JSON.parse(body))}+/=`;
@@ -37,6 +38,14 @@ export class FakeMarket {
     else if (route === "DELETE /consumers") this.token = undefined;
     else return json(404, { message: "not found" });
     return { status: 204, body: "" };
+  }
+
+  /** All sales so far, as one merchant's, at a cost of 4 each. */
+  books() {
+    const [units, revenue] = [this.sales.length, this.sales.reduce((sum, { price }) => sum + price, 0)];
+    return [
+      { merchant_id: "m1+/=", units, revenue, order_cost: 4 * units, holding_cost: 0, profit: revenue - 4 * units },
+    ];
   }
 
   timesOf(route) {

@@ -4,9 +4,9 @@ import { onTestFinished } from "vitest";
 import { listen } from "../../lib/local/http/node-http.js";
 import { FakeMarket } from "./fake-market.js";
 
-export async function serve(listener, create = createServer) {
+export async function serve(listener, create = createServer, wantedPort = 0) {
   const server = create(listener);
-  const port = await listen(server, 0);
+  const port = await listen(server, wantedPort);
   const close = () => server.close().closeAllConnections();
   return { port, url: `http://127.0.0.1:${port}`, close };
 }

@@ -4,8 +4,7 @@ import { numeric, parseInput, signedNumber } from "../../base/fields.js";
 import { MAX_QUANTITY } from "../../market/scenario.js";
 import type { LiveMarket } from "./live-market.js";
 import { Refusal } from "./refusal.js";
-import type { MarketAnswer, MarketRequest, MarketRoute } from "./route.js";
-import { NO_CONTENT } from "./route.js";
+import type { MarketApp } from "./route.js";
 
 const text = z.string({ error: "must be text of at most 2000 characters" }).max(2000);
 const registrationSchema = z.object(
@@ -22,33 +21,25 @@ function consumerWith(market: LiveMarket, token: string | undefined): { address:
   throw new Refusal(401, "unknown token");
 }
 
-function buy(market: LiveMarket, { token, captured, body }: MarketRequest): MarketAnswer {
-  const consumerId = consumerWith(market, token).id;
-  const order = parseInput(buySchema, body);
-  const listing = market.listingWith(captured);
-  // As on the platform.
-  if (!listing) throw new Refusal(500, "there is no such offer");
-  const code = market.buy(listing, { ...order, consumerId });
-  if (code !== 200) throw new Refusal(code, code === 409 ? "the price rose" : "too little stock");
-  return NO_CONTENT;
+export function addConsumerRoutes(app: MarketApp, market: LiveMarket): void {
+  app.post("/offers/:id{\\d+}/buy", (context) => {
+    const consumerId = consumerWith(market, context.get("token")).id;
+    const order = parseInput(buySchema, context.get("body"));
+    const listing = market.listingWith(context.req.param("id"));
+    // As on the platform.
+    if (!listing) throw new Refusal(500, "there is no such offer");
+    const code = market.buy(listing, { ...order, consumerId });
+    if (code !== 200) throw new Refusal(code, code === 409 ? "the price rose" : "too little stock");
+    return context.body(null, 204);
+  });
+  app.post("/consumers", (context) => {
+    const given = parseInput(registrationSchema, context.get("body"));
+    const [id, token] = [randomBytes(16).toString("hex"), randomBytes(16).toString("hex")];
+    market.consumers.set(given.api_endpoint_url, { id, token });
+    return context.json({ ...given, consumer_id: id, consumer_token: token }, 201);
+  });
+  app.delete("/consumers", (context) => {
+    market.consumers.delete(consumerWith(market, context.get("token")).address);
+    return context.body(null, 204);
+  });
 }
-
-export const consumerRoutes: MarketRoute[] = [
-  [/^POST \/offers\/(\d+)\/buy\/?$/, buy],
-  [
-    /^POST \/consumers\/?$/,
-    (market, { body }) => {
-      const given = parseInput(registrationSchema, body);
-      const [id, token] = [randomBytes(16).toString("hex"), randomBytes(16).toString("hex")];
-      market.consumers.set(given.api_endpoint_url, { id, token });
-      return { status: 201, json: { ...given, consumer_id: id, consumer_token: token } };
-    },
-  ],
-  [
-    /^DELETE \/consumers\/?$/,
-    (market, { token }) => {
-      market.consumers.delete(consumerWith(market, token).address);
-      return NO_CONTENT;
-    },
-  ],
-];

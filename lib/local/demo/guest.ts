@@ -37,6 +37,10 @@ export class Guest {
   /** Names its exports, which are fetched without its token. */
   readonly exportKey = randomBytes(16).toString("hex");
   private readonly lots = new BoundedMap<string, Lot>(MAX_OPEN_SIGNATURES);
+  /** Signatures whose units have all been offered. An offer that is deleted can give some back. */
+  private readonly spent = new BoundedMap<string, Lot>(MAX_OPEN_SIGNATURES);
+  /** By offer id: the signature that it was last stocked from. */
+  private readonly sources = new Map<number, string>();
   private readonly updateTimes: number[] = [];
 
   constructor(
@@ -67,9 +71,34 @@ export class Guest {
     for (const [signature, amount] of taken) {
       const lot = this.lots.get(signature) as Lot;
       lot.left -= amount;
-      if (lot.left === 0) this.lots.delete(signature);
+      if (lot.left > 0) continue;
+      this.lots.delete(signature);
+      this.spent.set(signature, lot);
     }
     return lots;
+  }
+
+  stocked(listing: Listing, signature: string): void {
+    this.listings.set(listing.offer.offer_id, listing);
+    this.sources.set(listing.offer.offer_id, signature);
+  }
+
+  forget({ offer }: Listing): void {
+    this.listings.delete(offer.offer_id);
+    this.sources.delete(offer.offer_id);
+  }
+
+  /** Gives an offer's units back to `given`, or without one to the signature that they came from. */
+  refund({ offer, product }: Listing, given: string): void {
+    const source = this.sources.get(offer.offer_id) ?? "";
+    const signature = given || source;
+    const own = signature === source ? { product, quality: offer.quality, left: 0 } : undefined;
+    const lot = this.lots.get(signature) ?? this.spent.get(signature) ?? own;
+    if (!lot || uidOf(lot.product.product_id, lot.quality) !== offer.uid)
+      throw new Refusal(451, "the signature is not one of this merchant's for the offer's uid");
+    if (offer.amount === 0) return;
+    this.spent.delete(signature);
+    this.lots.set(signature, { ...lot, left: lot.left + offer.amount });
   }
 
   countUpdate(now: number, perSecond: number): void {

@@ -1,6 +1,8 @@
 import { describeError } from "../../base/errors.js";
-import type { ScenarioMerchant } from "../../market/merchant.js";
+import { ignoredKeyWarning } from "../../market/episode-warnings.js";
+import type { Answer, Observation, Respondent } from "../../market/protocol.js";
 import type { Bot } from "../../simulate/bot.js";
+import type { MarketPorts } from "./limits.js";
 
 /** A bot that has been thinking for this long is reported. */
 const SLOW_MS = 2000;
@@ -9,41 +11,46 @@ const SLOW_MS = 2000;
 export class LiveBot {
   /** What is wrong with it at present, if anything. */
   trouble?: string;
-  private askedAt?: number;
+  private waiting = 0;
+  private busySince = 0;
+  private queue = Promise.resolve();
+  private hasIgnoredKey = false;
 
   constructor(
     private readonly bot: Bot,
-    readonly merchant: ScenarioMerchant,
-    private readonly elapsed: () => number,
-    private readonly report: (trouble: string) => void,
+    readonly name: string,
+    private readonly ports: MarketPorts,
   ) {}
 
-  /** A turn that comes while it is still thinking is left out. */
-  takeTurn(step: number): void {
-    const { bot, merchant, elapsed } = this;
-    if (this.askedAt !== undefined) {
-      if (elapsed() - this.askedAt > SLOW_MS) this.note("is slow to answer (it must flush its output after each line)");
-      return;
-    }
-    if (!merchant.isDue(step)) return;
-    this.askedAt = elapsed();
-    bot
-      .ask(merchant.observe(0, step, elapsed(), false), merchant)
-      .then((answer) => {
-        merchant.apply(answer, elapsed());
+  /** Whether it has answered everything. One that is slow to do so is reported. */
+  isReady(): boolean {
+    if (this.waiting > 0 && this.ports.clock.now() - this.busySince > SLOW_MS)
+      this.note("is slow to answer (it must flush its output after each line)");
+    return this.waiting === 0;
+  }
+
+  /** Asks once the earlier questions have been answered. */
+  ask(observation: Observation, respondent: Respondent, apply: (answer: Answer) => void): void {
+    if (this.waiting++ === 0) this.busySince = this.ports.clock.now();
+    this.queue = this.queue
+      .then(async () => {
+        apply(await this.bot.ask(observation, respondent));
         this.trouble = undefined;
+        const [key] = respondent.ignoredKeys;
+        if (key !== undefined && !this.hasIgnoredKey) this.ports.log.warn(ignoredKeyWarning(this.name, key));
+        this.hasIgnoredKey ||= key !== undefined;
       })
-      .catch((error) => this.note(describeError(error), step))
-      .finally(() => {
-        this.askedAt = undefined;
-      });
+      .catch((error) => this.note(describeError(error), observation.step))
+      .finally(() => this.waiting--);
   }
 
   private note(trouble: string, step?: number): void {
     // A line differs from turn to turn, and the log should not get each.
     const kind = (text = ""): string => text.slice(0, 20);
     if (kind(trouble) !== kind(this.trouble))
-      this.report(`keeps its last prices${step === undefined ? "" : ` at step ${step}`}: it ${trouble}`);
+      this.ports.log.warn(
+        `the bot "${this.name}" keeps its last prices${step === undefined ? "" : ` at step ${step}`}: it ${trouble}`,
+      );
     this.trouble = trouble;
   }
 }

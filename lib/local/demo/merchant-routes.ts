@@ -1,14 +1,12 @@
-import { unescape as percentDecode } from "node:querystring";
 import * as z from "zod";
 import { LARGEST, numeric, parseInput, withDefault } from "../../base/fields.js";
 import { meanGap } from "../../demand/arrivals/arrivals.js";
-import { inCents } from "../../market/account.js";
-import { DEFAULT_COLOR } from "./guest.js";
-import type { LiveMarket } from "./live-market.js";
+import { LOOPBACK } from "../http/node-http.js";
+import { DEFAULT_COLOR, noticeUrl } from "./guest.js";
+import { MAX_REQUESTS_A_SECOND } from "./limits.js";
+import type { LiveMarket, RequestLimits } from "./live-market.js";
 import { Refusal } from "./refusal.js";
-import type { MarketRoute } from "./route.js";
-import { NO_CONTENT, ok } from "./route.js";
-import type { RowLog } from "./row-log.js";
+import type { MarketApp, MarketContext } from "./route.js";
 
 const text = z.string({ error: "must be text of at most 200 characters" }).max(200);
 
@@ -21,10 +19,48 @@ const rateSchema = z.object(
   { error: "the body must be an object with rate" },
 );
 
-/** An id stands unescaped in the path, and may itself end with a slash or hold two. */
-function merchantAt(market: LiveMarket, path: string): ReturnType<LiveMarket["merchants"]>[number] | undefined {
-  const spellings = [path, path.replace(/\/$/, "")].flatMap((id) => [id, percentDecode(id)]);
-  return market.merchants().find(({ profile }) => spellings.includes(profile.merchant_id));
+const optionalRate = numeric({ min: 0, max: LARGEST }).nullish();
+const configSchema = z.object(
+  { consumer_per_minute: optionalRate, max_updates_per_sale: optionalRate, max_req_per_sec: optionalRate },
+  { error: "the body must be an object with max_req_per_sec" },
+);
+const profileSchema = z.object(
+  {
+    api_endpoint_url: text.nullish(),
+    merchant_name: text.nullish(),
+    algorithm_name: text.nullish(),
+    color: text.nullish(),
+  },
+  { error: "the body must be an object with the fields to change" },
+);
+
+const merchantWith = (market: LiveMarket, id: string): ReturnType<LiveMarket["merchants"]>[number] | undefined =>
+  market.merchants().find(({ profile }) => profile.merchant_id === id);
+
+const addressOf = (context: MarketContext): string => context.env.incoming.socket.remoteAddress ?? LOOPBACK;
+
+function configOf({ scene, limits }: LiveMarket): Required<RequestLimits> {
+  const { max_req_per_sec, consumer_per_minute = 60_000 / meanGap(scene.demand.settings) } = limits;
+  const { max_updates_per_sale = (60 * max_req_per_sec) / Math.max(1, consumer_per_minute) } = limits;
+  return { consumer_per_minute, max_updates_per_sale, max_req_per_sec };
+}
+
+function changeConfig(market: LiveMarket, body: unknown): void {
+  const {
+    consumer_per_minute: rate,
+    max_updates_per_sale: updates,
+    max_req_per_sec: given,
+  } = parseInput(configSchema, body);
+  const current = configOf(market);
+  const max_req_per_sec =
+    given ?? ((updates ?? current.max_updates_per_sale) * (rate ?? current.consumer_per_minute)) / 60;
+  // Merchants divide by it.
+  if (!(max_req_per_sec > 0)) throw new Refusal(400, "max_req_per_sec must be above 0");
+  market.limits = {
+    consumer_per_minute: rate ?? undefined,
+    max_updates_per_sale: updates ?? undefined,
+    max_req_per_sec: Math.min(MAX_REQUESTS_A_SECOND, max_req_per_sec),
+  };
 }
 
 function known<T>(merchant: T | undefined): T {
@@ -32,76 +68,70 @@ function known<T>(merchant: T | undefined): T {
   return merchant;
 }
 
-const logOf = (market: LiveMarket, topic: string): RowLog =>
-  topic.startsWith("buyOffer") ? market.sales : market.snapshots;
+function addRegistrationRoutes(app: MarketApp, market: LiveMarket): void {
+  const { guests } = market;
+  app.post("/merchants", (context) => {
+    const { color, ...given } = parseInput(registrationSchema, context.get("body"));
+    const { guest, token } = guests.join({ ...given, color: color ?? DEFAULT_COLOR }, addressOf(context));
+    // A merchant that sends no color is an older one, which that key would crash.
+    return context.json(
+      { ...given, color: color ?? undefined, merchant_id: guest.profile.merchant_id, merchant_token: token },
+      201,
+    );
+  });
+  app.get("/merchants", (context) => context.json(market.merchants().map(({ profile }) => profile)));
+  // An id stands unescaped in the path, and may hold slashes.
+  app.get("/merchants/:id{.+}", (context) =>
+    context.json(known(merchantWith(market, context.req.param("id"))).profile),
+  );
+  app.put("/merchants/token/:token", (context) => {
+    const { profile, notifier } = known(guests.withToken(context.req.param("token")));
+    const given = parseInput(profileSchema, context.get("body"));
+    if (given.api_endpoint_url) notifier.url = noticeUrl(given.api_endpoint_url, addressOf(context));
+    return context.json(
+      Object.assign(
+        profile,
+        Object.fromEntries(Object.entries(given).filter(([, value]) => typeof value === "string")),
+      ),
+    );
+  });
+  app.on("DELETE", ["/merchants/token/:token", "/merchants/:token"], (context) => {
+    market.leave(known(guests.withToken(context.req.param("token"))));
+    return context.body(null, 204);
+  });
+}
 
-export const merchantRoutes: MarketRoute[] = [
-  [/^GET \/$/, () => ok({ message: "the demo marketplace of pricewars-consumer" })],
-  [
-    /^GET \/config\/?$/,
-    ({ scene, requestsPerSecond }) => {
-      const consumer_per_minute = 60_000 / meanGap(scene.demand.settings);
-      return ok({
-        consumer_per_minute,
-        max_updates_per_sale: (60 * requestsPerSecond) / Math.max(1, consumer_per_minute),
-        max_req_per_sec: requestsPerSecond,
-      });
-    },
-  ],
-  [
-    /^POST \/merchants\/?$/,
-    (market, { body, remoteAddress }) => {
-      const { color, ...given } = parseInput(registrationSchema, body);
-      const { guest, token } = market.join({ ...given, color: color ?? DEFAULT_COLOR }, remoteAddress);
-      // A merchant that sends no color is an older one, which that key would crash.
-      return { status: 201, json: { ...given, color, merchant_id: guest.profile.merchant_id, merchant_token: token } };
-    },
-  ],
-  [/^GET \/merchants\/?$/, (market) => ok(market.merchants().map(({ profile }) => profile))],
-  [/^GET \/merchants\/(.+)$/, (market, { captured }) => ok(known(merchantAt(market, captured)).profile)],
-  [
-    /^DELETE \/merchants\/(?:token\/)?(.+?)\/?$/,
-    (market, { captured }) => {
-      market.leave(known(market.guestWith(captured)));
-      return NO_CONTENT;
-    },
-  ],
-  [
-    /^GET \/holding_cost_rate\/(.+)$/,
-    (market, { captured }) => ok(merchantAt(market, captured)?.account.holdingCostRate ?? market.holdingCostRate),
-  ],
-  [
-    /^PUT \/holding_cost_rate\/?$/,
-    (market, { body }) => {
-      const { rate, merchant_id } = parseInput(rateSchema, body);
-      const affected = merchant_id ? [known(merchantAt(market, merchant_id))] : market.merchants();
-      if (!merchant_id) market.holdingCostRate = rate;
-      for (const { account } of affected) account.setHoldingCostRate(rate, market.elapsed());
-      return ok({});
-    },
-  ],
-  [
-    /^GET \/export\/data\/(buyOffer|marketSituation)\/?$/,
-    (market, { captured, token }) => ok({ url: `data/${captured}_${market.requireGuest(token).exportKey}.csv` }),
-  ],
-  [
-    /^GET \/data\/((?:buyOffer|marketSituation)_\w+)\.csv$/,
-    (market, { captured }) => {
-      const { profile } = known(
-        [...market.guests.values()].find(({ exportKey }) => captured.endsWith(`_${exportKey}`)),
+export function addMerchantRoutes(app: MarketApp, market: LiveMarket): void {
+  const { guests } = market;
+  addRegistrationRoutes(app, market);
+  app.get("/", (context) => context.json({ message: "the demo marketplace of pricewars-consumer" }));
+  app.get("/config", (context) => context.json(configOf(market)));
+  app.put("/config", (context) => {
+    changeConfig(market, context.get("body"));
+    return context.json(configOf(market));
+  });
+  app.get("/holding_cost_rate/:id{.+}", (context) =>
+    context.json(merchantWith(market, context.req.param("id"))?.account.holdingCostRate ?? guests.holdingCostRate),
+  );
+  app.put("/holding_cost_rate", (context) => {
+    const { rate, merchant_id } = parseInput(rateSchema, context.get("body"));
+    const account = merchant_id ? known(merchantWith(market, merchant_id)).account : undefined;
+    if (account) account.setHoldingCostRate(rate, market.timeFor(account));
+    else guests.holdingCostRate = rate;
+    return context.json({});
+  });
+  for (const [topic, log] of Object.entries({ buyOffer: market.sales, marketSituation: market.snapshots })) {
+    app.get(`/export/data/${topic}`, (context) =>
+      context.json({ url: `data/${topic}_${guests.require(context.get("token")).exportKey}.csv` }),
+    );
+    app.get(`/data/:file{${topic}_\\w+\\.csv}`, (context) => {
+      const owner = [...guests.present.values()].find(({ exportKey }) =>
+        context.req.path.endsWith(`_${exportKey}.csv`),
       );
-      return { status: 200, csv: logOf(market, captured).csvOf(profile.merchant_id) };
-    },
-  ],
-  // Ours, not the platform's: the consumer's `GET /market` reads it.
-  [
-    /^GET \/books\/?$/,
-    (market) => {
-      const merchants = market.merchants().map(({ profile, account }) => ({
-        merchant_id: profile.merchant_id,
-        ...inCents(account.figuresAt(market.elapsed())),
-      }));
-      return ok({ merchants, warnings: market.warnings() });
-    },
-  ],
-];
+      const headers = { "content-type": "text/csv; charset=utf-8", "x-content-type-options": "nosniff" };
+      return context.body(log.csvOf(known(owner).profile.merchant_id), 200, headers);
+    });
+  }
+  // Ours, not the platform's: the consumer reads it for `/market` and `/stats`.
+  app.get("/books", (context) => context.json(market.books(context.req.query("run"))));
+}

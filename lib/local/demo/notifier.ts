@@ -1,5 +1,3 @@
-import { backoffMs } from "../../base/clock.js";
-import type { Ports } from "../../base/ports.js";
 import { HttpFailure } from "../../base/ports.js";
 import type { HttpPorts } from "../../marketplace/endpoint.js";
 import { USER_AGENT } from "../../marketplace/endpoint.js";
@@ -7,17 +5,20 @@ import { MAX_WAITING_NOTICES } from "./limits.js";
 
 const ANSWER_MS = 30_000;
 
-/** Tells one merchant of its sales, once each and in order, outside the buy's path. */
+/**
+ * Tells one merchant of its sales, in order and outside the buy's path. As on the platform, no notice is tried twice:
+ * a restarted merchant that gets old ones miscounts its stock, and never offers again.
+ */
 export class Notifier {
   private readonly waiting: string[] = [];
-  private readonly counts = { dropped: 0, unconfirmed: 0, refused: 0 };
+  private readonly counts = { lost: 0, dropped: 0, unconfirmed: 0, refused: 0 };
   private sendingSince?: number;
   private lastTrouble?: string;
   private closed = false;
 
   constructor(
-    private readonly ports: HttpPorts & Pick<Ports, "jitter">,
-    private readonly url: URL,
+    private readonly ports: HttpPorts,
+    public url: URL,
     /** Told when a kind of trouble begins, not for each notice. */
     private readonly report: (trouble: string) => void,
   ) {}
@@ -46,18 +47,18 @@ export class Notifier {
   }
 
   private async sendAll(): Promise<void> {
-    const { clock, jitter } = this.ports;
+    const { clock } = this.ports;
     for (let body = this.waiting[0]; body !== undefined; body = this.waiting[0]) {
       this.sendingSince = clock.now();
       await clock.sleep(0);
-      for (let attempt = 0; !this.closed && !(await this.send(body)); attempt++)
-        await clock.sleep(backoffMs(attempt, 100, 2000, jitter));
-      this.waiting.shift();
+      if (this.closed || (await this.send(body))) this.waiting.shift();
+      // Nobody listens, so those that wait behind it are lost too. They must not reach whoever listens next.
+      else this.counts.lost += this.waiting.splice(0).length;
     }
     this.sendingSince = undefined;
   }
 
-  /** False only if the notice certainly did not arrive: a doubled one stops the platform's merchant for good. */
+  /** False if the merchant could not be reached. */
   private async send(body: string): Promise<boolean> {
     // A socket of its own, since a kept one that the merchant is just closing would leave the notice in doubt.
     const headers = { "content-type": "application/json", "user-agent": USER_AGENT, connection: "close" };
@@ -78,7 +79,7 @@ export class Notifier {
       this.note(
         mayHaveArrived
           ? "does not answer notices of sales; they are not sent again"
-          : `cannot be reached at ${this.url.host}; its notices of sales wait`,
+          : `cannot be reached at ${this.url.host}; its notices of sales are lost`,
       );
       return mayHaveArrived;
     }

@@ -9,8 +9,7 @@ import type { Guest, Lot } from "./guest.js";
 import { MAX_OFFERS_EACH } from "./limits.js";
 import type { LiveMarket } from "./live-market.js";
 import { Refusal } from "./refusal.js";
-import type { MarketAnswer, MarketRequest, MarketRoute } from "./route.js";
-import { NO_CONTENT, ok } from "./route.js";
+import type { MarketApp, MarketContext } from "./route.js";
 
 const days = numeric({ min: 0, max: LARGEST });
 const shipping = z.object({ standard: days, prime: days.nullish() }, { error: "must be {standard, prime}" });
@@ -40,32 +39,40 @@ const restockSchema = z.object(
   { error: "the body must be an object with amount and signature" },
 );
 
-function listOffers(market: LiveMarket, { query, token, userAgent }: MarketRequest): MarketAnswer {
-  const product = query.get("product_id");
-  const own = query.get("include_empty_offer")?.toLowerCase() === "true" ? market.guestWith(token)?.account : undefined;
+const deleteSchema = withDefault(z.object({ signature }, { error: "the body must be an object with signature" }), {
+  signature: "",
+});
+
+function listOffers(market: LiveMarket, context: MarketContext): Response {
+  const product = context.req.query("product_id");
+  const wantsEmpty = context.req.query("include_empty_offer")?.toLowerCase() === "true";
+  const own = wantsEmpty ? market.guests.withToken(context.get("token"))?.account : undefined;
   const listed = market.scene.market.listings.filter(
     ({ offer, account }) => (inStock(offer) || account === own) && (!product || String(offer.product_id) === product),
   );
   // A scenario's attributes are for our shoppers. The platform's merchants would crash on them.
-  return ok(listed.map(userAgent === USER_AGENT ? ({ offer }) => offer : platformOffer));
+  return context.json(
+    listed.map(context.req.header("user-agent") === USER_AGENT ? ({ offer }) => offer : platformOffer),
+  );
 }
 
-function addOffers(market: LiveMarket, { token, body }: MarketRequest): MarketAnswer {
-  const guest = market.requireGuest(token);
+function addOffers(market: LiveMarket, context: MarketContext): Response {
+  const { token, body } = context.var;
+  const guest = market.guests.require(token);
   const offers = Array.isArray(body) ? parseInput(newOffersSchema, body) : [parseInput(newOfferSchema, body)];
   const excess = Math.max(0, guest.listings.size + offers.length - MAX_OFFERS_EACH);
   const soldOut = [...guest.listings.values()].filter(({ offer }) => !inStock(offer)).slice(0, excess);
   if (soldOut.length < excess) throw new Refusal(409, `a merchant may have at most ${MAX_OFFERS_EACH} offers in stock`);
   const lots = guest.redeem(offers);
   for (const listing of soldOut) market.withdraw(guest, listing);
-  const added = offers.map(({ amount, price, shipping_time, prime }, i) => {
+  const added = offers.map(({ amount, price, shipping_time, prime, signature }, i) => {
     const { product, quality } = lots[i] as Lot;
     const terms = { account: guest.account, product, cost: product.unit_price, stock: amount };
     const listing = market.scene.market.add(terms, { quality, price, shipping_time, prime });
-    guest.listings.set(listing.offer.offer_id, listing);
+    guest.stocked(listing, signature);
     return platformOffer(listing);
   });
-  return { status: 201, json: Array.isArray(body) ? added : added[0] };
+  return context.json(Array.isArray(body) ? added : added[0], 201);
 }
 
 function found(listing: Listing | undefined): Listing {
@@ -73,45 +80,38 @@ function found(listing: Listing | undefined): Listing {
   return listing;
 }
 
-/** A route for one of the caller's own offers. */
-const onOwnOffer =
-  (act: (market: LiveMarket, guest: Guest, listing: Listing, body: unknown) => MarketAnswer): MarketRoute[1] =>
-  (market, { token, captured, body }) => {
-    const guest = market.requireGuest(token);
-    return act(market, guest, found(guest.listings.get(Number(captured))), body);
+export function addOfferRoutes(app: MarketApp, market: LiveMarket): void {
+  const OFFER = "/offers/:id{\\d+}";
+  const ownOffer = (context: MarketContext): { guest: Guest; listing: Listing } => {
+    const guest = market.guests.require(context.get("token"));
+    return { guest, listing: found(guest.listings.get(Number(context.req.param("id")))) };
   };
-
-export const offerRoutes: MarketRoute[] = [
-  [/^GET \/offers\/?$/, listOffers],
-  [/^POST \/offers\/?$/, addOffers],
-  [/^GET \/offers\/(\d+)\/?$/, (market, { captured }) => ok(platformOffer(found(market.listingWith(captured))))],
-  [
-    /^PUT \/offers\/(\d+)\/?$/,
-    onOwnOffer((market, guest, listing, body) => {
-      const { offer } = listing;
-      const { price, shipping_time, prime } = parseInput(changeSchema, body);
-      guest.countUpdate(market.elapsed(), market.requestsPerSecond);
-      offer.price = market.scene.market.grid.round(price);
-      offer.shipping_time = shipping_time ?? offer.shipping_time;
-      offer.prime = prime ?? offer.prime;
-      market.scene.market.updated(listing);
-      return ok(platformOffer(listing));
-    }),
-  ],
-  [
-    /^DELETE \/offers\/(\d+)\/?$/,
-    onOwnOffer((market, guest, listing) => {
-      market.withdraw(guest, listing);
-      return NO_CONTENT;
-    }),
-  ],
-  [
-    /^PATCH \/offers\/(\d+)\/restock\/?$/,
-    onOwnOffer((market, guest, listing, body) => {
-      const claim = { ...parseInput(restockSchema, body), uid: listing.offer.uid };
-      guest.redeem([claim]);
-      market.scene.market.restock(listing, claim.amount);
-      return ok(platformOffer(listing));
-    }),
-  ],
-];
+  app.get("/offers", (context) => listOffers(market, context));
+  app.post("/offers", (context) => addOffers(market, context));
+  app.get(OFFER, (context) => context.json(platformOffer(found(market.listingWith(context.req.param("id"))))));
+  app.put(OFFER, (context) => {
+    const { guest, listing } = ownOffer(context);
+    const { offer } = listing;
+    const { price, shipping_time, prime } = parseInput(changeSchema, context.get("body"));
+    guest.countUpdate(market.elapsed(), market.limits.max_req_per_sec);
+    offer.price = market.scene.market.grid.round(price);
+    offer.shipping_time = shipping_time ?? offer.shipping_time;
+    offer.prime = prime ?? offer.prime;
+    market.scene.market.updated(listing);
+    return context.json(platformOffer(listing));
+  });
+  app.delete(OFFER, (context) => {
+    const { guest, listing } = ownOffer(context);
+    guest.refund(listing, parseInput(deleteSchema, context.get("body")).signature);
+    market.withdraw(guest, listing);
+    return context.body(null, 204);
+  });
+  app.patch(`${OFFER}/restock`, (context) => {
+    const { guest, listing } = ownOffer(context);
+    const claim = { ...parseInput(restockSchema, context.get("body")), uid: listing.offer.uid };
+    guest.redeem([claim]);
+    guest.stocked(listing, claim.signature);
+    market.scene.market.restock(listing, claim.amount);
+    return context.json(platformOffer(listing));
+  });
+}

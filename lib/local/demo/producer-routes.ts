@@ -2,21 +2,21 @@ import * as z from "zod";
 import { numeric, parseInput } from "../../base/fields.js";
 import type { Product } from "../../market/listing.js";
 import { uidOf } from "../../market/listing.js";
-import { billFor } from "../../market/market.js";
+import type { Guest } from "./guest.js";
 import { MAX_ORDER_QUANTITY } from "./limits.js";
 import type { LiveMarket } from "./live-market.js";
 import { Refusal } from "./refusal.js";
-import type { MarketAnswer, MarketRequest, MarketRoute } from "./route.js";
-import { ok } from "./route.js";
+import type { MarketApp } from "./route.js";
+
+// The producer in its three dialects. Merchants pass each object's keys to a constructor, so none may be added.
 
 const QUALITIES = [1, 2, 3, 4];
 const NO_LIMIT = -1;
 const TIMELESS = { time_to_live: NO_LIMIT, start_of_lifetime: NO_LIMIT };
 
-const orderSchema = z.object(
-  { quantity: numeric({ min: 1, max: MAX_ORDER_QUANTITY, whole: true }) },
-  { error: "the body must have quantity" },
-);
+const units = numeric({ min: 1, max: MAX_ORDER_QUANTITY, whole: true });
+const orderSchema = z.object({ quantity: units }, { error: "the body must have quantity" });
+const olderOrderSchema = z.object({ amount: units }, { error: "the body must have amount" });
 
 const describeProduct = (product: Product): object => ({
   ...product,
@@ -25,53 +25,80 @@ const describeProduct = (product: Product): object => ({
   ...TIMELESS,
 });
 
-/** One product at random, each unit of a random quality. */
-function order(market: LiveMarket, { token, body }: MarketRequest): MarketAnswer {
-  const guest = market.requireGuest(token);
-  const { quantity } = parseInput(orderSchema, body);
+const variantOf = ({ product_id, name }: Product, quality: number): object => ({
+  uid: uidOf(product_id, quality),
+  product_id,
+  name,
+  quality,
+  ...TIMELESS,
+});
+
+const signedLot = (guest: Guest, product: Product, quality: number, left: number): object => ({
+  ...variantOf(product, quality),
+  signature: guest.receive({ product, quality, left }),
+});
+
+export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
+  const products = (): Product[] => market.scene.scenario.products;
   const pick = <T>(list: readonly T[]): T => list[Math.floor(market.ports.jitter() * list.length)] as T;
-  const product = pick(market.scene.scenario.products);
-  const { product_id, name, unit_price, fixed_order_cost } = product;
-  const drawn = Array.from({ length: quantity }, () => pick(QUALITIES));
-  const products = QUALITIES.flatMap((quality) => {
-    const left = drawn.filter((other) => other === quality).length;
-    if (left === 0) return [];
-    return [
-      {
-        uid: uidOf(product_id, quality),
-        product_id,
-        name,
-        quality,
-        quantity: left,
-        signature: guest.receive({ product, quality, left }),
-        ...TIMELESS,
-      },
-    ];
+  const charge = (guest: Guest, { unit_price }: Product, quantity: number, fixed_cost: number): object => {
+    // Rounded, so that the bills that a merchant has seen add up to its books.
+    const billing_amount = Math.round(100 * (fixed_cost + quantity * unit_price)) / 100;
+    guest.account.bookOrder(quantity, billing_amount, market.elapsed());
+    return { billing_amount, fixed_cost, unit_price, stock: NO_LIMIT };
+  };
+  const variants = (more: (product: Product) => object): object[] =>
+    products().flatMap((product) =>
+      QUALITIES.map((quality) => ({
+        ...variantOf(product, quality),
+        price: product.unit_price,
+        stock: NO_LIMIT,
+        ...more(product),
+      })),
+    );
+
+  app.get("/products", (context) => context.json(products().map(describeProduct)));
+  app.get("/products/:id", (context) => {
+    const product = products().find(({ product_id }) => String(product_id) === context.req.param("id"));
+    if (!product) throw new Refusal(404, "there is no such product");
+    return context.json(describeProduct(product));
   });
-  // Rounded, so that the bills that a merchant has seen add up to its books.
-  const billing_amount = Math.round(100 * billFor({ product, cost: unit_price }, quantity)) / 100;
-  guest.account.bookOrder(quantity, billing_amount, market.elapsed());
-  return ok({
-    product_id,
-    product_name: name,
-    billing_amount,
-    fixed_cost: fixed_order_cost,
-    unit_price,
-    stock: NO_LIMIT,
-    left_in_stock: NO_LIMIT,
-    products,
+  // One product at random, each unit of a random quality.
+  app.post("/orders", (context) => {
+    const guest = market.guests.require(context.get("token"));
+    const { quantity } = parseInput(orderSchema, context.get("body"));
+    const product = pick(products());
+    const drawn = Array.from({ length: quantity }, () => pick(QUALITIES));
+    const lots = QUALITIES.flatMap((quality) => {
+      const left = drawn.filter((other) => other === quality).length;
+      return left === 0 ? [] : { ...signedLot(guest, product, quality, left), quantity: left };
+    });
+    const bill = charge(guest, product, quantity, product.fixed_order_cost);
+    return context.json({
+      ...bill,
+      product_id: product.product_id,
+      product_name: product.name,
+      left_in_stock: NO_LIMIT,
+      products: lots,
+    });
+  });
+
+  // Merchants wait for their producer's address to answer.
+  app.on("GET", ["/2017", "/2018"], (context) => context.json({ message: "an earlier producer of the platform" }));
+  app.get("/2017/products", (context) => context.json(variants(() => ({}))));
+  app.get("/2017/buy", (context) => {
+    const guest = market.guests.require(context.get("token"));
+    const product = pick(products());
+    // That producer had no fixed cost, and its answer has no place for one.
+    charge(guest, product, 1, 0);
+    return context.json({ ...signedLot(guest, product, pick(QUALITIES), 1), amount: 1, price: product.unit_price });
+  });
+  app.get("/2018/products", (context) => context.json(variants(({ fixed_order_cost }) => ({ fixed_order_cost }))));
+  app.post("/2018/orders", (context) => {
+    const guest = market.guests.require(context.get("token"));
+    const { amount } = parseInput(olderOrderSchema, context.get("body"));
+    const product = pick(products());
+    const lot = { ...signedLot(guest, product, pick(QUALITIES), amount), amount };
+    return context.json({ ...charge(guest, product, amount, product.fixed_order_cost), product: lot });
   });
 }
-
-export const producerRoutes: MarketRoute[] = [
-  [/^GET \/products\/?$/, ({ scene }) => ok(scene.scenario.products.map(describeProduct))],
-  [
-    /^GET \/products\/([^/]+)\/?$/,
-    ({ scene }, { captured }) => {
-      const product = scene.scenario.products.find(({ product_id }) => encodeURIComponent(product_id) === captured);
-      if (!product) throw new Refusal(404, "there is no such product");
-      return ok(describeProduct(product));
-    },
-  ],
-  [/^POST \/orders\/?$/, order],
-];

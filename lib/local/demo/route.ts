@@ -1,22 +1,11 @@
-import type { LiveMarket } from "./live-market.js";
+import type { HttpBindings } from "@hono/node-server";
+import type { Context, Hono } from "hono";
 
-export interface MarketRequest {
-  /** What the route's pattern captured. */
-  captured: string;
-  query: URLSearchParams;
-  token?: string;
-  body: unknown;
-  userAgent?: string;
-  remoteAddress: string;
+/** What the app has read of a request before any route sees it. */
+export interface MarketEnv {
+  Bindings: HttpBindings;
+  Variables: { token: string | undefined; body: unknown };
 }
 
-export interface MarketAnswer {
-  status: number;
-  json?: unknown;
-  csv?: string;
-}
-
-export type MarketRoute = [pattern: RegExp, answer: (market: LiveMarket, request: MarketRequest) => MarketAnswer];
-
-export const ok = (json: unknown): MarketAnswer => ({ status: 200, json });
-export const NO_CONTENT: MarketAnswer = { status: 204 };
+export type MarketApp = Hono<MarketEnv>;
+export type MarketContext = Context<MarketEnv>;

@@ -45,8 +45,9 @@ export function listenAsAsked(server: Server, port: number, host: string, flag: 
   });
 }
 
-/** For servers on loopback that serve no page: only a browser's own headers keep other sites out. */
-export const isFromForeignPage = ({ headers }: IncomingMessage): boolean =>
-  (headers.origin !== undefined && headers.origin !== `http://${headers.host}`) ||
-  /^(cross|same)-site$/.test(String(headers["sec-fetch-site"])) ||
+/** For servers on loopback that serve no page: only a browser's own headers keep sites out that are not `allowed`. */
+export const isFromForeignPage = ({ headers }: IncomingMessage, allowed: readonly string[] = []): boolean =>
+  (!allowed.includes(headers.origin ?? "") &&
+    ((headers.origin !== undefined && headers.origin !== `http://${headers.host}`) ||
+      /^(cross|same)-site$/.test(String(headers["sec-fetch-site"])))) ||
   !isLoopbackHost((headers.host ?? "").replace(/:\d+$/, ""));

@@ -1,9 +1,10 @@
 import * as z from "zod";
 import { describeError } from "../../base/errors.js";
+import { figuresSchema } from "../../base/figures.js";
 import { MARKETPLACE_CALL_MS } from "../../base/timings.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import { idSchema, listedOfferSchema } from "../../demand/choice/offer.js";
-import { fetchBooks, figuresSchema } from "../../marketplace/books.js";
+import { fetchBooks } from "../../marketplace/books.js";
 import { fetchMerchants } from "../../marketplace/merchants.js";
 import { fetchProducts } from "../../marketplace/producer.js";
 import type { Context } from "../context.js";

@@ -2,12 +2,15 @@ import { backoffMs, isoTime } from "../../base/clock.js";
 import { describeError, UpstreamError } from "../../base/errors.js";
 import { NOTICE_MS } from "../../base/timings.js";
 import { toStoredForm } from "../../demand/settings/stored-form.js";
+import { type Books, fetchBooks } from "../../marketplace/books.js";
 import { probeMarketplace, unregister } from "../../marketplace/client.js";
 import type { ControlState, Registration } from "../../state/control.js";
 import type { Identity } from "../../state/identity.js";
 import { breakSettingsLock, withSettingsLock } from "../../state/lock.js";
+import type { StoredRun } from "../../state/run.js";
 import { createRun, isRunning, stopAt } from "../../state/run.js";
 import type { Context, PlanningContext } from "../context.js";
+import { openBooks, refreshBooks } from "./books.js";
 import { planPromptly } from "./planner.js";
 import type { Commit } from "./settings-store.js";
 import { prepareChange, type SettingsView, storeChange, syncSettings } from "./settings-store.js";
@@ -38,7 +41,7 @@ export async function changeSettings(context: PlanningContext, patch: unknown): 
 }
 
 /** The new settings and the new run take effect in one write, so the old run never sees them. */
-function replacingRun(context: Context): Commit {
+function replacingRun(context: Context, opening: Books | undefined): Commit {
   const { clock, runs } = context;
   const id = `${isoTime(clock.now()).replace(/[-:.Z]/g, "")}-${context.newId().slice(0, 4)}`;
   return async (before, publish) => {
@@ -49,7 +52,11 @@ function replacingRun(context: Context): Commit {
     const startedAt = clock.now() + (isRunning(replaced, clock.now()) ? NOTICE_MS : START_LEAD_MS);
     const seed = settings.seed ?? context.newSeed();
     const run = createRun({ id, seed, startedAt, settingsVersion: version }, settings);
-    await Promise.all([replaced && runs.close(stopAt(replaced, startedAt)), runs.open(run, toStoredForm(settings))]);
+    await Promise.all([
+      replaced && runs.close(stopAt(replaced, startedAt)),
+      runs.open(run, toStoredForm(settings)),
+      opening && openBooks(context, run, opening),
+    ]);
     return { ...state, run, pause: undefined };
   };
 }
@@ -58,10 +65,15 @@ function replacingRun(context: Context): Commit {
 export async function startRun(context: PlanningContext, patch: unknown): Promise<SettingsView> {
   const { registrar } = context;
   let failure: unknown;
+  let replaced: StoredRun | undefined;
   const view = await withSettingsLock(context, async () => {
     const change = await prepareChange(context, patch);
     const url = change.settings.marketplace_url;
-    const start = (): Promise<SettingsView> => storeChange(context, change, replacingRun(context));
+    const start = async (): Promise<SettingsView> => {
+      const opening = await fetchBooks(context, url);
+      if (opening) replaced = change.current.state.run;
+      return storeChange(context, change, replacingRun(context, opening));
+    };
     try {
       if (!registrar.isCurrent(change.current.state, url))
         return (await registrar.replace(url, undefined, start)).result;
@@ -74,7 +86,9 @@ export async function startRun(context: PlanningContext, patch: unknown): Promis
       return storeChange(context, change);
     }
   });
-  const planned = await planAfter(context, { ...view, changed: view.changed || !failure });
+  // The last run's books must not take in the new run's sales. If this fails, the next tick closes them.
+  const closing = replaced && refreshBooks(context, view.state, replaced).catch(() => undefined);
+  const [planned] = await Promise.all([planAfter(context, { ...view, changed: view.changed || !failure }), closing]);
   if (failure) throw failure;
   return planned;
 }

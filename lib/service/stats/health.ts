@@ -3,7 +3,7 @@ import { MAX_LATENESS_MS, RECORD_EXPECTED_MS } from "../../base/timings.js";
 import type { Outcome } from "../../state/record.js";
 import { isFailure, isServed, OUTCOMES } from "../../state/record.js";
 import { isRunning } from "../../state/run.js";
-import type { Outcomes, Tally } from "../../state/tally.js";
+import type { Outcomes } from "../../state/tally.js";
 import { RECENT_SECONDS, RECENT_VISITS } from "../../state/tally.js";
 import { advance } from "../../state/timeline.js";
 import type { Results } from "./collect.js";
@@ -14,6 +14,8 @@ const CHECKED_VISITS = 20;
 const TOLERATED_SHARE = 0.03;
 const FAILURES_IN_A_ROW = 3;
 const BEHIND_MS = 1000;
+/** Refused buys stop counting once nobody has tried for this long. */
+const REFUSALS_COUNT_MS = 300_000;
 
 /** Why the run is not keeping to its schedule, if it is not. */
 export function whyBehind({ run, tally, unrecorded, now }: Results): string | undefined {
@@ -57,7 +59,7 @@ function latestOutcomes({ run, tally, now }: Results): [Outcome, number][] {
 const visitsIn = (outcomes: [Outcome, number][]): number => outcomes.reduce((sum, [, count]) => sum + count, 0);
 
 /** The commonest reason that the latest visits with this outcome gave, as a suffix. */
-function reasonFor(outcome: Outcome, { recent }: Tally): string {
+function reasonFor(outcome: Outcome, recent: readonly { outcome: Outcome; reason?: string }[]): string {
   const reasons = recent.flatMap((visit) => (visit.outcome === outcome && visit.reason) || []);
   const uses = (reason: string): number => reasons.filter((other) => other === reason).length;
   const [commonest] = reasons.toSorted((a, b) => uses(b) - uses(a));
@@ -69,13 +71,27 @@ export function whyNoDemand(results: Results): string | undefined {
   const [commonest] = outcomes;
   if (!commonest || outcomes.some(([outcome]) => isServed(outcome))) return undefined;
   const [outcome, count] = commonest;
-  const cause = `${count} ended as ${outcome}${reasonFor(outcome, results.tally)}`;
+  const cause = `${count} ended as ${outcome}${reasonFor(outcome, results.tally.recent)}`;
   return `none of the last ${visitsIn(outcomes)} visits bought or declined; ${cause}`;
+}
+
+/** Shoppers who decline say nothing of the marketplace, so only the buys that were tried are judged. */
+export function whyBuysAreRefused(results: Results): string | undefined {
+  const { run, tally, now } = results;
+  const { recentBuys: buys, recent } = tally;
+  const last = buys.at(-1);
+  if (!isRunning(run, now) || !last || buys.length < RECENT_VISITS) return undefined;
+  const isLately = now - last.at < REFUSALS_COUNT_MS || last.index >= (recent[0]?.index ?? 0);
+  const outcomes = [...buys.map(({ outcome }) => outcome), ...latestOutcomes(results).map(([outcome]) => outcome)];
+  if (!isLately || outcomes.includes("bought")) return undefined;
+  const countOf = (wanted: Outcome): number => buys.filter(({ outcome }) => outcome === wanted).length;
+  const commonest = OUTCOMES.reduce((a, b) => (countOf(b) > countOf(a) ? b : a));
+  return `none of the last ${buys.length} buys succeeded; ${countOf(commonest)} ended as ${commonest}${reasonFor(commonest, buys)}`;
 }
 
 /** Declining is the shoppers' right, so this is only a warning. */
 export function whyNobodyBuys(results: Results): string | undefined {
   const outcomes = latestOutcomes(results);
   if (outcomes.length !== 1 || outcomes[0]?.[0] !== "declined") return undefined;
-  return `all of the last ${visitsIn(outcomes)} visits declined${reasonFor("declined", results.tally)}`;
+  return `all of the last ${visitsIn(outcomes)} visits declined${reasonFor("declined", results.tally.recent)}`;
 }

@@ -6,11 +6,13 @@ import { priceLineSchema } from "../../state/prices.js";
 import { OUTCOMES, type Outcome, outcomeSchema, timeSchema } from "../../state/record.js";
 import type { StoredRun } from "../../state/run.js";
 import { endOf } from "../../state/run.js";
+import { bookRowsSchema, booksOf, type RunBooks } from "../../state/run-books.js";
 import { widen, widthFor } from "../../state/series.js";
 import type { NameList } from "../../state/summary.js";
 import { emptyTally, type Groups, revenueOf } from "../../state/tally.js";
 import { advance } from "../../state/timeline.js";
 import type { Context } from "../context.js";
+import { refreshBooks } from "../run/books.js";
 import type { Results } from "./collect.js";
 import { collect } from "./collect.js";
 import { whyBehind } from "./health.js";
@@ -34,6 +36,13 @@ export const statsSchema = z.object({
   by_product: groupsSchema,
   by_behavior: groupsSchema,
   by_segment: groupsSchema,
+  books: bookRowsSchema
+    .optional()
+    .describe("Each merchant's books for this run alone, if the marketplace keeps books."),
+  carried_over: z
+    .array(z.string())
+    .optional()
+    .describe("The merchants in books that kept their offers and stock from before the run."),
   merchant_names: z.record(z.string(), z.string()).describe("By merchant id, as far as the marketplace tells them."),
   bucket_seconds: z.int(),
   series: z.array(z.object({ at: timeSchema, planned: z.int(), delivered: z.int(), bought: z.int(), failed: z.int() })),
@@ -70,8 +79,15 @@ function reportSeries({ run, tally, now }: Results): Pick<Stats, "bucket_seconds
   return { bucket_seconds: seconds, series };
 }
 
+const RESTARTED = "the marketplace restarted during this run: its merchants began anew, and books adds up both parts";
+
+function reportBooks(stored: RunBooks): Pick<Stats, "books" | "carried_over"> {
+  const books = booksOf(stored);
+  return { books, carried_over: books.map((row) => row.merchant_id).filter((id) => !stored.afresh.includes(id)) };
+}
+
 /** Without `results`, which is before the first run, every figure is 0. */
-export function reportStats(results?: Results, names: NameList = []): Stats {
+export function reportStats(results?: Results, names: NameList = [], books?: RunBooks): Stats {
   const tally = results?.tally ?? emptyTally();
   const missed = results?.missed ?? 0;
   const outcomes = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, tally.outcomes[outcome] ?? 0]));
@@ -88,15 +104,19 @@ export function reportStats(results?: Results, names: NameList = []): Stats {
     by_product: reportGroups(tally.products),
     by_behavior: reportGroups(tally.behaviors),
     by_segment: reportGroups(tally.segments),
+    ...(books && reportBooks(books)),
     merchant_names: Object.fromEntries(names),
     ...(results ? reportSeries(results) : { bucket_seconds: 1, series: [] }),
     prices: { bucket_seconds: tally.prices.seconds, lines: tally.prices.lines },
     lateness_ms: { p50: quantile(tally.lateness, 0.5), p99: quantile(tally.lateness, 0.99) },
-    warnings: results?.warnings ?? [],
+    warnings: [...(results?.warnings ?? []), ...(books?.beforeRestart.length ? [RESTARTED] : [])],
   };
 }
 
 export async function statsOf(context: Context, state: ControlState, run: StoredRun): Promise<Stats> {
   const results = await collect(context, run, "request");
-  return reportStats(results, await merchantNames(context, state, results));
+  return reportStats(
+    results,
+    ...(await Promise.all([merchantNames(context, state, results), refreshBooks(context, state, run)])),
+  );
 }

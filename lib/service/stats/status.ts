@@ -11,7 +11,7 @@ import { isRunning } from "../../state/run.js";
 import type { Context } from "../context.js";
 import type { SettingsView } from "../run/settings-store.js";
 import { collect, isInProgress } from "./collect.js";
-import { whyBehind, whyFailing, whyNobodyBuys, whyNoDemand } from "./health.js";
+import { whyBehind, whyBuysAreRefused, whyFailing, whyNobodyBuys, whyNoDemand } from "./health.js";
 
 /** A visit's warning, such as a malformed offer, is shown for this long. */
 const WARNING_SHOWN_MS = 300_000;
@@ -58,7 +58,8 @@ export async function reportStatus(context: Context, view: SettingsView, release
   const [results, manual] = await Promise.all([run && collect(context, run, "request"), lastManualVisit(context)]);
   const now = context.clock.now();
   const behind = results && whyBehind(results);
-  const reason = (results && (whyFailing(results) ?? behind ?? whyNoDemand(results))) ?? null;
+  const reason =
+    (results && (whyFailing(results) ?? behind ?? whyNoDemand(results) ?? whyBuysAreRefused(results))) ?? null;
   const failure = latest(results?.tally.lastFailure, manual && isFailure(manual.outcome) ? manual : undefined);
   const warned = latest(results?.tally.lastWarned, manual?.warning ? manual : undefined);
   const pause = activePause(state, now);

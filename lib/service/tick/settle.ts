@@ -2,6 +2,7 @@ import { AWS_CALL_MS, SUMMING_BUDGET_MS } from "../../base/timings.js";
 import type { ControlState } from "../../state/control.js";
 import type { StoredRun } from "../../state/run.js";
 import type { Context } from "../context.js";
+import { refreshBooks } from "../run/books.js";
 import { collect } from "../stats/collect.js";
 import { merchantNames } from "../stats/names.js";
 
@@ -9,7 +10,7 @@ const RUNS_AT_A_TIME = 50;
 
 async function sumUp(context: Context, state: ControlState, run: StoredRun): Promise<boolean> {
   const results = await collect(context, run, "tick");
-  await merchantNames(context, state, results, AWS_CALL_MS);
+  await Promise.all([merchantNames(context, state, results, AWS_CALL_MS), refreshBooks(context, state, run)]);
   return results.final;
 }
 

@@ -202,9 +202,9 @@ describe("who is who", () => {
     world.clock.sleep(100_000).then(() => Object.assign(world.market, { offers: offersAt(10, 15, 30.33) }));
     await world.run(200, { behaviors: [{ name: "cheap" }] });
     const { bucket_seconds, lines } = (await world.get("/stats")).prices;
-    const seen = lines.map(({ merchant_id, prices }) => [
+    const seen = lines.map(({ merchant_id, lows, highs }) => [
       merchant_id,
-      [...new Set(prices.filter((price) => price !== null))],
+      [...new Set([...highs, ...lows].filter((price) => price !== null))],
     ]);
     expect(seen).toEqual([
       ["m1+/=", [10]],

@@ -1,0 +1,80 @@
+import type { Clock } from "../../base/clock.js";
+import type { Scene } from "../../market/scene.js";
+import type { LiveBot } from "./live-bot.js";
+
+/** After a longer stall, as when a run resumes, the steps that were missed are skipped. */
+const MAX_STEPS_BEHIND = 100;
+
+/** What the demo must know of one of the consumer's runs. Times are in milliseconds since 1970. */
+export interface RunPlan {
+  id: string;
+  seed: number;
+  startedAt: number;
+  /** Infinity while it has no end. */
+  endsAt: number;
+}
+
+/** The scenario's merchants during one run. They take the turns that they take in `simulate`, on the real clock. */
+export class LiveEpisode {
+  private step = 0;
+  private isOver = false;
+
+  constructor(
+    readonly scene: Scene,
+    public run: RunPlan,
+    private readonly number: number,
+    /** By merchant. */
+    private readonly bots: readonly (LiveBot | undefined)[],
+    private readonly clock: Clock,
+  ) {}
+
+  /** Milliseconds into the run. It stands still before the start and after the end. */
+  get time(): number {
+    return Math.max(0, Math.min(this.clock.now(), this.run.endsAt) - this.run.startedAt);
+  }
+
+  private get stepMs(): number {
+    return this.scene.scenario.step_seconds * 1000;
+  }
+
+  /** When there is next something to do. */
+  get dueAt(): number {
+    return Math.min(
+      this.run.startedAt + this.step * this.stepMs,
+      this.isOver ? Number.POSITIVE_INFINITY : this.run.endsAt,
+    );
+  }
+
+  /** Takes the steps that are due. The first is taken at once, so that the first shopper finds its prices. */
+  catchUp(): void {
+    const { run, clock, stepMs } = this;
+    const now = clock.now();
+    const due = Math.max(0, Math.floor((now - run.startedAt) / stepMs));
+    if (due - this.step > MAX_STEPS_BEHIND) this.step = due;
+    for (; this.step <= due; this.step++) {
+      if (run.startedAt + this.step * stepMs >= run.endsAt) this.finish();
+      if (!this.isOver) this.askBots();
+      this.scene.reprice(this.step);
+    }
+    if (now >= run.endsAt) this.finish();
+  }
+
+  /** Tells the bots that the episode is over. They rest until the next run. */
+  finish(): void {
+    if (this.isOver) return;
+    this.isOver = true;
+    for (const [m, merchant] of this.scene.merchants.entries())
+      this.bots[m]?.ask(merchant.observe(this.number, this.step, this.time, true), merchant, () => undefined);
+  }
+
+  private askBots(): void {
+    const { step } = this;
+    for (const [m, merchant] of this.scene.merchants.entries()) {
+      const bot = this.bots[m];
+      // A turn that comes while it is still thinking is left out, but never its first.
+      if (!bot || !(bot.isReady() || step === merchant.plan.offset) || !merchant.isDue(step)) continue;
+      const observation = merchant.observe(this.number, step, Math.round(step * this.stepMs * 1000) / 1000, false);
+      bot.ask(observation, merchant, (answer) => this.isOver || merchant.apply(answer, this.time));
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import { execSync, spawnSync } from "node:child_process";
+import { mkdirSync, rmSync } from "node:fs";
+import { resolve } from "node:path";
+import { expect, it, onTestFinished } from "vitest";
+import { SETTINGS_PARAMETER, World } from "../support/world.js";
+
+const LAST_RELEASE = "a58dbe8";
+// A source archive or a shallow clone lacks it.
+const hasRelease = spawnSync("git", ["cat-file", "-e", LAST_RELEASE]).status === 0;
+
+async function releasedWorld() {
+  const folder = resolve(`.pricewars/release-${process.pid}`);
+  mkdirSync(folder, { recursive: true });
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  execSync(`git archive ${LAST_RELEASE} lib test/support | tar -x -C "${folder}"`);
+  return new (await import(`${folder}/test/support/world.ts`)).World();
+}
+
+/** Moves what is stored, the marketplace and the time to another release's functions. */
+async function deploy(from, to) {
+  to.ticking = from.ticking = false;
+  to.ids = from.ids;
+  await to.pass((from.clock.now() - to.clock.now()) / 1000);
+  const known = to.parameters.history(SETTINGS_PARAMETER).length;
+  for (const { value } of from.parameters.history(SETTINGS_PARAMETER).slice(known))
+    to.parameters.put(SETTINGS_PARAMETER, value);
+  for (const item of from.table.items()) to.table.put(item, to.table.get(item)?.stamp);
+  to.hosts = from.hosts;
+  to.ticking = true;
+}
+
+it.skipIf(!hasRelease)("the last release reads what this one writes, and leaves the books whole", async () => {
+  const [world, released] = [new World(), await releasedWorld()];
+  world.market.keepsBooks = true;
+  await world.run(20, { record_offers: true, probability_of_buy: 70 });
+  await world.call("POST", "/visit");
+  await world.pass(120);
+  const paths = ["/setting", "/setting/history", "/runs", "/stats", "/visits", "/visits?run=manual"];
+  const written = [];
+  for (const path of paths) written.push(await world.get(path));
+  const { run, books } = written[3];
+  expect(books[0].units).toBeGreaterThan(10);
+
+  await deploy(world, released);
+  const withoutTimes = (answer) =>
+    JSON.parse(JSON.stringify(answer, (key, value) => (key === "modified_at" ? undefined : value)));
+  for (const [i, path] of paths.entries())
+    expect(written[i], path).toMatchObject(withoutTimes(await released.get(path)));
+  expect((await released.call("POST", "/visit")).index).toBe(1);
+  expect((await released.run(10)).length).toBeGreaterThan(5);
+
+  await deploy(released, world);
+  expect((await world.get(`/stats?run=${run}`)).books).toEqual(books);
+  expect((await world.get("/stats")).outcomes.bought).toBeGreaterThan(5);
+  expect((await world.call("POST", "/visit")).index).toBe(2);
+});
