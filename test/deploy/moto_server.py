@@ -3,6 +3,7 @@
 import json
 import logging
 import threading
+import warnings
 
 from moto.cloudformation import models as cloudformation
 from moto.core.common_models import CloudFormationModel
@@ -95,7 +96,9 @@ SimpleSystemManagerResponse._determine_resource = lambda self: arn(
     self, "ssm", "parameter" + field(self, "Name").split(":")[0]
 )
 
-logging.getLogger("werkzeug").setLevel(logging.ERROR)
+# It would name each resource that it skips, such as the alarms and the routes.
+warnings.simplefilter("ignore")
+logging.disable(logging.WARNING)
 server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
 server.start()
 print(server.get_host_and_port()[1], flush=True)
