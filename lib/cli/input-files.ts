@@ -2,13 +2,14 @@ import { readFileSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { describeFileError, InvalidInputError } from "../base/errors.js";
 import { parseInput } from "../base/fields.js";
-import { decodeJson, MAX_JSON_BYTES } from "../base/json.js";
+import { decodeJson, isRecord, MAX_JSON_BYTES } from "../base/json.js";
 import { printable } from "../base/text/redact.js";
 import { parseSettings, requireObject } from "../demand/settings/parse.js";
 import { DEMO_SCENARIO } from "../market/demo-scenario.js";
 import type { Scenario, ScenarioInput } from "../market/scenario.js";
 import { scenarioSchema } from "../market/scenario.js";
 import { scenarioWarnings } from "../market/warnings.js";
+import type { Flag } from "./command.js";
 
 function readJsonFile<T>(path: string, check: (json: unknown) => T): T {
   try {
@@ -35,9 +36,17 @@ export interface ScenarioFile {
   warnings: string[];
 }
 
+export const SETTINGS_FLAG: Flag = {
+  value: "FILE",
+  help: "lay these settings over the scenario's, such as those from fit",
+};
+
 /** Without a path, the demo's market for a day. */
-export function readScenario(path: string | undefined): ScenarioFile {
-  const check = (json: unknown): ScenarioFile => {
+export function readScenario(path: string | undefined, settingsPath?: string): ScenarioFile {
+  const overlay = settingsPath === undefined ? undefined : readSettingsFile(settingsPath);
+  const check = (file: unknown): ScenarioFile => {
+    const json =
+      overlay && isRecord(file) ? { ...file, settings: { ...requireObject(file.settings ?? {}), ...overlay } } : file;
     const scenario = parseInput(scenarioSchema, json);
     return {
       input: json as ScenarioInput,

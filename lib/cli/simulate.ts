@@ -16,7 +16,7 @@ import { type Report, reportPage } from "../simulate/report.js";
 import { runEpisodes } from "../simulate/run-episodes.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
-import { printWarnings, readScenario } from "./input-files.js";
+import { printWarnings, readScenario, SETTINGS_FLAG } from "./input-files.js";
 import { onInterrupt } from "./interrupt.js";
 import { Progress } from "./progress.js";
 
@@ -24,6 +24,7 @@ const flags: Record<string, Flag> = {
   episodes: { value: "N", help: "run this many, and give means; default 1" },
   seed: { value: "N", help: "of the first episode; default the scenario's, else a drawn one" },
   output: { value: "DIR", help: "write the visits, the platform's logs and a report here" },
+  settings: SETTINGS_FLAG,
   json: { help: "print the result as JSON" },
   stdio: { help: "let the program on standard input and output play the external merchants" },
   "bot-timeout": { value: "SECONDS", help: "how long a bot may be silent; default 30" },
@@ -35,6 +36,7 @@ const schema = z.object({
   episodes: numeric({ min: 1, max: 1e9, whole: true }).default(1),
   seed: numeric({ whole: true }).optional(),
   output: z.string().min(1, { error: "must name a folder" }).optional(),
+  settings: z.string().optional(),
   json: z.boolean().default(false),
   stdio: z.boolean().default(false),
   "bot-timeout": numeric({ above: 0, max: 1e6 }).default(30),
@@ -83,13 +85,13 @@ const meansAsJson = ({ merchants, ...totals }: Means): object => ({
 
 export const command = defineCommand({
   usage: "[SCENARIO] [options]",
-  takesFile: true,
+  files: 1,
   flags,
   schema,
   notes:
     "Without a file it runs the demo's market for a day. A scenario can run programs, so use only those that you trust.",
-  async run({ episodes, seed: given, output, json, stdio, "on-bot-error": onBotError, ...timeouts }, path) {
-    const { scenario, folder, warnings: known } = readScenario(path);
+  async run({ episodes, seed: given, output, json, stdio, settings, "on-bot-error": onBotError, ...timeouts }, [path]) {
+    const { scenario, folder, warnings: known } = readScenario(path, settings);
     refuseUnplayable(scenario, stdio);
     printWarnings(known);
     const seed = given ?? scenario.settings.seed ?? drawSeed();

@@ -5,7 +5,7 @@ import type { Scenario } from "../market/scenario.js";
 import type { Benchmark, Solution } from "../market/solve/solve.js";
 import { solve } from "../market/solve/solve.js";
 import { defineCommand } from "./command.js";
-import { printWarnings, readScenario } from "./input-files.js";
+import { printWarnings, readScenario, SETTINGS_FLAG } from "./input-files.js";
 import { Progress } from "./progress.js";
 
 function solutionAsText({ merchants }: Scenario, { nash, joint }: Solution): string {
@@ -28,12 +28,12 @@ function solutionAsText({ merchants }: Scenario, { nash, joint }: Solution): str
 
 export const command = defineCommand({
   usage: "[SCENARIO] [options]",
-  takesFile: true,
-  flags: { json: { help: "print the result as JSON" } },
-  schema: z.object({ json: z.boolean().default(false) }),
+  files: 1,
+  flags: { settings: SETTINGS_FLAG, json: { help: "print the result as JSON" } },
+  schema: z.object({ settings: z.string().optional(), json: z.boolean().default(false) }),
   notes: "It ignores stock and the merchants' strategies, and runs no program.",
-  async run({ json }, path) {
-    const { scenario, input } = readScenario(path);
+  async run({ json, settings }, [path]) {
+    const { scenario, input } = readScenario(path, settings);
     const progress = new Progress("Solving");
     const solution = solve(input, progress.show);
     progress.clear();

@@ -1,25 +1,34 @@
 import { InvalidInputError } from "../base/errors.js";
 import { featureNames, findFeature, MERCHANT_PREFIX } from "../demand/choice/features.js";
-import { formGroups, personsOf } from "./groups.js";
+import { formGroups } from "./groups.js";
+import { nothingRows } from "./nothing-rows.js";
 import type { FitRequest } from "./request.js";
 import type { Groups, Remarks, Sample } from "./sample.js";
 import { selectFeatures } from "./selection.js";
 import { cellError, quoted } from "./table/cells.js";
 import type { Header } from "./table/header.js";
-import type { Labels } from "./table/label-column.js";
+import type { LabelColumn, Labels } from "./table/label-column.js";
 import { combineLabels } from "./table/label-column.js";
 import type { NumberColumn } from "./table/number-column.js";
 import type { RowFilter, Rows } from "./table/read-rows.js";
 import type { Table } from "./table/table.js";
 import { openTable } from "./table/table.js";
-import { constantTerms, featureTerms } from "./terms.js";
-import { outcomeWarnings, TEXT_OUTCOME_HINT } from "./wide-data.js";
+import { endsInBareTotals, totalsWarning } from "./table/totals.js";
+import { constantTerms, featureTerms, offerAt } from "./terms.js";
+import type { WideLayout } from "./wide/detect.js";
+import { wideLayout } from "./wide/detect.js";
+import { reshapeWideData } from "./wide/reshape.js";
 
 // A sample from one table, with a row for each alternative and a column for the outcome.
 
 const namesIn = (list = ""): string[] => list.split(",").flatMap((name) => name.trim() || []);
 
-function defaultFeatures(header: Header, taken: (string | undefined)[], constants?: string): string[] {
+function defaultFeatures(
+  header: Header,
+  taken: (string | undefined)[],
+  mayBeNone: boolean,
+  wide?: WideLayout,
+): string[] {
   const used = taken.flatMap((name) => (name === undefined ? [] : header.positionOf(name)));
   const found = header.names.flatMap((name, position) => {
     const known =
@@ -27,9 +36,9 @@ function defaultFeatures(header: Header, taken: (string | undefined)[], constant
     // `static` is the intercept under another name.
     return known && known !== "static" && !used.includes(position) ? known : [];
   });
-  if (found.length > 0 || constants) return found;
+  if (found.length > 0 || mayBeNone) return found;
   throw new InvalidInputError(
-    `line ${header.line}: no column is a known feature (${featureNames.join(", ")}); pass --features`,
+    `line ${header.line}: no column is a known feature (${featureNames.join(", ")}); pass --features, or --column price=COLUMN${wide ? `; or, as ${wide.advice}` : ""}`,
   );
 }
 
@@ -45,11 +54,10 @@ function unavailableRows(available: NumberColumn, outcome: NumberColumn): RowFil
 
 /** Counted as if each row were repeated by its weight. One whose weight is missing counts once. */
 function countDropped(read: Rows, groups: Groups, weight?: NumberColumn): number {
-  if (!weight) return read.count - groups.rows.length;
-  const used = new Uint8Array(read.count);
+  if (!weight && !read.standsForNothing) return read.count - groups.rows.length;
+  const used = read.standsForNothing?.slice(0, read.count) ?? new Uint8Array(read.count);
   for (const row of groups.rows) used[row] = 1;
-  const countOf = (row: number): number =>
-    Math.max(0, weight.values[row] as number) || (read.incomplete[row] as number);
+  const countOf = (row: number): number => Math.max(0, weight?.values[row] ?? 1) || (read.incomplete[row] as number);
   return used.reduce((total, isUsed, row) => total + (isUsed ? 0 : countOf(row)), 0);
 }
 
@@ -63,29 +71,84 @@ function droppedWarnings({ firstGap, count, lines }: Rows, dropped: number, grou
   return warnings;
 }
 
-function sampleOf(table: Table, request: FitRequest & { outcome: string }, remarks: Remarks): Sample {
+/** Outcomes above 1 are counts, or else the numbers of alternatives in wide data. */
+function checkOutcomes(
+  { name, values }: NumberColumn,
+  { count }: Rows,
+  { warnings }: Remarks,
+  wide?: WideLayout,
+): void {
+  const above = values.subarray(0, count).filter((value) => value > 1);
+  if (above.length === 0) return;
+  const [highest, size] = [above.reduce((a, b) => Math.max(a, b)), wide?.alternatives.length ?? 0];
+  if (wide && (wide.isCertain ? highest <= size : highest === size))
+    throw new InvalidInputError(`column ${quoted(name)} seems to number the chosen alternative: ${wide.advice}`);
+  warnings.push(
+    `${above.length} outcome(s) in column ${quoted(name)} are above 1, and each counts as one sale; --units reads counts`,
+  );
+}
+
+function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   const { header } = table;
-  const labelsOf = (name?: string): Labels | undefined => (name === undefined ? undefined : table.labels(name));
-  const outcome = table.numbers(request.outcome);
-  outcome.textHint = TEXT_OUTCOME_HINT;
+  const { units, constants = [] } = request;
+  const labelsOf = (name?: string): LabelColumn | undefined => (name === undefined ? undefined : table.labels(name));
+  const numbersOf = (name?: string): NumberColumn | undefined => (name === undefined ? undefined : table.numbers(name));
+  const outcomeName = units ?? request.outcome ?? "";
+  const outcome = table.numbers(outcomeName);
+  const wide = units || request.alternatives ? undefined : wideLayout(table, outcomeName);
+  if (!units)
+    outcome.textHint = `; if it names the chosen alternative, ${wide?.advice ?? "this is wide data; pass --alternatives A,B,…"}`;
   const groupNames = request.group && header.has(request.group) ? [request.group] : namesIn(request.group);
-  const [firstPart, ...otherParts] = groupNames.map((name): Labels => table.labels(name));
-  const [constants, person] = [labelsOf(request.constants), labelsOf(request.person)];
-  const weight = request.weight === undefined ? undefined : table.numbers(request.weight);
-  const skips =
-    request.available === undefined ? undefined : unavailableRows(table.numbers(request.available), outcome);
-  const taken = [request.outcome, ...groupNames, request.constants, request.weight, request.available, request.person];
-  const names = request.features ?? defaultFeatures(header, taken, request.constants);
+  const groupParts = groupNames.map((name) => table.labels(name));
+  const [firstPart, ...otherParts]: Labels[] = groupParts;
+  const indicated = constants.map(({ column, base }) => ({ labels: table.labels(column), base }));
+  const [person, cluster] = [labelsOf(request.person), labelsOf(request.cluster)];
+  const [weight, visitors, available] = [request.weight, request.visitors, request.available].map(numbersOf);
+  const ofChoice = [outcome, ...groupParts, person, cluster, weight, visitors].filter((column) => column !== undefined);
+  const constantNames = constants.map(({ column }) => column);
+  const taken = [...ofChoice.map(({ name }) => name), ...constantNames, request.available];
+  const names = request.features ?? defaultFeatures(header, taken, constants.length > 0, wide);
   if (!request.features) remarks.notes.push(`Features, from the columns: ${names.join(", ") || "none"}.`);
   const selection = selectFeatures(table, names, firstPart !== undefined);
 
-  const read = table.read(request.decimal, remarks.warnings, skips);
-  remarks.warnings.push(...outcomeWarnings(header, outcome));
+  const prices =
+    request.maxPrice === undefined
+      ? selection.offer.price
+      : table.numbers(header.has("own_price") && !header.has("price") ? "own_price" : "price");
+  const merchants = table.ifPresent("merchant_id", table.labels);
+  const nothing =
+    request.nothing === undefined
+      ? undefined
+      : {
+          matches: nothingRows(
+            table,
+            request.nothing,
+            ["merchant_id", ...constantNames, "offer_id"],
+            ofChoice.map(({ name }) => name),
+          ),
+          columns: ofChoice,
+        };
+
+  const read = table.read(request.decimal, remarks.warnings, {
+    skips: available && unavailableRows(available, outcome),
+    nothing,
+  });
+  if (endsInBareTotals(table.file, header, read, outcome))
+    remarks.warnings.push(totalsWarning(read.lines[--read.count] as number));
+  if (!units) checkOutcomes(outcome, read, remarks, wide);
   const group = firstPart && otherParts.reduce((all, part) => combineLabels(all, part, read.count), firstPart);
-  const groups = formGroups(read, { outcome, group, weight });
-  const dropped = countDropped(read, groups, weight);
+  const groups = formGroups(read, {
+    outcome,
+    countsUnits: units !== undefined,
+    visitors,
+    group,
+    weight,
+    person,
+    cluster,
+  });
+  const dropped = countDropped(read, groups, weight ?? visitors);
   remarks.warnings.unshift(...droppedWarnings(read, dropped, group));
-  const indicators = constants ? constantTerms(table, constants, groups, request.base, remarks) : [];
+  const indicators = indicated.flatMap(({ labels, base }) => constantTerms(table, labels, groups, base, remarks));
   const terms = [...featureTerms(selection, groups, read.count), ...indicators];
   if (table.file.encoding === "windows-1252" && terms.some(({ name }) => /[^ -~]/.test(name))) {
     remarks.notes.push("The file is not UTF-8 and was read as Windows-1252; if a name looks wrong, save it as UTF-8.");
@@ -94,19 +157,45 @@ function sampleOf(table: Table, request: FitRequest & { outcome: string }, remar
     terms,
     groups,
     conditional: group !== undefined,
-    persons: person && personsOf(read, groups, person),
+    offerAt: (row) => offerAt({ ...selection.offer, price: prices }, row),
+    prices: prices?.values,
+    merchants,
+    listsOffers: header.has("offer_id") && header.has("uid"),
     dropped,
   };
 }
 
-export async function readChoiceTable(
-  path: string,
-  request: FitRequest & { outcome: string },
-  remarks: Remarks,
-): Promise<Sample> {
-  const { outcome, group, constants, weight, available, person, features = [], column = {} } = request;
-  const named = [outcome, constants, weight, available, person, ...namesIn(group), ...Object.values(column)];
-  const table = await openTable(path, [...named, ...features, ...featureNames]);
-  for (const [field, name] of Object.entries(column)) table.header.alias(field, name);
+export async function readChoiceTable(path: string, given: FitRequest, remarks: Remarks): Promise<Sample> {
+  const {
+    outcome,
+    units,
+    visitors,
+    group,
+    constants = [],
+    weight,
+    available,
+    person,
+    cluster,
+    features = [],
+    column = {},
+  } = given;
+  const named = [
+    outcome,
+    units,
+    visitors,
+    weight,
+    available,
+    person,
+    cluster,
+    ...constants.map(({ column }) => column),
+    ...namesIn(group),
+    ...Object.values(column),
+  ];
+  const opened = await openTable(path, [...named, ...features, ...featureNames], remarks.warnings, given.sheet);
+  const { alternatives } = given;
+  const { table, request } = alternatives
+    ? reshapeWideData(opened, { ...given, alternatives }, remarks)
+    : { table: opened, request: given };
+  for (const [field, name] of Object.entries(request.column ?? {})) table.header.alias(field, name);
   return sampleOf(table, request, remarks);
 }

@@ -1,5 +1,7 @@
 import { InvalidInputError } from "../base/errors.js";
+import { mostChosen, renumbered, withoutRows } from "./regroup.js";
 import type { Groups } from "./sample.js";
+import { nothingShare, sizeOf } from "./sample.js";
 import { cellError, quoted } from "./table/cells.js";
 import { type Labels, labelAt } from "./table/label-column.js";
 import type { NumberColumn } from "./table/number-column.js";
@@ -7,23 +9,36 @@ import type { Rows } from "./table/read-rows.js";
 
 export interface GroupColumns {
   outcome: NumberColumn;
+  /** Whether `outcome` holds the units sold. */
+  countsUnits: boolean;
+  visitors?: NumberColumn;
   /** Without it, each row is a choice of its own. */
   group?: Labels;
   weight?: NumberColumn;
   person?: Labels;
+  cluster?: Labels;
 }
+
+type Rivals = Pick<Groups, "rows" | "starts">;
+
+/** Shares that were rounded may miss a sum of 1 by this much each. */
+const SHARE_ROUNDING = 0.005;
 
 const SEVERAL_COLUMNS = "if it takes several columns to name a choice, pass them all, as in --group person,task";
 
 /** A counting sort, since a group's rows need not be adjacent. Incomplete groups, and those of weight 0, are left out. */
-function sortIntoGroups({ count, incomplete }: Rows, { group, weight }: GroupColumns): Pick<Groups, "rows" | "starts"> {
+function sortIntoGroups(
+  { count, incomplete }: Rows,
+  { group, weight, visitors, outcome, countsUnits }: GroupColumns,
+): Rivals {
   const codeOf = (row: number): number => (group ? (group.codes[row] as number) : row);
   const sizes = new Int32Array(group?.labels.length ?? count);
   const weighs = new Uint8Array(sizes.length);
   for (let row = 0; row < count; row++) {
     if (codeOf(row) < 0) continue;
     (sizes[codeOf(row)] as number)++;
-    if (weight?.values[row] !== 0) weighs[codeOf(row)] = 1;
+    const isEmpty = countsUnits && outcome.values[row] === 0 && !visitors?.values[row];
+    if (weight?.values[row] !== 0 && !isEmpty) weighs[codeOf(row)] = 1;
   }
   for (let row = 0; row < count; row++)
     if (codeOf(row) >= 0 && (incomplete[row] || !weighs[codeOf(row)])) sizes[codeOf(row)] = 0;
@@ -43,7 +58,7 @@ function sortIntoGroups({ count, incomplete }: Rows, { group, weight }: GroupCol
 /** For each group, the value that all of its rows must share. */
 function sharedValues(
   read: Rows,
-  { rows, starts }: Groups,
+  { rows, starts }: Rivals,
   name: string,
   values: ArrayLike<number>,
   rule: string,
@@ -60,30 +75,20 @@ function sharedValues(
   });
 }
 
-function weightsOf(read: Rows, groups: Groups, { name, values }: NumberColumn): Float64Array {
-  const negative = groups.rows.find((row) => (values[row] as number) < 0);
-  if (negative !== undefined) throw cellError(read.lines[negative] as number, name, "a weight cannot be negative");
-  return Float64Array.from(sharedValues(read, groups, name, values, "a weight stands for the whole choice"));
+function refuseNegative(read: Rows, { rows }: Rivals, { name, values }: NumberColumn, what: string): void {
+  const negative = rows.find((row) => (values[row] as number) < 0);
+  if (negative !== undefined) throw cellError(read.lines[negative] as number, name, `${what} cannot be negative`);
 }
 
-/** Numbers the persons from 0, without the gaps that dropped rows leave. */
-export function personsOf(read: Rows, groups: Groups, { name, codes }: Labels): Int32Array {
-  const numbers = new Map<number, number>();
-  return Int32Array.from(sharedValues(read, groups, name, codes, SEVERAL_COLUMNS), (code) => {
-    if (!numbers.has(code)) numbers.set(code, numbers.size);
-    return numbers.get(code) as number;
-  });
+function amountsOf(read: Rows, rivals: Rivals, column: NumberColumn, what: string): Float64Array {
+  refuseNegative(read, rivals, column, what);
+  return Float64Array.from(
+    sharedValues(read, rivals, column.name, column.values, `${what} stands for the whole choice`),
+  );
 }
 
-export function formGroups(read: Rows, columns: GroupColumns): Groups {
-  const { outcome, group, weight } = columns;
-  const { rows, starts } = sortIntoGroups(read, columns);
-  if (rows.length === 0 && read.firstGap) {
-    throw cellError(read.firstGap.line, read.firstGap.column, "is blank or NA, and no complete data is left to fit");
-  }
-  if (rows.length === 0) throw new InvalidInputError("every weight is 0");
+function singleChoices(read: Rows, { rows, starts }: Rivals, { outcome, group }: GroupColumns): Groups {
   const chosen = new Int32Array(starts.length - 1).fill(-1);
-  let sales = 0;
   for (let g = 0; g < chosen.length; g++) {
     for (let at = starts[g] as number; at < (starts[g + 1] as number); at++) {
       const row = rows[at] as number;
@@ -91,16 +96,106 @@ export function formGroups(read: Rows, columns: GroupColumns): Groups {
       if (group && chosen[g] !== -1) {
         const other = read.lines[rows[chosen[g] as number] as number];
         const cause = `${group.name} ${quoted(labelAt(group, row))} has two chosen rows; the other is line ${other}`;
-        throw cellError(read.lines[row] as number, outcome.name, `${cause}; ${SEVERAL_COLUMNS}`);
+        throw cellError(
+          read.lines[row] as number,
+          outcome.name,
+          `${cause}; if these are units sold, pass --units in place of --outcome; ${SEVERAL_COLUMNS}`,
+        );
       }
       chosen[g] = at;
-      sales++;
     }
   }
-  if (sales === 0 || sales === rows.length) {
-    const cause = `${sales === 0 ? "no" : "every"} row is a sale, so the outcome is constant and there is nothing to learn`;
-    throw new InvalidInputError(`column ${quoted(outcome.name)}: ${cause}`);
+  return { rows, starts, chosen };
+}
+
+/** The outcome of each row as a share of `wholeOf` its group, which gets the group's sum. */
+function sharedChoices(rivals: Rivals, { values }: NumberColumn, wholeOf: (g: number, sum: number) => number): Groups {
+  const { rows, starts } = rivals;
+  const shares = Float64Array.from(rows, (row) => values[row] as number);
+  const weights = new Float64Array(starts.length - 1);
+  for (let g = 0; g < weights.length; g++) {
+    const [from, to] = [starts[g] as number, starts[g + 1] as number];
+    let sum = 0;
+    for (let at = from; at < to; at++) sum += shares[at] as number;
+    weights[g] = wholeOf(g, sum);
+    for (let at = from; at < to; at++) (shares[at] as number) /= weights[g] as number;
   }
-  const groups = { rows, starts, chosen };
-  return weight ? { ...groups, weights: weightsOf(read, groups, weight) } : groups;
+  return mostChosen({ ...rivals, shares, weights });
+}
+
+const lineOfGroup = (read: Rows, { rows, starts }: Rivals, g: number): number =>
+  read.lines[rows[starts[g] as number] as number] as number;
+
+function countedChoices(read: Rows, rivals: Rivals, { outcome, visitors, group }: GroupColumns): Groups {
+  refuseNegative(read, rivals, outcome, "the units sold");
+  const looked = visitors && amountsOf(read, rivals, visitors, "the number of visitors");
+  return sharedChoices(rivals, outcome, (g, units) => {
+    const whole = looked?.[g] ?? units;
+    if (units <= whole) return whole;
+    const cause = `${units} units${group ? " in this group" : ""} are more than its ${whole} visitors, who buy one each at most`;
+    throw cellError(lineOfGroup(read, rivals, g), outcome.name, cause);
+  });
+}
+
+function ratedChoices(read: Rows, rivals: Rivals, { outcome, weight }: GroupColumns, firstRate: number): Groups {
+  const { name, values } = outcome;
+  if (!weight) {
+    const remedy = "pass --weight with the number of visitors, or --units and --visitors in place of --outcome";
+    throw cellError(
+      read.lines[firstRate] as number,
+      name,
+      `${values[firstRate]} is a rate, which does not say of how many; ${remedy}`,
+    );
+  }
+  refuseNegative(read, rivals, outcome, "a rate");
+  const groups = sharedChoices(rivals, outcome, (g, sum) => {
+    const slack = SHARE_ROUNDING * (sizeOf(rivals, g) - 1);
+    if (sum > 1 + slack)
+      throw cellError(
+        lineOfGroup(read, rivals, g),
+        name,
+        `rates add up to ${sum}, and so to more than 1; percentages need a % sign`,
+      );
+    return sum >= 1 - Math.min(slack, 2 * SHARE_ROUNDING) ? sum : 1;
+  });
+  return { ...groups, weights: undefined };
+}
+
+function refuseConstantOutcome(groups: Groups, { name }: NumberColumn): void {
+  const sells = groups.chosen.some((_, g) => nothingShare(groups, g) < 1);
+  if (sells && groups.chosen.some((_, g) => sizeOf(groups, g) > 1 || nothingShare(groups, g) > 0)) return;
+  const cause = `${sells ? "every" : "no"} row is a sale, so the outcome is constant and there is nothing to learn`;
+  throw new InvalidInputError(`column ${quoted(name)}: ${cause}`);
+}
+
+export function formGroups(read: Rows, columns: GroupColumns): Groups {
+  const { outcome, weight, person, cluster, countsUnits } = columns;
+  const rivals = sortIntoGroups(read, columns);
+  if (rivals.rows.length === 0 && read.firstGap) {
+    throw cellError(read.firstGap.line, read.firstGap.column, "is blank or NA, and no complete data is left to fit");
+  }
+  if (rivals.rows.length === 0)
+    throw new InvalidInputError(countsUnits ? "no row has units or visitors" : "every weight is 0");
+  const firstRate = countsUnits
+    ? undefined
+    : rivals.rows.find((row) => (outcome.values[row] as number) > 0 && (outcome.values[row] as number) < 1);
+  const choices = countsUnits
+    ? countedChoices(read, rivals, columns)
+    : firstRate === undefined
+      ? singleChoices(read, rivals, columns)
+      : ratedChoices(read, rivals, columns, firstRate);
+  const codesOf = (labels: Labels | undefined, rule: string): Int32Array | undefined =>
+    labels && renumbered(sharedValues(read, rivals, labels.name, labels.codes, rule));
+  const weights =
+    weight && amountsOf(read, rivals, weight, "a weight").map((value, g) => value * (choices.weights?.[g] ?? 1));
+  const all = {
+    ...choices,
+    weights: weights ?? choices.weights,
+    persons: codesOf(person, SEVERAL_COLUMNS),
+    clusters: codesOf(cluster, "a choice belongs to one cluster"),
+  };
+  const { standsForNothing } = read;
+  const groups = standsForNothing ? withoutRows(all, (row) => standsForNothing[row] === 1) : all;
+  refuseConstantOutcome(groups, outcome);
+  return groups;
 }

@@ -13,9 +13,21 @@ export const MAPPED_FIELDS = [
   "http_code",
 ] as const;
 
-/** The command's flags. It has either `outcome` or `sales`. */
+/** The command's flags. It has one of `outcome`, `units` and `sales`. */
 export interface FitRequest {
   outcome?: string;
+  units?: string;
+  visitors?: string;
+  /** Makes the file wide data. */
+  alternatives?: string[];
+  /** The label of the rows that stand for buying nothing. */
+  nothing?: string;
+  cluster?: string;
+  sheet?: string;
+  /** Offers above this price could not be chosen. */
+  maxPrice?: number;
+  /** Hours to add to the times of `sales`. */
+  shiftSales?: number;
   /** The path of the platform's log of buys. */
   sales?: string;
   /** By default, the columns that are known features. */
@@ -25,8 +37,7 @@ export interface FitRequest {
   group?: string;
   weight?: string;
   available?: string;
-  constants?: string;
-  base?: string;
+  constants?: { column: string; base?: string }[];
   classes?: number;
   person?: string;
   decimal?: DecimalMark;

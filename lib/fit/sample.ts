@@ -1,3 +1,6 @@
+import type { Offer } from "../demand/choice/offer.js";
+import type { Labels } from "./table/label-column.js";
+
 // What a fit is made from, whichever files it was read from.
 
 /** Each group of rows is one choice. In a binary logit, it has one row. */
@@ -6,10 +9,15 @@ export interface Groups {
   rows: Int32Array;
   /** Where each group starts in `rows`, and at last where the final one ends. */
   starts: Int32Array;
-  /** For each group, the position in `rows` of the chosen row, or -1. */
+  /** For each group, the position in `rows` of the chosen row, or -1. With `shares`, of the one most chosen. */
   chosen: Int32Array;
   /** For each group, how many alike it stands for. */
   weights?: Float64Array;
+  /** For counts and rates: by position in `rows`, the share of its group's weight that chose the row. The rest bought nothing. */
+  shares?: Float64Array;
+  /** For each group, who made the choice, and its cluster, each numbered from 0. */
+  persons?: Int32Array;
+  clusters?: Int32Array;
 }
 
 export interface Term {
@@ -19,6 +27,8 @@ export interface Term {
   feature: string;
   /** By row. */
   values: Float64Array | Uint8Array;
+  /** Where it comes from, unless it is computed from the offers: a column of numbers, or one label of a column. */
+  column?: { field: string; labels?: Labels; label?: string };
   /** Nobody asked for it, so it is left out if the data cannot measure it. */
   optional?: boolean;
 }
@@ -30,8 +40,15 @@ export interface Sample {
   terms: Term[];
   groups: Groups;
   conditional: boolean;
-  /** For each group, who made the choice, numbered from 0. */
-  persons?: Int32Array;
+  /** The choices with the offers above `maxPrice` too, if there is one. */
+  withUnaffordable?: Groups;
+  /** The offer in a row, with the fields that computed terms follow from. */
+  offerAt(row: number): Offer;
+  /** By row, if the fit reads them. */
+  prices?: Float64Array;
+  merchants?: Labels;
+  /** Whether the rows are a marketplace's own offers, in which `amount` is the stock. */
+  listsOffers: boolean;
   dropped: number;
   sales?: SaleCounts;
 }
@@ -44,6 +61,18 @@ export interface Remarks {
 
 export const sizeOf = ({ starts }: Pick<Groups, "starts">, g: number): number =>
   (starts[g + 1] as number) - (starts[g] as number);
+
+/** The share of group `g` that chose the row at position `at`. */
+export const shareAt = ({ shares, chosen }: Groups, g: number, at: number): number =>
+  shares ? (shares[at] as number) : Number(chosen[g] === at);
+
+/** The share of group `g` that bought nothing. */
+export function nothingShare({ shares, starts, chosen }: Groups, g: number): number {
+  if (!shares) return Number(chosen[g] === -1);
+  let rest = 1;
+  for (let at = starts[g] as number; at < (starts[g + 1] as number); at++) rest -= shares[at] as number;
+  return rest < 1e-11 ? 0 : rest;
+}
 
 /** Σ weight · `valueOf(group)`. */
 export function weightedSum({ chosen, weights }: Groups, valueAt: (g: number) => number): number {

@@ -25,7 +25,7 @@ const knownFeature = (name: string): string | undefined =>
   featureNames.find((known) => nameKey(known) === nameKey(name));
 
 /** Features of the offer alone, which can be derived without its rivals. */
-const needsNoRivals = (name: string): boolean =>
+export const needsNoRivals = (name: string): boolean =>
   name === "price" || name === "own_price" || name.startsWith(MERCHANT_PREFIX);
 
 export function refuseLargeModel(rows: number, terms: number): void {
@@ -47,6 +47,7 @@ export function selectFeatures(table: Table, names: string[], hasRivals: boolean
   const fromColumn = (name: string): Selection["features"][number] => {
     const source = table.numbers(name, hasRivals ? featureNames : []);
     const known = header.meaningOf(header.positionOf(name), featureNames);
+    if (known === "price" || (known === "own_price" && priceName === known)) offer.price = source;
     const isFeature = name.startsWith(MERCHANT_PREFIX) || name.startsWith(ATTRIBUTE_PREFIX);
     return { name, feature: known ?? (isFeature ? name : ATTRIBUTE_PREFIX + name), source };
   };

@@ -17,7 +17,7 @@ import type { Table } from "./table/table.js";
 
 const NO_SHIPPING = { standard: 0 };
 
-function offerAt({ price, quality, merchant, product }: Selection["offer"], row: number): Offer {
+export function offerAt({ price, quality, merchant, product }: Selection["offer"], row: number): Offer {
   return {
     offer_id: row,
     product_id: product?.codes[row] ?? 0,
@@ -52,7 +52,8 @@ function derive(derived: Map<Feature, Float64Array>, fields: Selection["offer"],
 export function featureTerms({ features, offer }: Selection, rivals: Rivals, rowCount: number): Term[] {
   const derived = new Map<Feature, Float64Array>();
   const terms = features.map(({ name, feature, source }): Term => {
-    if (source instanceof NumberColumn) return { name, feature, values: source.values };
+    if (source instanceof NumberColumn)
+      return { name, feature, values: source.values, column: { field: feature.replace(ATTRIBUTE_PREFIX, "") } };
     const values = derived.get(source) ?? new Float64Array(rowCount);
     derived.set(source, values);
     return { name, feature, values };
@@ -64,11 +65,12 @@ export function featureTerms({ features, offer }: Selection, rivals: Rivals, row
 /** A 0/1 term for each value but the base, which by default is the first in natural order. */
 export function constantTerms(
   { header }: Table,
-  { name, codes, labels }: Labels,
+  source: Labels,
   { rows }: Groups,
   wanted: string | undefined,
   { notes }: Remarks,
 ): Term[] {
+  const { name, codes, labels } = source;
   const present = new Set<number>();
   for (const row of rows) present.add(codes[row] as number);
   if (present.size === 1 || present.size > MAX_TERMS) {
@@ -98,6 +100,11 @@ export function constantTerms(
     .map(({ code, label }): Term => {
       const indicator = new Uint8Array(codes.length);
       for (const row of rows) indicator[row] = Number(codes[row] === code);
-      return { name: prefix + label, feature: featurePrefix + label, values: indicator };
+      return {
+        name: prefix + label,
+        feature: featurePrefix + label,
+        values: indicator,
+        column: { field, labels: source, label },
+      };
     });
 }

@@ -24,7 +24,7 @@ describe("a binary logit", () => {
     const result = await fit(TABLE, { outcome: "sold" });
     const logLikelihood = 30 * Math.log(0.75) + 10 * Math.log(0.25) + 10 * Math.log(0.2) + 40 * Math.log(0.8);
     const coefficients = { intercept: expect.closeTo(Math.log(3), 10), prime: expect.closeTo(-Math.log(12), 10) };
-    expect(fitAsJson(result)).toEqual({
+    expect(fitAsJson(result)).toMatchObject({
       coefficients,
       standard_errors: {
         intercept: expect.closeTo(Math.sqrt(1 / 30 + 1 / 10), 6),
@@ -34,7 +34,7 @@ describe("a binary logit", () => {
       observations: 90,
       dropped: 0,
       behavior: { name: "logit_coefficients", amount: 100, settings: { coefficients } },
-      warnings: ['10 outcome(s) in column "sold" are above 1, and each counts as one sale'],
+      warnings: ['10 outcome(s) in column "sold" are above 1, and each counts as one sale; --units reads counts'],
     });
     const rSquared = 1 - logLikelihood / (40 * Math.log(4 / 9) + 50 * Math.log(5 / 9));
     expect(fitAsText(result)).toMatch(new RegExp(`columns: prime.*R² +${rSquared.toFixed(4)}`, "s"));
@@ -83,8 +83,7 @@ describe("a conditional logit", () => {
     outcome: "chosen",
     group: "visit",
     features: ["price", "price_rank", "quality_rank"],
-    constants: "merchant_id",
-    base: "+ann/=",
+    constants: [{ column: "merchant_id", base: "+ann/=" }],
   };
 
   it.each([true, false])("recovers derived features and constants, with outside_option %s", async (outside_option) => {
@@ -115,7 +114,7 @@ describe.skipIf(!existsSync(`${DATA}/expected.json`))("public data with known fi
       .split(/\r?\n/)
       .map((line) => line.split(","));
     if (expected.group) rows = rows.map((row, i) => [...row, i === 0 ? "hinc_air" : row[1] === "1" ? row[7] : 0]);
-    const constants = expected.group && { constants: "mode", base: "4" };
+    const constants = expected.group && { constants: [{ column: "mode", base: "4" }] };
     const result = fitAsJson(
       await fit(rows, { outcome: expected.outcome, group: expected.group, features, ...constants }),
     );

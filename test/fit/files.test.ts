@@ -12,7 +12,7 @@ import { scratchFile } from "../support/files.js";
 
 const ROWS = choiceRows(300, { coefficients: { intercept: 1.5, price: -0.1, prime: 0.5 } });
 const TABLE = [CHOICE_COLUMNS, ...ROWS];
-const REQUEST = { outcome: "chosen", group: "visit", constants: "merchant_id" };
+const REQUEST = { outcome: "chosen", group: "visit", constants: [{ column: "merchant_id" }] };
 
 const fit = (contents, request = {}) => fitFile(scratchFile(contents), { ...REQUEST, ...request });
 const withCells = (change) => [
@@ -167,10 +167,14 @@ it.each(
       csv(withColumn("shipping_time", (row) => row[3] + Number(row[0] < 9 && row[6]))),
     ],
     [/"chosen": no row is a sale/, csv(withCells((cell, column) => (column === "chosen" ? 0 : cell)))],
-    [/no value "cx" to be the base; did you mean "cy"/, csv(TABLE), { base: "cx" }],
+    [
+      /no value "cx" to be the base; did you mean "cy"/,
+      csv(TABLE),
+      { constants: [{ column: "merchant_id", base: "cx" }] },
+    ],
     [/no rows below the header/, csv([CHOICE_COLUMNS])],
     [/the file is empty/, ""],
-    [/not a text file/, Buffer.from("PK\x03\x04\x14\0\0")],
+    [/cannot be read as an .xlsx workbook/, Buffer.from("PK\x03\x04\x14\0\0")],
     [/limit of 5000000/, "1\n".repeat(5_001_000)],
   ].map(([message, contents, request]) => ({ message, contents, request })),
 )("a file is refused with $message", async ({ message, contents, request }) => {
@@ -201,7 +205,9 @@ describe("flags that stand for an edit of the file", () => {
     const column = { product_id: "item", merchant_id: "shop", price: "cost", quality: "price" };
     for (const features of [undefined, ["price_rank", "quality"]])
       expect(await fit(renamed, { column, features })).toEqual(await fit(csv(TABLE), { features }));
-    const { coefficients, behavior } = fitAsJson(await fit(renamed, { column, features: ["cost"], constants: "shop" }));
+    const { coefficients, behavior } = fitAsJson(
+      await fit(renamed, { column, features: ["cost"], constants: [{ column: "shop" }] }),
+    );
     expect(Object.keys(coefficients)).toEqual(["intercept", "cost", "shop:cy", "shop:Zoë’s"]);
     expect(Object.keys(behavior.settings.coefficients)).toEqual([
       "intercept",
@@ -252,8 +258,10 @@ describe("files with known values", () => {
     });
   });
 
-  it("wide data is named", async () => {
-    expect((await fitSample("wide.csv")).warnings[0]).toMatch(/number of an alternative.*wide data.*one row for each/);
+  it("wide data is refused with the flag that reads it", async () => {
+    await expect(fitFile("test/fixtures/fit/wide.csv", { outcome: "picked", features: ["price_1"] })).rejects.toThrow(
+      "--alternatives 1,2,3",
+    );
   });
 });
 

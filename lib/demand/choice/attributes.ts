@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { dictionary, fromNumericText, numeric, withDefault } from "../../base/fields.js";
-import type { Feature } from "./features.js";
+import { isRecord } from "../../base/json.js";
+import { type Feature, findFeature } from "./features.js";
 import { column, type Offer } from "./offer.js";
 
 // Features for whatever else a data set knows of an offer, such as its seller's stars.
@@ -38,7 +39,22 @@ const own = <T>(fields: Readonly<Record<string, T>> | undefined, key: string): T
 const asIndicators = (name: string): [field: string, label: string][] =>
   [...name.matchAll(/:/g)].map(({ index }) => [name.slice(0, index), name.slice(index + 1)]);
 
-/** `name` is without the prefix. */
+const TRUTH = new Map(Object.entries({ true: true, yes: true, 1: true, false: false, no: false, 0: false }));
+
+/** What a label from a data set says, if it is a yes or a no. */
+export const truthOf = (label: string): boolean | undefined => TRUTH.get(label.toLowerCase());
+
+/** The number that a label spells, with either decimal mark, or NaN. */
+export const numberOf = (label: string): number => Number(label.replace(",", ".") || Number.NaN);
+
+/** A data set spells a value in its own way, such as `True` or `2,50`. */
+function matches(actual: unknown, label: string): boolean {
+  if (isRecord(actual)) return matches(actual.standard, label);
+  if (typeof actual === "boolean") return actual === truthOf(label);
+  return String(actual) === label || actual === numberOf(label);
+}
+
+/** `name` is without the prefix. One that is also a feature's is computed as that, where nothing gives its value. */
 export function attributeFeature(name: string, { attributes, attribute_means }: AttributeSettings): Feature {
   const indicators = asIndicators(name);
   const valueIn = (fields: Fields | undefined): number | undefined => {
@@ -47,12 +63,14 @@ export function attributeFeature(name: string, { attributes, attribute_means }: 
     if (typeof given === "number" && Math.abs(given) <= LARGEST_VALUE) return given;
     for (const [field, label] of indicators) {
       const actual = own(fields, field);
-      if (actual !== undefined && actual !== null) return Number(String(actual) === label);
+      if (actual !== undefined && actual !== null) return Number(matches(actual, label));
     }
     return undefined;
   };
-  const mean = own(attribute_means, name) ?? 0;
-  const valueFor = (offer: Offer): number =>
-    valueIn(offer) ?? valueIn(own(attributes, String(offer.merchant_id))) ?? mean;
-  return { values: (offers) => column(offers, valueFor) };
+  const mean = own(attribute_means, name);
+  const computed = mean === undefined ? findFeature(name) : undefined;
+  const valueFor = (offer: Offer): number | undefined =>
+    valueIn(offer) ?? valueIn(own(attributes, String(offer.merchant_id)));
+  if (!computed) return { values: (offers) => column(offers, (offer) => valueFor(offer) ?? mean ?? 0) };
+  return { values: (offers) => computed.values(offers).map((value, i) => valueFor(offers[i] as Offer) ?? value) };
 }

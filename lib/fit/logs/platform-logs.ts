@@ -5,11 +5,10 @@ import { MAPPED_FIELDS } from "../request.js";
 import type { Groups, Remarks, Sample, Term } from "../sample.js";
 import { selectFeatures } from "../selection.js";
 import { quoted } from "../table/cells.js";
-import type { Labels } from "../table/label-column.js";
 import { labelAt } from "../table/label-column.js";
 import type { Table } from "../table/table.js";
 import { inFile, openTable } from "../table/table.js";
-import { constantTerms, featureTerms } from "../terms.js";
+import { constantTerms, featureTerms, offerAt } from "../terms.js";
 import type { JoinedSales } from "./sales.js";
 import { joinSales, unjoined } from "./sales.js";
 import type { Snapshot } from "./snapshots.js";
@@ -67,13 +66,19 @@ function sellerIntervals(
   }
   return {
     groups: { ...groupsOf(offers), chosen: Int32Array.from(offers, (offer, g) => (offer.sold ? g : -1)) },
-    control: { name: INTERVAL, feature: ATTRIBUTE_PREFIX + INTERVAL, values, optional: true },
+    control: {
+      name: INTERVAL,
+      feature: ATTRIBUTE_PREFIX + INTERVAL,
+      values,
+      column: { field: INTERVAL },
+      optional: true,
+    },
   };
 }
 
 /** `--column` holds for each log that has the column. */
-async function openLog(path: string, { column = {} }: FitRequest): Promise<Table> {
-  const table = await openTable(path, [...MAPPED_FIELDS, ...Object.values(column)]);
+async function openLog(path: string, { column = {}, sheet }: FitRequest, { warnings }: Remarks): Promise<Table> {
+  const table = await openTable(path, [...MAPPED_FIELDS, ...Object.values(column)], warnings, sheet);
   const { header } = table;
   if (!header.has("shipping_time") && header.has("shipping_time_standard"))
     header.alias("shipping_time", "shipping_time_standard");
@@ -84,13 +89,12 @@ async function openLog(path: string, { column = {} }: FitRequest): Promise<Table
 interface Market {
   snapshots: Snapshots;
   rowCount: number;
-
-  merchant?: Labels;
+  offers: Pick<Sample, "offerAt" | "prices" | "merchants" | "listsOffers">;
   termsFor(groups: Groups): Term[];
 }
 
 async function readMarket(path: string, request: FitRequest, remarks: Remarks): Promise<Market> {
-  const table = await openLog(path, request);
+  const table = await openLog(path, request, remarks);
   const { header } = table;
   const columns = {
     times: table.times("timestamp").values,
@@ -98,9 +102,10 @@ async function readMarket(path: string, request: FitRequest, remarks: Remarks): 
     offer: table.labels("offer_id"),
   };
   const merchant = header.has("merchant_id") ? table.labels("merchant_id") : undefined;
-  const constants = request.constants === undefined ? undefined : table.labels(request.constants);
+  const constants = (request.constants ?? []).map(({ column, base }) => ({ labels: table.labels(column), base }));
   const names = request.features ?? DEFAULT_FEATURES.filter((name) => name === "price" || header.has(name));
   const selection = selectFeatures(table, names, true);
+  const price = selection.offer.price ?? table.ifPresent("price", table.numbers);
   const read = table.read(request.decimal, remarks.warnings);
   if (read.firstGap) {
     const { line, column } = read.firstGap;
@@ -112,9 +117,15 @@ async function readMarket(path: string, request: FitRequest, remarks: Remarks): 
   const features = featureTerms(selection, groupsOf(snapshots.complete()), read.count);
   const termsFor = (groups: Groups): Term[] => [
     ...features.map((term) => ({ ...term, optional: !request.features && term.name !== "price" })),
-    ...(constants ? constantTerms(table, constants, groups, request.base, remarks) : []),
+    ...constants.flatMap(({ labels, base }) => constantTerms(table, labels, groups, base, remarks)),
   ];
-  return { snapshots, rowCount: read.count, merchant, termsFor };
+  const offers = {
+    offerAt: (row: number) => offerAt({ ...selection.offer, price }, row),
+    prices: price?.values,
+    merchants: merchant,
+    listsOffers: true,
+  };
+  return { snapshots, rowCount: read.count, offers, termsFor };
 }
 
 export async function readPlatformLogs(
@@ -123,11 +134,12 @@ export async function readPlatformLogs(
   remarks: Remarks,
 ): Promise<Sample> {
   const market = await inFile(path, () => readMarket(path, request, remarks));
-  const { snapshots, merchant } = market;
+  const { snapshots, offers } = market;
+  const merchant = offers.merchants;
   const sales = await inFile(request.sales, async () =>
-    joinSales(await openLog(request.sales, request), snapshots, request.decimal, remarks),
+    joinSales(await openLog(request.sales, request, remarks), snapshots, offers.prices, request, remarks),
   );
-  const common = { dropped: unjoined(sales.counts), sales: sales.counts };
+  const common = { ...offers, dropped: unjoined(sales.counts), sales: sales.counts };
   if (sales.counts.joined === 0) throw new InvalidInputError("no sale joins a snapshot; are both logs of one run?");
 
   const soldRows = [...sales.bySnapshot.values()].flatMap((sold) => [...sold.keys()]);

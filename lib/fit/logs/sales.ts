@@ -3,8 +3,10 @@ import type { Remarks, SaleCounts } from "../sample.js";
 import { labelAt } from "../table/label-column.js";
 import type { Table } from "../table/table.js";
 import type { Snapshot, Snapshots } from "./snapshots.js";
+import { checkSalePrices } from "./time-shift.js";
 
 const SOLD = 200;
+const HOUR_MS = 3_600_000;
 
 /** The platform's `buyOffer` log, joined to the snapshots. */
 export interface JoinedSales {
@@ -30,17 +32,28 @@ function report(counts: SaleCounts, { notes, warnings }: Remarks): void {
   else notes.push(`${joined}.`);
 }
 
+/** `offered` are the prices in the snapshots, by row. */
 export function joinSales(
   table: Table,
   snapshots: Snapshots,
-  decimal: FitRequest["decimal"],
+  offered: Float64Array | undefined,
+  { decimal, shiftSales = 0 }: FitRequest,
   remarks: Remarks,
 ): JoinedSales {
   const { header } = table;
   const [times, offer] = [table.times("timestamp"), table.labels("offer_id")];
   const [product, merchant] = ["product_id", "merchant_id"].map((name) => header.has(name) && table.labels(name));
   const code = header.has("http_code") ? table.numbers("http_code") : undefined;
+  const paid = offered && table.ifPresent("price", table.numbers);
+  paid?.values.fill(Number.NaN);
   const read = table.read(decimal, remarks.warnings);
+  const snapshotOf = (sale: number, hours: number): Snapshot | undefined =>
+    snapshots.at(
+      (times.values[sale] as number) + hours * HOUR_MS,
+      labelAt(offer, sale),
+      product ? labelAt(product, sale) : undefined,
+    );
+  const priced: number[] = [];
 
   const counts: SaleCounts = { joined: 0, failed: 0, before_any_snapshot: 0, not_in_snapshot: 0, incomplete: 0 };
   const bySnapshot: JoinedSales["bySnapshot"] = new Map();
@@ -51,7 +64,8 @@ export function joinSales(
     if (read.incomplete[sale]) return "incomplete";
     if (merchant) sellers.add(labelAt(merchant, sale));
     const id = labelAt(offer, sale);
-    const snapshot = snapshots.at(times.values[sale] as number, id, product ? labelAt(product, sale) : undefined);
+    if (Number.isFinite(paid?.values[sale])) priced.push(sale);
+    const snapshot = snapshotOf(sale, shiftSales);
     if (!snapshot) return "before_any_snapshot";
     if (!snapshot.isComplete) return "incomplete";
     const row = snapshots.rowOf(snapshot, id);
@@ -61,6 +75,12 @@ export function joinSales(
     return "joined";
   };
   for (let sale = 0; sale < read.count; sale++) counts[join(sale)]++;
+  const priceGap = (sale: number, hours: number): number => {
+    const snapshot = snapshotOf(sale, hours);
+    const row = snapshot?.isComplete ? snapshots.rowOf(snapshot, labelAt(offer, sale)) : undefined;
+    return (offered?.[row ?? -1] ?? Number.NaN) - (paid?.values[sale] as number);
+  };
+  remarks.warnings.push(...checkSalePrices(priced, priceGap, shiftSales));
   report(counts, remarks);
   return { counts, bySnapshot, sellers: merchant ? sellers : undefined };
 }

@@ -1,6 +1,6 @@
 import { InvalidInputError } from "../../base/errors.js";
 import type { Groups, Term } from "../sample.js";
-import { sizeOf } from "../sample.js";
+import { nothingShare, sizeOf } from "../sample.js";
 import { quoted } from "../table/cells.js";
 
 const MEDIAN_SAMPLE = 5000;
@@ -19,6 +19,8 @@ export interface Design {
   starts: Int32Array;
   /** For each choice, how many alike it stands for. */
   weights?: Float64Array;
+  /** For counts and rates: the share of its choice's weight that went to each row all the same. */
+  shares?: Float64Array;
 }
 
 /** A term enters the design as (value - centre) / spread. */
@@ -69,6 +71,13 @@ function fill(
   return largest;
 }
 
+/** In the order of `fill`. */
+function sharesOfRows(groups: Groups, shares: Float64Array, outside: boolean): Float64Array {
+  const result = shares.slice();
+  for (const [g, at] of groups.chosen.entries()) if (at >= 0) result[at] = outside ? nothingShare(groups, g) : -1;
+  return outside ? result : result.filter((share) => share >= 0);
+}
+
 /** With an `outside` option, an intercept goes before the terms, and absorbs their centring. */
 export function buildDesign(terms: Term[], groups: Groups, outside: boolean): { design: Design; scales: Scale[] } {
   const names = [...(outside ? [INTERCEPT] : []), ...terms.map(({ name }) => name)];
@@ -86,11 +95,12 @@ export function buildDesign(terms: Term[], groups: Groups, outside: boolean): { 
   });
   for (let cell = 0; cell < differences.length; )
     for (let j = 0; j < spreads.length; j++) (differences[cell++] as number) /= spreads[j] as number;
-  return { design: { names, differences, starts, weights: groups.weights }, scales };
+  const shares = groups.shares && sharesOfRows(groups, groups.shares, outside);
+  return { design: { names, differences, starts, weights: groups.weights, shares }, scales };
 }
 
 /** Every `stride`th choice. */
-export function thinned({ names, differences, starts, weights }: Design, stride: number): Design {
+export function thinned({ names, differences, starts, weights, shares }: Design, stride: number): Design {
   const kept = Array.from({ length: Math.floor((starts.length - 1) / stride) }, (_, i) => i * stride);
   const newStarts = new Int32Array(kept.length + 1);
   for (const [i, g] of kept.entries()) newStarts[i + 1] = (newStarts[i] as number) + sizeOf({ starts }, g);
@@ -101,5 +111,6 @@ export function thinned({ names, differences, starts, weights }: Design, stride:
     copied.set(rows, (newStarts[i] as number) * size);
   }
   const keptWeights = weights && Float64Array.from(kept, (g) => weights[g] as number);
-  return { names, differences: copied, starts: newStarts, weights: keptWeights };
+  const keptShares = shares && Float64Array.from(kept.flatMap((g) => [...shares.subarray(starts[g], starts[g + 1])]));
+  return { names, differences: copied, starts: newStarts, weights: keptWeights, shares: keptShares };
 }

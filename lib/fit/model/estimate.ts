@@ -1,10 +1,10 @@
 import { Matrix } from "ml-matrix";
 import { InvalidInputError } from "../../base/errors.js";
 import type { Groups, Term } from "../sample.js";
-import { sizeOf } from "../sample.js";
+import { nothingShare, sizeOf } from "../sample.js";
 import { quoted } from "../table/cells.js";
 import { buildDesign, type Design, INTERCEPT, type Scale } from "./design.js";
-import { evenLogLikelihood } from "./likelihood.js";
+import { clusteredCovariance, evenLogLikelihood } from "./likelihood.js";
 import { type Estimate, maximize } from "./newton.js";
 
 export interface EstimatedTerm {
@@ -12,6 +12,8 @@ export interface EstimatedTerm {
   coefficient: number;
   /** NaN where the data do not determine the coefficient. */
   standardError: number;
+  /** Of this estimate with each of the model's. */
+  correlations: number[];
 }
 
 export interface Model {
@@ -33,8 +35,9 @@ export interface ScaledFit extends Estimate {
 function interceptLogLikelihood(groups: Groups): number {
   const kinds = new Map<number, number>();
   for (let g = 0; g < groups.chosen.length; g++) {
-    const kind = groups.chosen[g] === -1 ? -sizeOf(groups, g) : sizeOf(groups, g);
-    kinds.set(kind, (kinds.get(kind) ?? 0) + (groups.weights?.[g] ?? 1));
+    const [size, weight, left] = [sizeOf(groups, g), groups.weights?.[g] ?? 1, nothingShare(groups, g)];
+    if (left > 0) kinds.set(-size, (kinds.get(-size) ?? 0) + weight * left);
+    if (left < 1) kinds.set(size, (kinds.get(size) ?? 0) + weight * (1 - left));
   }
   const starts = new Int32Array(kinds.size + 1);
   for (const [g, kind] of [...kinds.keys()].entries()) starts[g + 1] = (starts[g] as number) + Math.abs(kind);
@@ -62,11 +65,12 @@ export function inDataUnits(
     name: design.names[j] as string,
     coefficient: values.get(j, 0) / spread,
     standardError: Math.sqrt(variances.get(j, j)) / spread,
+    correlations: scales.map((_, k) => variances.get(j, k) / Math.sqrt(variances.get(j, j) * variances.get(k, k))),
   }));
 }
 
 export function estimate(terms: Term[], groups: Groups): { model: Model; scaled: ScaledFit } {
-  const outsideOption = groups.chosen.includes(-1);
+  const outsideOption = groups.chosen.some((_, g) => nothingShare(groups, g) > 0);
   const intercept = outsideOption ? [{ name: INTERCEPT, feature: INTERCEPT }] : [];
   const repeated = [...intercept, ...terms].find(
     ({ name, feature }, j, all) => all.findIndex((other) => other.name === name || other.feature === feature) !== j,
@@ -75,8 +79,13 @@ export function estimate(terms: Term[], groups: Groups): { model: Model; scaled:
     throw new InvalidInputError(`the term ${quoted(repeated.name)} occurs twice, so it is collinear with itself`);
   const { design, scales } = buildDesign(terms, groups, outsideOption);
   const scaled = { ...maximize(design), design, scales };
+  const { coefficients, covariance } = scaled;
   const model = {
-    terms: inDataUnits(scaled, scaled.coefficients, scaled.covariance),
+    terms: inDataUnits(
+      scaled,
+      coefficients,
+      groups.clusters ? clusteredCovariance(design, coefficients, covariance, groups.clusters) : covariance,
+    ),
     outsideOption,
     logLikelihood: scaled.logLikelihood,
     nullLogLikelihood: outsideOption ? interceptLogLikelihood(groups) : evenLogLikelihood(design),

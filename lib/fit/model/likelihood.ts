@@ -24,11 +24,11 @@ export function utilityGaps(
   return gaps;
 }
 
-/** Fills `chances` with each row's chance of being chosen, and `byChoice` with each choice's own log-likelihood. */
+/** Fills `probabilities` with each row's probability of being chosen, and `byChoice` with each choice's own log-likelihood. */
 export function logLikelihoodOf(
-  { starts, weights }: Design,
+  { starts, weights, shares }: Design,
   gaps: Float64Array,
-  chances: Float64Array,
+  probabilities: Float64Array,
   byChoice?: Float64Array,
 ): number {
   let logLikelihood = 0;
@@ -39,11 +39,12 @@ export function logLikelihoodOf(
     for (let row = from; row < to; row++) shift = Math.max(shift, gaps[row] as number);
     let total = shift === 0 ? 1 : Math.exp(-shift);
     for (let row = from; row < to; row++) {
-      chances[row] = gaps[row] === shift ? 1 : Math.exp((gaps[row] as number) - shift);
-      total += chances[row] as number;
+      probabilities[row] = gaps[row] === shift ? 1 : Math.exp((gaps[row] as number) - shift);
+      total += probabilities[row] as number;
     }
-    for (let row = from; row < to; row++) (chances[row] as number) /= total;
-    const own = -shift - Math.log(total);
+    for (let row = from; row < to; row++) (probabilities[row] as number) /= total;
+    let own = -shift - Math.log(total);
+    for (let row = from; shares && row < to; row++) own += (shares[row] as number) * (gaps[row] as number);
     if (byChoice) byChoice[g] = own;
     logLikelihood += (weights ? (weights[g] as number) : 1) * own;
   }
@@ -52,8 +53,8 @@ export function logLikelihoodOf(
 
 /** Fills `byChoice` with each choice's own gradient, without its weight. */
 export function derivativesOf(
-  { names, differences, starts, weights }: Design,
-  chances: Float64Array,
+  { names, differences, starts, weights, shares }: Design,
+  probabilities: Float64Array,
   byChoice?: Float64Array,
 ): Derivatives {
   const size = names.length;
@@ -67,11 +68,14 @@ export function derivativesOf(
     // With one alternative, the two outer products are the same but for their weights.
     const alone = to - from === 1;
     for (let row = from; row < to; row++) {
-      const chance = chances[row] as number;
-      for (let j = 0; j < size; j++) (expected[j] as number) += chance * (differences[row * size + j] as number);
-      information.add(weight * (alone ? chance * (1 - chance) : chance), differences, row * size);
+      const probability = probabilities[row] as number;
+      for (let j = 0; j < size; j++) (expected[j] as number) += probability * (differences[row * size + j] as number);
+      information.add(weight * (alone ? probability * (1 - probability) : probability), differences, row * size);
     }
     if (!alone) information.add(-weight, expected, 0);
+    for (let row = from; shares && row < to; row++)
+      for (let j = 0; j < size; j++)
+        (expected[j] as number) -= (shares[row] as number) * (differences[row * size + j] as number);
     for (let j = 0; j < size; j++) {
       if (byChoice) byChoice[g * size + j] = -(expected[j] as number);
       (gradient[j] as number) -= weight * (expected[j] as number);
@@ -80,6 +84,30 @@ export function derivativesOf(
   }
   return { gradient: [...gradient], information: information.total() };
 }
+
+/** The sandwich estimate of the covariance, with the small-sample factor G / (G − 1) for G clusters. */
+export function clusteredCovariance(
+  design: Design,
+  coefficients: number[],
+  covariance: Matrix,
+  clusters: Int32Array,
+): Matrix {
+  const size = coefficients.length;
+  const gaps = utilityGaps(design, coefficients, new Float64Array(design.starts.at(-1) as number));
+  const [probabilities, scores] = [new Float64Array(gaps.length), new Float64Array(clusters.length * size)];
+  logLikelihoodOf(design, gaps, probabilities);
+  derivativesOf(design, probabilities, scores);
+  const count = clusterCount(clusters);
+  const sums = new Float64Array(count * size);
+  for (const [g, cluster] of clusters.entries())
+    for (let j = 0; j < size; j++)
+      (sums[cluster * size + j] as number) += (design.weights?.[g] ?? 1) * (scores[g * size + j] as number);
+  const meat = new OuterProducts(size);
+  for (let cluster = 0; cluster < count; cluster++) meat.add(count / (count - 1), sums, cluster * size);
+  return covariance.mmul(meat.total()).mmul(covariance);
+}
+
+export const clusterCount = (clusters: Int32Array): number => 1 + clusters.reduce((a, b) => Math.max(a, b), 0);
 
 /** Of choosing among the alternatives at random. */
 export function evenLogLikelihood(design: Design): number {

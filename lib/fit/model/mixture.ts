@@ -24,8 +24,8 @@ export class Mixture {
   private readonly choiceWeights?: Float64Array;
   private readonly personWeights?: Float64Array;
   private readonly gaps: Float64Array;
-  /** For each class: each row's chance, and each person's chance of being in the class, given their choices. */
-  private readonly classes: { chances: Float64Array; posterior: Float64Array }[];
+  /** For each class: each row's probability, and each person's probability of being in the class, given their choices. */
+  private readonly classes: { probabilities: Float64Array; posterior: Float64Array }[];
   private shares: Float64Array = new Float64Array();
 
   constructor(
@@ -41,7 +41,7 @@ export class Mixture {
     else this.personWeights = design.weights;
     this.gaps = new Float64Array(design.starts.at(-1) as number);
     this.classes = Array.from({ length: classCount }, () => ({
-      chances: new Float64Array(this.gaps.length),
+      probabilities: new Float64Array(this.gaps.length),
       posterior: new Float64Array(this.personCount),
     }));
   }
@@ -62,8 +62,8 @@ export class Mixture {
     const { design, gaps, classes, personOf } = this;
     this.shares = this.sharesOf(parameters);
     const byChoice = new Float64Array(personOf.length);
-    for (const [k, { chances, posterior }] of classes.entries()) {
-      logLikelihoodOf(design, utilityGaps(design, this.coefficientsOf(parameters, k), gaps), chances, byChoice);
+    for (const [k, { probabilities, posterior }] of classes.entries()) {
+      logLikelihoodOf(design, utilityGaps(design, this.coefficientsOf(parameters, k), gaps), probabilities, byChoice);
       posterior.fill(Math.log(this.shares[k] as number));
       for (let g = 0; g < personOf.length; g++)
         (posterior[personOf[g] as number] as number) += (this.choiceWeights?.[g] ?? 1) * (byChoice[g] as number);
@@ -89,12 +89,12 @@ export class Mixture {
     const firstOdds = classes.length * termCount;
     const complete = Matrix.zeros(size, size);
     const byChoice = new Float64Array(personOf.length * termCount);
-    const scores = classes.map(({ chances, posterior }, k) => {
+    const scores = classes.map(({ probabilities, posterior }, k) => {
       const weights = vector(
         personOf.length,
         (g) => (design.weights?.[g] ?? 1) * (posterior[personOf[g] as number] as number),
       );
-      const { information } = derivativesOf({ ...design, weights }, chances, byChoice);
+      const { information } = derivativesOf({ ...design, weights }, probabilities, byChoice);
       complete.setSubMatrix(information, k * termCount, k * termCount);
       return this.sumByPerson(byChoice);
     });
@@ -129,12 +129,12 @@ export class Mixture {
       const weight = this.personWeights?.[person] ?? 1;
       mean.fill(0);
       for (let k = 0; k < classes.length; k++) {
-        const chance = classes[k]?.posterior[person] as number;
+        const probability = classes[k]?.posterior[person] as number;
         score.fill(0);
         for (let j = 0; j < termCount; j++) score[k * termCount + j] = scores[k]?.[person * termCount + j] as number;
         for (let a = 1; a < classes.length; a++) score[firstOdds + a - 1] = Number(a === k) - (shares[a] as number);
-        for (let j = 0; j < size; j++) (mean[j] as number) += chance * (score[j] as number);
-        missing.add(weight * chance, score, 0);
+        for (let j = 0; j < size; j++) (mean[j] as number) += probability * (score[j] as number);
+        missing.add(weight * probability, score, 0);
       }
       missing.add(-weight, mean, 0);
       for (let j = 0; j < size; j++) (gradient[j] as number) += weight * (mean[j] as number);

@@ -43,7 +43,9 @@ function divergence(design: Design, direction: number[], scratch: Float64Array):
   const sizes = direction.map((value, j) => (design.names[j] === INTERCEPT ? 0 : Math.abs(value)));
   const leading = listed(design.names.filter((_, j) => (sizes[j] as number) >= 0.05 * Math.max(...sizes)));
   return new InvalidInputError(
-    gain > 0 && maximum(gaps) <= 1e-4 * gain
+    gain > 0 &&
+      maximum(gaps) <= 1e-4 * gain &&
+      !design.shares?.some((share, row) => share > 0 && (gaps[row] as number) < -1e-4 * gain)
       ? `perfect separation: ${leading} tell(s) without fail whether some or all rows are a sale, so no finite coefficients exist; leave that out or add data`
       : `no convergence; look for extreme values or near-collinearity in ${leading}`,
   );
@@ -69,10 +71,10 @@ function headStart(design: Design): number[] | undefined {
 /** Maximum likelihood by Newton's method, halving any step that does not improve the fit. */
 export function maximize(design: Design, maxIterations = MAX_ITERATIONS): Estimate {
   const gaps = new Float64Array(design.starts.at(-1) as number);
-  const chances = new Float64Array(gaps.length);
-  // Once the derivatives are known, the chances' room is free.
-  const moves = chances;
-  const fitAt = (values: number[]): number => logLikelihoodOf(design, utilityGaps(design, values, gaps), chances);
+  const probabilities = new Float64Array(gaps.length);
+  // Reuse the probabilities buffer.
+  const moves = probabilities;
+  const fitAt = (values: number[]): number => logLikelihoodOf(design, utilityGaps(design, values, gaps), probabilities);
   const zeros = design.names.map(() => 0);
   let coefficients = headStart(design) ?? zeros;
   let logLikelihood = fitAt(coefficients);
@@ -81,7 +83,7 @@ export function maximize(design: Design, maxIterations = MAX_ITERATIONS): Estima
   let step = zeros;
 
   for (let iteration = 0; iteration < maxIterations; iteration++) {
-    const { gradient, information } = derivativesOf(design, chances);
+    const { gradient, information } = derivativesOf(design, probabilities);
     const inversion = invert(information);
     if (!inversion.inverse) {
       if (iteration > 0) break;
@@ -103,7 +105,7 @@ export function maximize(design: Design, maxIterations = MAX_ITERATIONS): Estima
       break;
     }
     // Every chosen alternative is already the best one.
-    if (maximum(gaps) < 0) throw divergence(design, coefficients, moves);
+    if (!design.shares && maximum(gaps) < 0) throw divergence(design, coefficients, moves);
   }
   throw divergence(design, step, moves);
 }

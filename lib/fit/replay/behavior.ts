@@ -1,22 +1,17 @@
-import { InvalidInputError } from "../base/errors.js";
-import { LARGEST } from "../base/fields.js";
-import { ATTRIBUTE_PREFIX } from "../demand/choice/attributes.js";
-import { behaviorNamed } from "../demand/choice/behaviors.js";
-import type { UtilityModel } from "../demand/choice/logit.js";
-import { utilityWarnings } from "../demand/choice/logit.js";
-import { listedOfferSchema } from "../demand/choice/offer.js";
-import type { BehaviorEntry } from "../demand/settings/schema.js";
-import { INTERCEPT } from "./model/design.js";
-import type { EstimatedTerm } from "./model/estimate.js";
-import type { Groups, Sample, Term } from "./sample.js";
-import { quoted } from "./table/cells.js";
+import { InvalidInputError } from "../../base/errors.js";
+import { LARGEST } from "../../base/fields.js";
+import { ATTRIBUTE_PREFIX } from "../../demand/choice/attributes.js";
+import { behaviorNamed } from "../../demand/choice/behaviors.js";
+import type { UtilityModel } from "../../demand/choice/logit.js";
+import { utilityWarnings } from "../../demand/choice/logit.js";
+import type { BehaviorEntry } from "../../demand/settings/schema.js";
+import { INTERCEPT } from "../model/design.js";
+import type { EstimatedTerm } from "../model/estimate.js";
+import type { Groups, Sample, Term } from "../sample.js";
 
-// Turns estimates into behaviors that visits can use.
+// Turns estimates into the `behavior` of a fit's result, whose form is released. `settings.ts` gives the exact replay.
 
-/** Every offer has these, so an attribute of that name is never held at its mean. */
-const OFFER_FIELDS: readonly string[] = listedOfferSchema.keyof().options;
-
-function meanOf({ values }: Term, { rows, starts, weights }: Groups): number {
+export function meanOf({ values }: Term, { rows, starts, weights }: Groups): number {
   let total = 0;
   let count = 0;
   for (let g = 0; g + 1 < starts.length; g++) {
@@ -29,7 +24,24 @@ function meanOf({ values }: Term, { rows, starts, weights }: Groups): number {
   return total / count;
 }
 
-export class Replay {
+/** A column in tiny units has a coefficient beyond what a setting takes, which scaling makes up for. */
+export function utilityOf(
+  terms: EstimatedTerm[],
+  features: ReadonlyMap<string, string>,
+): Pick<UtilityModel, "coefficients" | "scaling"> {
+  const model: ReturnType<typeof utilityOf> = { coefficients: {}, scaling: {} };
+  for (const { name, coefficient } of terms) {
+    const feature = features.get(name) ?? INTERCEPT;
+    const isHuge = Math.abs(coefficient) > LARGEST && feature !== INTERCEPT;
+    model.coefficients[feature] = isHuge ? coefficient / LARGEST : coefficient;
+    if (isHuge) model.scaling[feature] = { mean: 0, std: 1 / LARGEST };
+  }
+  return model;
+}
+
+export class FittedBehaviors {
+  /** By term: its mean in the data. */
+  readonly termMeans: ReadonlyMap<string, number>;
   private readonly features: Map<string, string>;
   private readonly means: Record<string, number>;
 
@@ -39,8 +51,12 @@ export class Replay {
   ) {
     this.features = new Map(sample.terms.map(({ name, feature }) => [name, feature]));
     const attributes = sample.terms.filter(({ feature }) => feature.startsWith(ATTRIBUTE_PREFIX));
+    this.termMeans = new Map(attributes.map((term) => [term.name, meanOf(term, sample.groups)]));
     this.means = Object.fromEntries(
-      attributes.map((term) => [term.feature.slice(ATTRIBUTE_PREFIX.length), meanOf(term, sample.groups)]),
+      attributes.map(({ name, feature }) => [
+        feature.slice(ATTRIBUTE_PREFIX.length),
+        this.termMeans.get(name) as number,
+      ]),
     );
   }
 
@@ -63,25 +79,10 @@ export class Replay {
 
   /** About what each of these fits would do as a behavior. */
   warnings(fits: EstimatedTerm[][]): string[] {
-    const held = Object.keys(this.means).filter((name) => !OFFER_FIELDS.includes(name.split(":")[0] as string));
-    const heldWarning =
-      `the behavior holds ${held.map(quoted).join(", ")} at the mean in the data, ` +
-      "unless an offer has a field of that name or the behavior's attributes setting gives one for its merchant";
-    return [
-      ...(held.length > 0 ? [heldWarning] : []),
-      ...new Set(fits.flatMap((terms) => utilityWarnings(this.model(terms)).map(({ message }) => message))),
-    ];
+    return [...new Set(fits.flatMap((terms) => utilityWarnings(this.model(terms)).map(({ message }) => message)))];
   }
 
   private model(terms: EstimatedTerm[]): UtilityModel {
-    const model: UtilityModel = { coefficients: {}, scaling: {}, attributes: {}, attribute_means: this.means };
-    for (const { name, coefficient } of terms) {
-      const feature = this.features.get(name) ?? INTERCEPT;
-      // A column in tiny units has a coefficient beyond what a setting takes, which scaling makes up for.
-      const isHuge = Math.abs(coefficient) > LARGEST && feature !== INTERCEPT;
-      model.coefficients[feature] = isHuge ? coefficient / LARGEST : coefficient;
-      if (isHuge) model.scaling[feature] = { mean: 0, std: 1 / LARGEST };
-    }
-    return model;
+    return { ...utilityOf(terms, this.features), attributes: {}, attribute_means: this.means };
   }
 }

@@ -13,6 +13,9 @@ export const cleanCell = (cell: string): string =>
 
 export const isMissing = (cleaned: string): boolean => MISSING.has(cleaned.toLowerCase());
 
+/** Among labels, `None` is one like any other, as for a promotion. */
+export const isMissingLabel = (cleaned: string): boolean => isMissing(cleaned) && cleaned.toLowerCase() !== "none";
+
 export const quoted = (text: string): string => `"${printable(text, 60)}"`;
 
 export const cellError = (line: number, column: string, cause: string): InvalidInputError =>

@@ -1,5 +1,5 @@
 import { unescapeFormula } from "../../base/text/formula.js";
-import { type Column, cleanCell, isMissing } from "./cells.js";
+import { type Column, cleanCell, isMissingLabel } from "./cells.js";
 import type { Splitter } from "./splitter.js";
 
 /** Data frames write whole numbers as `4.0` once their column has a gap. */
@@ -36,7 +36,7 @@ export class LabelColumn implements Column, Labels {
   }
 
   private codeOf(label: string): number {
-    if (isMissing(label)) return -1;
+    if (isMissingLabel(label)) return -1;
     const key = label.normalize();
     const code = this.known.get(key);
     if (code !== undefined) return code;

@@ -83,6 +83,8 @@ export class NumberColumn implements Column {
   private readDressed(row: number, cell: string, line: number): number | undefined {
     const cleaned = cleanCell(cell).replace("−", "-");
     if (isMissing(cleaned)) return undefined;
+    const percent = /^(.*\d)\s*%$/.exec(cleaned)?.[1];
+    if (percent && NUMBER.test(percent)) return Number(percent.replace(",", ".")) / 100;
     const text = this.withoutCurrency(cleaned, line);
     if (NUMBER.test(text)) return this.readPlain(row, text, line);
     const separator = GROUPED.exec(text)?.[1];

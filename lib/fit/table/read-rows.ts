@@ -2,8 +2,8 @@ import { InvalidInputError } from "../../base/errors.js";
 import { MAX_LINE_BYTES } from "../limits.js";
 import { type Column, cleanCell } from "./cells.js";
 import type { Header } from "./header.js";
-import { MISPLACED, SPACES, Splitter, UNCLOSED } from "./splitter.js";
-import { LINE_FEED, type TextFile } from "./text-file.js";
+import { LINE_FEED, MISPLACED, SPACES, Splitter, UNCLOSED } from "./splitter.js";
+import type { TextFile } from "./text-file.js";
 
 const ZERO = 48;
 const LOWER_Z = 122;
@@ -20,12 +20,33 @@ export interface Rows {
   /** 1 for each row that has a blank or NA in a used column. */
   incomplete: Uint8Array;
   firstGap?: { line: number; column: string };
+  /** 1 for each row that stands for buying nothing. */
+  standsForNothing?: Uint8Array;
 }
 
 /** Whether a row is to be read as if it were not there. */
 export type RowFilter = (row: number, cells: Splitter, line: number) => boolean;
 
-function forEachRow(file: TextFile, header: Header, take: (cells: Splitter, line: number) => void): void {
+export interface RowRules {
+  skips?: RowFilter;
+  /** Columns in which a blank does not make the row incomplete. */
+  optional?: Column[];
+  /** Finds the rows that stand for buying nothing, of which only these columns are read. */
+  nothing?: { matches(cells: Splitter): boolean; columns: Column[] };
+}
+
+/** Hands over the rows below the header, but for blank ones and a last line of totals. */
+export function forEachRow(file: TextFile, header: Header, take: (cells: Splitter, line: number) => void): void {
+  const width = header.names.length;
+  const check = (cells: Splitter, line: number): void => {
+    if (line === file.totalsLine || isBlankFrom(cells, 0)) return;
+    // With a cell too few or too many, any of the others may stand in the wrong column.
+    if (cells.count !== header.cellCount && (cells.count < width || !isBlankFrom(cells, width))) {
+      const hint = (cells.count > width && SURPLUS_HINTS.get(header.delimiter)) || "";
+      throw new InvalidInputError(`line ${line}: there are ${cells.count} cells, but the header has ${width}${hint}`);
+    }
+    take(cells, file.sourceLines?.[line] ?? line);
+  };
   const cells = new Splitter(header.delimiter);
   const unbalanced = (): Error => new InvalidInputError(`line ${line}: a quotation mark is misplaced or never closed`);
   let line = 1;
@@ -38,7 +59,7 @@ function forEachRow(file: TextFile, header: Header, take: (cells: Splitter, line
       const next = cells.split(bytes, at);
       if (next === MISPLACED) throw unbalanced();
       if (next === UNCLOSED) break;
-      take(cells, line);
+      check(cells, line);
       line += cells.lines;
       at = next;
     }
@@ -58,30 +79,31 @@ function isBlankFrom(cells: Splitter, first: number): boolean {
 }
 
 /** Reads the rows below the header into `columns`. */
-export function readRows(file: TextFile, header: Header, columns: Column[], skips?: RowFilter): Rows {
+export function readRows(
+  file: TextFile,
+  header: Header,
+  columns: Column[],
+  { skips, optional = [], nothing }: RowRules,
+): Rows {
   const rows: Rows = { count: 0, lines: new Int32Array(file.lineCount), incomplete: new Uint8Array(file.lineCount) };
-  const width = header.names.length;
+  const standsForNothing = nothing && new Uint8Array(file.lineCount);
   let skipped = 0;
   forEachRow(file, header, (cells, line) => {
-    if (isBlankFrom(cells, 0)) return;
-    // With a cell too few or too many, any of the others may stand in the wrong column.
-    if (cells.count !== header.cellCount && (cells.count < width || !isBlankFrom(cells, width))) {
-      const hint = (cells.count > width && SURPLUS_HINTS.get(header.delimiter)) || "";
-      throw new InvalidInputError(`line ${line}: there are ${cells.count} cells, but the header has ${width}${hint}`);
-    }
     if (skips?.(rows.count, cells, line)) {
       skipped++;
       return;
     }
     const row = rows.count++;
     rows.lines[row] = line;
-    for (const column of columns) {
-      if (column.add(row, cells, line)) continue;
+    const own = nothing?.matches(cells) ? nothing.columns : columns;
+    if (standsForNothing) standsForNothing[row] = Number(own !== columns);
+    for (const column of own) {
+      if (column.add(row, cells, line) || optional.includes(column)) continue;
       rows.incomplete[row] = 1;
       rows.firstGap ??= { line, column: column.name };
     }
   });
-  if (rows.count > 0) return rows;
+  if (rows.count > 0) return { ...rows, standsForNothing };
   throw new InvalidInputError(
     skipped > 0 ? "no row is available" : `line ${header.line}: there are no rows below the header`,
   );

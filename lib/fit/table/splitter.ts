@@ -1,8 +1,7 @@
-import { countLineEnds, LINE_FEED } from "./text-file.js";
-
 // CSV libraries cannot split at runs of spaces, and make a string of every cell, which is most of the time that a large
 // file takes. This one only marks where the cells are.
 
+export const LINE_FEED = 10;
 const TAB = 9;
 const SPACE = 32;
 const DOUBLE_QUOTE = 34;
@@ -14,6 +13,12 @@ export const SPACES = " ";
 /** What `split` returns for a quote that is still open at the end of the bytes, and for one with text after it. */
 export const UNCLOSED = -1;
 export const MISPLACED = -2;
+
+export function countLineEnds(bytes: Buffer, from = 0, to = bytes.length): number {
+  let count = 0;
+  for (let at = bytes.indexOf(LINE_FEED, from); at >= 0 && at < to; at = bytes.indexOf(LINE_FEED, at + 1)) count++;
+  return count;
+}
 
 /** The cells of one row at a time. */
 export class Splitter {
@@ -107,3 +112,7 @@ export function splitLine(line: string, delimiter: string): string[] {
   const splitter = new Splitter(delimiter);
   return splitter.split(Buffer.from(`${line}\n`), 0) < 0 ? [] : splitter.texts();
 }
+
+/** One line that splits into these cells again. */
+export const csvLine = (cells: readonly string[], delimiter: string): string =>
+  `${cells.map((cell) => `"${cell.replaceAll('"', '""').replace(/[\r\n]+/g, " ")}"`).join(delimiter)}\n`;

@@ -4,9 +4,10 @@ import { settleDecimalMarks } from "./decimal-mark.js";
 import { findHeader, type Header } from "./header.js";
 import { LabelColumn } from "./label-column.js";
 import { type DecimalMark, NumberColumn } from "./number-column.js";
-import { type RowFilter, type Rows, readRows } from "./read-rows.js";
+import { type RowRules, type Rows, readRows } from "./read-rows.js";
 import { openTextFile, type TextFile } from "./text-file.js";
 import { TimeColumn } from "./time-column.js";
+import { labelledTotalsLine, totalsWarning } from "./totals.js";
 
 const MAX_TWINS_NAMED = 3;
 
@@ -28,6 +29,7 @@ function twinWarnings({ name, labels }: LabelColumn): string[] {
 /** A file of which only the columns that are asked for are read. They fill when `read` is called. */
 export class Table {
   private readonly columns = new Map<string, Column>();
+  private readonly optional: Column[] = [];
 
   constructor(
     readonly file: TextFile,
@@ -47,10 +49,19 @@ export class Table {
     return this.column(TimeColumn, this.header.withoutAlias(name), this.header.positionOf(name));
   }
 
+  /** A column that is of use if it is there. Unless it has been asked for before, a blank in it drops no row. */
+  ifPresent<T extends Column>(name: string, read: (name: string) => T): T | undefined {
+    if (!this.header.has(name)) return undefined;
+    const known = this.columns.size;
+    const column = read.call(this, name);
+    if (this.columns.size > known) this.optional.push(column);
+    return column;
+  }
+
   /** Adds to `warnings` what may have been misread. */
-  read(decimal: DecimalMark | undefined, warnings: string[], skips?: RowFilter): Rows {
+  read(decimal: DecimalMark | undefined, warnings: string[], rules: RowRules = {}): Rows {
     const columns = [...this.columns.values()];
-    const rows = readRows(this.file, this.header, columns, skips);
+    const rows = readRows(this.file, this.header, columns, { ...rules, optional: this.optional });
     const numbers = columns.filter((column) => column instanceof NumberColumn);
     warnings.push(
       ...settleDecimalMarks(numbers, this.header.delimiter, decimal),
@@ -72,10 +83,20 @@ export class Table {
 }
 
 /** The header is the line with the most `expected` names. */
-export async function openTable(path: string, expected: readonly (string | undefined)[]): Promise<Table> {
-  const file = await openTextFile(path);
-  const names = expected.filter((name) => name !== undefined);
-  return new Table(file, findHeader(file.head, names));
+export async function openTable(
+  path: string,
+  expected: readonly (string | undefined)[],
+  warnings: string[],
+  sheet?: string,
+): Promise<Table> {
+  const file = await openTextFile(path, sheet);
+  const header = findHeader(
+    file.head,
+    expected.filter((name) => name !== undefined),
+  );
+  const totalsLine = labelledTotalsLine(file, header);
+  if (totalsLine) warnings.push(totalsWarning(totalsLine));
+  return new Table({ ...file, totalsLine }, header);
 }
 
 /** Has any error name the file. */

@@ -1,31 +1,31 @@
 import { isUtf8 } from "node:buffer";
-import { closeSync, createReadStream, openSync, readSync, statSync } from "node:fs";
 import { errorCode, InvalidInputError } from "../../base/errors.js";
 import { detectUtf16, type Encoding } from "../../base/text/encoding.js";
-import { MAX_FILE_BYTES, MAX_LINE_BYTES, MAX_ROWS } from "../limits.js";
+import { MAX_LINE_BYTES, MAX_ROWS } from "../limits.js";
+import { type Bytes, CHUNK_BYTES, openBytes } from "./bytes.js";
+import { countLineEnds, LINE_FEED } from "./splitter.js";
 
-const CHUNK_BYTES = 64 * 1024;
 /** Room for a header and titles. */
 const MAX_HEAD_LINES = 200;
-export const LINE_FEED = 10;
+
 const CARRIAGE_RETURN = 13;
 
-/** Chunks and pieces reuse their memory, so each is good only until the next is asked for. */
-type Bytes = () => Iterable<Buffer>;
+/** Enough to hold the last line that is not blank. */
+const TAIL_BYTES = 8192;
 
 export interface TextFile {
   /** The first lines, among which the header is sought. */
   head: string[];
   encoding: Encoding;
   lineCount: number;
+  /** The last line that holds more than delimiters. */
+  last: { text: string; line: number };
+  /** That line's number, if it is to be left out. */
+  totalsLine?: number;
+  /** For text that was made from another file: the line there, for each line here. */
+  sourceLines?: readonly number[];
   /** The text as UTF-8, in pieces of whole lines, each of which ends in "\n". */
   pieces(): Iterable<Buffer>;
-}
-
-export function countLineEnds(bytes: Buffer, from = 0, to = bytes.length): number {
-  let count = 0;
-  for (let at = bytes.indexOf(LINE_FEED, from); at >= 0 && at < to; at = bytes.indexOf(LINE_FEED, at + 1)) count++;
-  return count;
 }
 
 function* asUtf8(bytes: Bytes, encoding: Encoding): Generator<Buffer> {
@@ -53,14 +53,33 @@ function* wholeLines(chunks: Iterable<Buffer>): Generator<Buffer> {
   if (rest.length > 0) yield unifyLineEnds(Buffer.concat([rest, Buffer.of(LINE_FEED)]));
 }
 
+function noteLastLine(file: TextFile, piece: Buffer): void {
+  for (let end = piece.length - 1, line = file.lineCount; end > 0 && piece.length - end < TAIL_BYTES; line--) {
+    const start = piece.lastIndexOf(LINE_FEED, end - 1) + 1;
+    const text = piece.toString("utf8", start, end);
+    if (/[\p{L}\d]/u.test(text)) {
+      file.last = { text, line };
+      return;
+    }
+    end = start - 1;
+  }
+}
+
 /** Returns nothing if the file was taken for UTF-8, and is not. */
-function survey(bytes: Bytes, encoding: Encoding): TextFile | undefined {
-  const file: TextFile = { head: [], encoding, lineCount: 0, pieces: () => wholeLines(asUtf8(bytes, encoding)) };
+export function survey(bytes: Bytes, encoding: Encoding): TextFile | undefined {
+  const file: TextFile = {
+    head: [],
+    encoding,
+    lineCount: 0,
+    last: { text: "", line: 0 },
+    pieces: () => wholeLines(asUtf8(bytes, encoding)),
+  };
   for (const piece of file.pieces()) {
     if (!isUtf8(piece)) return undefined;
     const room = MAX_HEAD_LINES - file.head.length;
     if (room > 0) file.head.push(...new TextDecoder().decode(piece.subarray(0, -1)).split("\n", room));
     file.lineCount += countLineEnds(piece);
+    noteLastLine(file, piece);
     if (file.lineCount > MAX_ROWS + MAX_HEAD_LINES) {
       throw new InvalidInputError(`there are more rows than the limit of ${MAX_ROWS}; fit a sample of them`);
     }
@@ -68,43 +87,13 @@ function survey(bytes: Bytes, encoding: Encoding): TextFile | undefined {
   return file;
 }
 
-function refuseLargeFile(size: number): void {
-  if (size > MAX_FILE_BYTES) throw new InvalidInputError("the file is larger than the limit of 2 GB");
-}
-
-function* chunksOf(path: string): Generator<Buffer> {
-  const descriptor = openSync(path, "r");
-  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-  try {
-    for (let size = readSync(descriptor, chunk); size > 0; size = readSync(descriptor, chunk))
-      yield chunk.subarray(0, size);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-/** The file is read twice. A pipe cannot be, so it is kept in memory. */
-async function openBytes(path: string): Promise<Bytes> {
-  const stats = statSync(path);
-  refuseLargeFile(stats.size);
-  if (stats.isFile()) return () => chunksOf(path);
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of createReadStream(path, { highWaterMark: CHUNK_BYTES })) {
-    size += chunk.length;
-    refuseLargeFile(size);
-    chunks.push(chunk);
-  }
-  return () => chunks;
-}
-
 /** Finds the encoding and the size before any row is parsed, so that a file past the limits is refused quickly. */
-export async function openTextFile(path: string): Promise<TextFile> {
-  const bytes = await openBytes(path);
+export async function openTextFile(path: string, sheet?: string): Promise<TextFile> {
+  const bytes = await openBytes(path, sheet);
   const [start = new Uint8Array()] = bytes();
   const utf16 = detectUtf16(start);
   if (!utf16 && start.includes(0)) {
-    throw new InvalidInputError("this is not a text file; if it is a workbook or an archive, save the table as CSV");
+    throw new InvalidInputError("this is not a text file; save the table as CSV or as an .xlsx workbook");
   }
   try {
     return survey(bytes, utf16 ?? "utf-8") ?? (survey(bytes, "windows-1252") as TextFile);

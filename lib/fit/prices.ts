@@ -1,0 +1,67 @@
+import { InvalidInputError } from "../base/errors.js";
+import type { EstimatedTerm } from "./model/estimate.js";
+import { Predictor, rowsOf } from "./predict.js";
+import { withoutRows } from "./regroup.js";
+import type { Remarks, Sample } from "./sample.js";
+import { shareAt, sizeOf } from "./sample.js";
+
+// Prices in the data that were no real offer.
+
+const PLACEHOLDERS = [-1, -9, -99, -999, -9999];
+/** If this many sales were to be expected, none has a probability below 1%. */
+const SUSPICIOUS_SALES = 5;
+
+export function highestPrices({ groups, prices }: Sample): { offered: number; sold: number } | undefined {
+  if (!prices) return undefined;
+  const highest = { offered: Number.NEGATIVE_INFINITY, sold: Number.NEGATIVE_INFINITY };
+  for (let g = 0; g < groups.chosen.length; g++) {
+    for (let at = groups.starts[g] as number; at < (groups.starts[g + 1] as number); at++) {
+      const price = prices[groups.rows[at] as number] as number;
+      if (price > highest.offered) highest.offered = price;
+      if (price > highest.sold && shareAt(groups, g, at) > 0) highest.sold = price;
+    }
+  }
+  return highest;
+}
+
+export function placeholderWarnings({ groups, prices }: Sample): string[] {
+  const negative = groups.rows.filter((row) => (prices?.[row] ?? 0) < 0);
+  const value = prices?.[negative[0] ?? -1] ?? 0;
+  if (!PLACEHOLDERS.includes(value) || negative.some((row) => prices?.[row] !== value)) return [];
+  return [
+    `${negative.length} row(s) have the price ${value}, which may stand for "no offer"; if so, remove them, or mark them with --available`,
+  ];
+}
+
+/** The other offers' ranks still count those that go, as the shoppers' do. */
+export function withinMaxPrice(sample: Sample, maxPrice: number, { notes }: Remarks): Sample {
+  const { prices, groups } = sample;
+  const sold = highestPrices(sample)?.sold;
+  if (!prices || sold === undefined) throw new InvalidInputError('--max-price needs a column "price"');
+  if (sold > maxPrice) throw new InvalidInputError(`an offer sold at ${sold}, which is above --max-price ${maxPrice}`);
+  const affordable = withoutRows(groups, (row) => (prices[row] as number) > maxPrice);
+  notes.push(`${groups.rows.length - affordable.rows.length} offer(s) above ${maxPrice} are left out.`);
+  return { ...sample, groups: affordable, withUnaffordable: groups };
+}
+
+/** Says so if the dearest offers sold nothing, though the fitted model gives them many sales. */
+export function capWarnings(sample: Sample, estimates: EstimatedTerm[]): string[] {
+  const { groups, prices } = sample;
+  const highest = highestPrices(sample);
+  if (!prices || !highest || highest.sold === highest.offered) return [];
+  const predictor = new Predictor(sample, estimates);
+  let expected = 0;
+  for (let g = 0; g < groups.chosen.length && expected <= SUSPICIOUS_SALES; g++) {
+    const first = groups.starts[g] as number;
+    let probabilities: Float64Array | undefined;
+    for (let i = 0; i < sizeOf(groups, g); i++) {
+      if ((prices[groups.rows[first + i] as number] as number) <= highest.sold) continue;
+      probabilities ??= predictor.probabilities(rowsOf(groups, g));
+      expected += (groups.weights?.[g] ?? 1) * (probabilities[i] as number);
+    }
+  }
+  if (expected <= SUSPICIOUS_SALES) return [];
+  return [
+    `nothing above ${highest.sold} ever sold, though the fit expects sales there. If the shoppers had a cap, such as max_buying_price, those offers bias the price's coefficient; --max-price ${highest.sold} leaves them out`,
+  ];
+}

@@ -1,0 +1,235 @@
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { decisionRandom, sampleIndex } from "../../lib/base/random.js";
+import { purchaseProbabilities } from "../../lib/demand/shoppers/given-offers.js";
+import { fitFile } from "../../lib/fit/fit.js";
+import { MAX_WORKBOOK_BYTES } from "../../lib/fit/limits.js";
+import { csv, expectSameFit } from "../support/choice-data.js";
+import { scratchFile } from "../support/files.js";
+import { workbook } from "../support/workbook.js";
+
+const BRANDS = ["a", "b", "c"];
+const VISITORS = 20;
+const fit = (contents, request) => fitFile(scratchFile(Array.isArray(contents) ? csv(contents) : contents), request);
+
+/** Weeks in which 20 shoppers each pick one of three offers, or as 3 nothing. */
+function weeksOf(seed, level = 1) {
+  return Array.from({ length: 30 }, (_, week) => {
+    const random = decisionRandom(seed, week);
+    const pick = (values) => values[Math.floor(random() * values.length)];
+    const offers = BRANDS.map((brand) => ({
+      brand,
+      price: level * pick([2, 2.5, 3, 3.125, 4]),
+      prime: pick(["True", "False"]),
+      shipping_time: pick([1, 5]),
+      amount: pick([0, 6, 12]),
+      quality: pick(["high", "low"]),
+      price_rank: pick([0, 1, 2]),
+    }));
+    const weights = [...offers.map(({ price, amount }) => Math.exp(2 - price / level + amount / 20)), 1];
+    const total = weights.reduce((sum, weight) => sum + weight);
+    return { week, offers, picks: Array.from({ length: VISITORS }, () => sampleIndex(weights, random() * total)) };
+  });
+}
+const longForm = (weeks) => [
+  ["visit", "week", ...Object.keys(weeks[0].offers[0]), "chosen"],
+  ...weeks.flatMap(({ week, offers, picks }) =>
+    picks.flatMap((picked, k) =>
+      offers.map((offer, i) => [`${week}-${k}`, week, ...Object.values(offer), Number(i === picked)]),
+    ),
+  ),
+];
+
+describe("the fit is that of the long twin, for", async () => {
+  const weeks = weeksOf(1);
+  const model = { features: ["price"], constants: [{ column: "brand" }], cluster: "week" };
+  const twin = await fit(longForm(weeks), { ...model, outcome: "chosen", group: "visit" });
+  const unitsOf = (picks, i) => picks.filter((picked) => picked === i).length;
+  const weekly = (more = () => []) => [
+    ["week", "brand", "price", "units", "visitors", "rate"],
+    ...weeks.flatMap(({ week, offers, picks }) => [
+      ...offers.map(({ brand, price }, i) => [
+        week,
+        brand,
+        price,
+        unitsOf(picks, i),
+        VISITORS,
+        `${5 * unitsOf(picks, i)}%`,
+      ]),
+      ...more(week, picks),
+    ]),
+  ];
+  const counted = { units: "units", visitors: "visitors", group: "week" };
+  const wide = (name, outcome) => [
+    ["week", ...BRANDS.map(name), "pick"],
+    ...weeks.flatMap(({ week, offers, picks }) =>
+      picks.map((picked) => [week, ...offers.map(({ price }) => price), outcome(picked)]),
+    ),
+  ];
+  const reshaped = { outcome: "pick", alternatives: BRANDS, constants: [{ column: "alternative" }] };
+
+  it.each([
+    ["units and visitors", weekly(), counted],
+    ["rates", weekly(), { outcome: "rate", weight: "visitors", group: "week" }],
+    [
+      "a row for no purchase",
+      weekly((week, picks) => [[week, "None", "", unitsOf(picks, 3), "", ""]]),
+      { units: "units", group: "week", nothing: "None" },
+    ],
+    [
+      "a line of totals without a label",
+      [...weekly(), [99, "", "", weeks.flatMap(({ picks }) => picks.filter((i) => i < 3)).length, 1, ""]],
+      counted,
+    ],
+    ["gzip", gzipSync(csv(weekly())), counted],
+    ["a workbook", workbook({ first: weekly() }), counted],
+    [
+      "wide data by name",
+      wide(
+        (brand) => `price.${brand}`,
+        (picked) => BRANDS[picked] ?? "",
+      ),
+      reshaped,
+    ],
+    [
+      "wide data by number",
+      wide(
+        (brand) => `${brand.toUpperCase()}_price`,
+        (picked) => (picked + 1) % 4,
+      ),
+      reshaped,
+    ],
+  ])("%s", async (_, contents, request) => {
+    const result = await fit(contents, { ...model, ...request });
+    expectSameFit({ ...result, terms: result.terms.map((term, j) => ({ ...term, name: twin.terms[j].name })) }, twin);
+    expect([result.dropped, result.effects[0].elasticity.interval[0]]).toEqual([
+      0,
+      expect.closeTo(twin.effects[0].elasticity.interval[0], 6),
+    ]);
+  });
+
+  it("units among buyers alone, also in classes", async () => {
+    const buyers = longForm(weeks.map((week) => ({ ...week, picks: week.picks.filter((i) => i < 3) })));
+    const request = { features: ["price"], classes: 2 };
+    const [long, short] = [
+      await fit(buyers, { ...request, outcome: "chosen", group: "visit" }),
+      await fit(weekly(), { ...request, units: "units", group: "week" }),
+    ];
+    expectSameFit(short, long);
+    expectSameFit(await fit(weekly(), { features: ["price"], units: "units", group: "week" }), long);
+    expect(short.latent.logLikelihood).toBeCloseTo(long.latent.logLikelihood, 2);
+  });
+
+  it("and a bad cell of wide data is named by its own line", async () => {
+    const rows = wide(
+      (brand) => `price_${brand}`,
+      (picked) => (picked + 1) % 4,
+    );
+    await expect(fit(rows.with(7, rows[7].with(2, "dear")), reshaped)).rejects.toThrow(
+      /line 8, column "price": "dear"/,
+    );
+    await expect(fit(rows.with(7, rows[7].with(4, 4)), reshaped)).rejects.toThrow(
+      /line 8, column "pick": "4" is not one of/,
+    );
+  });
+});
+
+it("under its settings, every choice in the data has the fitted model's probabilities", async () => {
+  const kind = fc.record({
+    seed: fc.nat(1000),
+    level: fc.constantFrom(1, 300),
+    conditional: fc.boolean(),
+    classes: fc.constantFrom(undefined, undefined, undefined, 2),
+    terms: fc.subarray(["prime", "shipping_time", "amount", "price_rank", "=brand", "=quality"]),
+    asConstants: fc.boolean(),
+  });
+  const property = fc.asyncProperty(kind, async ({ seed, level, conditional, classes, terms, asConstants }) => {
+    const weeks = weeksOf(seed, level).slice(0, classes ? 12 : 30);
+    const isConstant = (term) => term.startsWith("=") || asConstants;
+    const result = await fit(longForm(weeks), {
+      outcome: "chosen",
+      group: conditional ? "visit" : undefined,
+      classes,
+      features: ["price", ...terms.filter((term) => !isConstant(term))],
+      constants: terms.filter(isConstant).map((term) => ({ column: term.replace("=", "") })),
+    });
+    const termValue = (offer, name) => {
+      const [column, label] = name.split(":");
+      return name === "intercept"
+        ? 1
+        : label
+          ? Number(String(offer[column]) === label)
+          : Number(offer[column] === "True" || (offer[column] !== "False" && offer[column]));
+    };
+    for (const offers of weeks.flatMap((week) => (conditional ? [week.offers] : week.offers.map((offer) => [offer])))) {
+      const fitted = offers.map(() => 0);
+      for (const { share, terms } of result.latent?.classes ?? [{ share: 1, terms: result.terms }]) {
+        const utilities = offers.map((offer) =>
+          terms.reduce((u, { name, coefficient }) => u + coefficient * termValue(offer, name), 0),
+        );
+        for (const [i, own] of utilities.entries())
+          fitted[i] += share / [0, ...utilities].reduce((sum, u) => sum + Math.exp(u - own), 0);
+      }
+      const listed = offers.map(({ brand, price, prime, shipping_time, amount, quality, price_rank }) => ({
+        merchant_id: brand,
+        price,
+        prime: prime === "True",
+        shipping_time: { standard: shipping_time },
+        amount: 500,
+        data_amount: amount,
+        data_quality: quality,
+        price_rank,
+      }));
+      expect(purchaseProbabilities(listed, result.settings).probabilities).toEqual(
+        fitted.map((value) => expect.closeTo(value, 9)),
+      );
+    }
+    expect(result.shares.rows.at(-1).replayed).toBeCloseTo(result.shares.rows.at(-1).observed, classes ? 1 : 6);
+  });
+  await fc.assert(property, { seed: 3, numRuns: 30 });
+});
+
+it("the intervals of the elasticity and of a term's worth cover the truth about 95% of the time", async () => {
+  const covered = [0, 0];
+  for (let seed = 0; seed < 200; seed++) {
+    const weeks = weeksOf(seed);
+    const rows = weeks.flatMap(({ week, offers, picks }) =>
+      offers.map(({ price, amount }, i) => [
+        week,
+        price,
+        amount,
+        picks.filter((picked) => picked === i).length,
+        VISITORS,
+      ]),
+    );
+    const request = { units: "units", visitors: "visitors", group: "week", features: ["price", "size"] };
+    const [{ elasticity, willingnessToPay }] = (
+      await fit([["week", "price", "size", "units", "visitors"], ...rows], request)
+    ).effects;
+    let [response, sales] = [0, 0];
+    for (const { offers } of weeks) {
+      const weights = offers.map(({ price, amount }) => Math.exp(2 - price + amount / 20));
+      for (const [i, weight] of weights.entries()) {
+        const p = weight / weights.reduce((sum, other) => sum + other, 1);
+        response -= offers[i].price * p * (1 - p);
+        sales += p;
+      }
+    }
+    for (const [k, [{ interval }, truth]] of [
+      [elasticity, response / sales],
+      [willingnessToPay.size, 0.05],
+    ].entries())
+      covered[k] += Number(interval[0] < truth && truth < interval[1]);
+  }
+  for (const count of covered) expect(Math.abs(count - 190)).toBeLessThanOrEqual(8);
+});
+
+it("a packed file is refused if it is damaged, or unpacks to too much", async () => {
+  const rows = longForm(weeksOf(1));
+  await expect(fit(gzipSync(csv(rows)).subarray(0, 500), { outcome: "chosen" })).rejects.toThrow("cut short");
+  await expect(fit(workbook({ a: rows }), { outcome: "chosen", sheet: "b" })).rejects.toThrow(/Sheet not found: b/);
+  await expect(
+    fit(workbook({ a: rows }, { padding: new Uint8Array(MAX_WORKBOOK_BYTES) }), { outcome: "chosen" }),
+  ).rejects.toThrow("unpacks to more");
+});
