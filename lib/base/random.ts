@@ -56,3 +56,11 @@ export function sampleIndex(probabilities: ArrayLike<number>, draw: number): num
 
 /** The draws of a simulated merchant's strategy in each step, apart from every shopper's. */
 export const merchantStream = (seed: number, merchant: number): RandomStream => keyedStream(seed, -1 - merchant);
+
+/** The draws of a scenario's varied value. They depend on its path alone, so adding a path changes no other. */
+export function variationRandom(seed: number, path: string): Random {
+  let [low, high] = [0, 1];
+  for (let i = 0; i < path.length; i++)
+    [low, high] = [mix(low ^ path.charCodeAt(i)) + 1, mix(high + low) ^ path.charCodeAt(i)];
+  return keyedStream(seed, -(2 ** 30))((high >>> 12) * WORD + (low >>> 0));
+}

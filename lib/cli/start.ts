@@ -15,7 +15,7 @@ import type { RunnerOptions } from "../local/options.js";
 import { readableLine } from "../local/readable-log.js";
 import { type Runner, startRunner } from "../local/runner.js";
 import { figureCells } from "../market/figures-table.js";
-import { EXTERNAL } from "../market/strategies.js";
+import { EXTERNAL } from "../market/strategies/registry.js";
 import { openMarketWarnings } from "../market/warnings.js";
 import { isLoopbackHost } from "../marketplace/address-guard.js";
 import type { Flag } from "./command.js";

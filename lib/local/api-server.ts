@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { errorSchema } from "../api/documents.js";
 import type { GatewayEvent } from "../api/gateway.js";
-import { apiHandler } from "../api/handler.js";
 import { MAX_JSON_BYTES } from "../base/json.js";
 import { readBody, sendJson } from "./http/node-http.js";
+import type { ApiHandler } from "./varied-runs.js";
 
 function gatewayEvent(method: string, target: string, headers: Record<string, string>, body: Buffer): GatewayEvent {
   const [rawPath = "/", ...query] = target.split("?");
@@ -18,7 +18,11 @@ function gatewayEvent(method: string, target: string, headers: Record<string, st
 }
 
 /** Does what API Gateway does: turns a request into an event for the API handler. */
-export async function serveApi(request: IncomingMessage, response: ServerResponse): Promise<void> {
+export async function serveApi(
+  apiHandler: ApiHandler,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
   try {
     const headers = Object.fromEntries(Object.entries(request.headers).map(([name, value]) => [name, String(value)]));
     const body = await readBody(request, MAX_JSON_BYTES);
@@ -33,7 +37,7 @@ export type ApiCall = (method: string, path: string, json?: unknown) => Promise<
 
 /** The runner steers the consumer as any client does. */
 export const ownApi =
-  (token = ""): ApiCall =>
+  (apiHandler: ApiHandler, token = ""): ApiCall =>
   async (method, path, json = {}) => {
     const headers = { host: "localhost", authorization: `Bearer ${token}`, "content-type": "application/json" };
     const { statusCode, body } = await apiHandler(

@@ -1,14 +1,17 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Logger } from "pino";
 import { type SettingsDocument, settingsDocumentSchema } from "../api/documents.js";
+import { apiHandler } from "../api/handler.js";
 import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../aws/environment.js";
 import { awsContext } from "../aws/wiring.js";
 import { parseSettings, withoutAddresses } from "../demand/settings/parse.js";
+import type { Settings } from "../demand/settings/schema.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
-import { followOwnAddress, recoverFromRestart } from "../service/run/lifecycle.js";
+import { followOwnAddress, recoverFromRestart, stopRun } from "../service/run/lifecycle.js";
 import { statusSchema } from "../service/stats/status.js";
 import type { ControlState } from "../state/control.js";
-import { endOf } from "../state/run.js";
-import { type ApiCall, ownApi } from "./api-server.js";
+import { endOf, isRunning } from "../state/run.js";
+import { type ApiCall, ownApi, serveApi } from "./api-server.js";
 import type { Demo } from "./demo/server.js";
 import { startDemo } from "./demo/server.js";
 import type { Emulators } from "./emulators/start.js";
@@ -16,8 +19,7 @@ import type { RunnerOptions } from "./options.js";
 import { provision } from "./provision.js";
 import { RunNews } from "./run-news.js";
 import { PLAN_AHEAD_SECONDS, startTriggers } from "./triggers.js";
-
-export { serveApi } from "./api-server.js";
+import { withVariedSettings } from "./varied-runs.js";
 
 export interface Consumer {
   environment: EnvironmentVariables;
@@ -25,6 +27,7 @@ export interface Consumer {
   run: "started" | "resumed" | "waiting";
   news: RunNews;
   demo?: Demo;
+  serveApi(request: IncomingMessage, response: ServerResponse): Promise<void>;
   endRun(): Promise<unknown>;
   /** Resolves when the visits under way have ended. */
   stopTriggers(): Promise<unknown>;
@@ -71,7 +74,9 @@ export async function startConsumer(
   const context = awsContext(readEnvironment());
   await recoverFromRestart(context);
 
-  const api = ownApi(options.token);
+  const stored = async (): Promise<Settings> => context.settings.inForce((await context.control.read()).value).settings;
+  const handler = demo ? withVariedSettings(apiHandler, options.demo.scenario, stored) : apiHandler;
+  const api = ownApi(handler, options.token);
   const urls = { marketplace_url: marketplaceUrl, ...(producerUrl && { producer_url: producerUrl }) };
   const { resumed, ended } = await keepEarlierRun(api, options);
   const starts = !resumed && (options.run || demo !== undefined);
@@ -82,7 +87,11 @@ export async function startConsumer(
   });
   const informDemo = (state: ControlState): void => {
     demo?.market.useSettings(context.settings.inForce(state).settings);
-    if (state.run) demo?.market.followRun({ ...state.run, endsAt: endOf(state.run) });
+    if (!state.run || !demo) return;
+    demo.market.followRun({ ...state.run, endsAt: endOf(state.run) });
+    // A season is over when all is sold. If the stop fails, the next look tries again.
+    if (isRunning(state.run, context.clock.now()) && demo.market.hasSoldOut(state.run.id))
+      stopRun(context).catch(() => undefined);
   };
   // A run's first timer can come before the news of it, and its shopper must find the market started afresh.
   const prepareDemo = async (run = ""): Promise<void> => {
@@ -95,6 +104,7 @@ export async function startConsumer(
     environment,
     settings: settingsDocumentSchema.parse(answer),
     run: resumed ? "resumed" : starts ? "started" : "waiting",
+    serveApi: (request, response) => serveApi(handler, request, response),
     endRun: () => api("DELETE", "/setting"),
     stopTriggers: startTriggers(emulators, resources, log, demo && prepareDemo),
   };

@@ -38,15 +38,15 @@ export async function startRunner(options: RunnerOptions, emulatorScript: URL, l
 
   // The SDK loads here while the emulators load in their own thread.
   const starting = Promise.all([startEmulators(emulatorScript, directory), import("./consumer.js")]).then(
-    async ([emulators, { startConsumer, serveApi }]) => {
+    async ([emulators, { startConsumer }]) => {
       const url = urlOf(everywhere ? hostname() : options.host, port);
-      return { emulators, serveApi, consumer: await startConsumer(options, { emulators, directory, url, log }) };
+      return { emulators, consumer: await startConsumer(options, { emulators, directory, url, log }) };
     },
   );
   server.on("request", (request, response) => {
     starting.then(
-      async ({ serveApi, consumer }) => {
-        await serveApi(request, response);
+      async ({ consumer }) => {
+        await consumer.serveApi(request, response);
         if (request.method !== "GET") void consumer.news.look();
       },
       () => response.destroy(),

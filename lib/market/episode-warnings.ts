@@ -1,6 +1,7 @@
 import { listed } from "../base/text/list.js";
 import { quotedName } from "../base/text/redact.js";
 import type { Episode } from "./episode.js";
+import type { Scenario } from "./scenario.js";
 import { commonestReason, whyNobodyBuys } from "./warnings.js";
 
 /** An episode that is still going on has had its chance to sell after this many visits. */
@@ -15,17 +16,25 @@ export class EpisodeWarnings {
   private whyNoSale?: string;
   private hasSold = false;
 
+  private readonly varies: boolean;
+
+  constructor({ vary }: Scenario) {
+    this.varies = Object.keys(vary).length > 0;
+  }
+
   add(episode: Episode): this {
     const { scene, scenario, outcomes } = episode;
     const cap = scenario.settings.max_buying_price;
-    for (const { name, listings, plan, ignoredKeys, hasRoundedToZero } of scene.merchants) {
+    for (const { name, listings, plan, ignoredKeys, hasRoundedToZero, hasOrderedInVain } of scene.merchants) {
       for (const [i, { highestPrice, offer }] of listings.entries()) {
-        // A first price above the cap has a warning of its own.
-        if (highestPrice > cap && scene.market.grid.round(plan.offers[i]?.price as number) <= cap)
+        // A first price above the cap has a warning of its own, unless a draw put it there.
+        const isKnown = !this.varies && scene.market.grid.round(plan.offers[i]?.price as number) > cap;
+        if (highestPrice > cap && !isKnown)
           this.aboveCap.set(name, (this.aboveCap.get(name) ?? new Set<number>()).add(offer.offer_id));
       }
       if (hasRoundedToZero)
         this.remarks.add(`price_step (${scenario.price_step}) rounded a price of ${quotedName(name)} to 0`);
+      if (hasOrderedInVain) this.remarks.add(`the orders of ${quotedName(name)} are ignored, since reorder is false`);
       for (const key of ignoredKeys) this.remarks.add(ignoredKeyWarning(name, key));
     }
     this.hasSold ||= outcomes.bought > NO_SALE;
@@ -33,10 +42,10 @@ export class EpisodeWarnings {
     return this;
   }
 
-  list(): string[] {
+  list(namesOffers = true): string[] {
     const capped = [...this.aboveCap].map(
       ([name, ids]) =>
-        `${quotedName(name)} priced ${listed("offer", [...ids])} above settings.max_buying_price, where nobody can buy`,
+        `${quotedName(name)} priced ${namesOffers ? listed("offer", [...ids]) : "an offer"} above settings.max_buying_price, where nobody can buy`,
     );
     return [
       ...capped,

@@ -7,6 +7,7 @@ import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
 import { Choices, drawShopper } from "../demand/shoppers/shopper.js";
+import { drawScenario } from "./draw-scenario.js";
 import type { Listing } from "./listing.js";
 import type { ScenarioMerchant } from "./merchant.js";
 import type { Answer, Observation } from "./protocol.js";
@@ -46,7 +47,11 @@ export interface EpisodeListener {
 
 /** One run of a scenario in virtual time. Its shoppers come from the code that a live run uses. */
 export class Episode {
+  /** With this episode's draws. */
+  readonly scenario: Scenario;
   readonly scene: Scene;
+  /** Whether a season has ended early. */
+  isSoldOut = false;
   step = 0;
   /** The start of the step, or the end of the episode, in milliseconds. */
   time = 0;
@@ -67,13 +72,15 @@ export class Episode {
   private seenVersion = -1;
 
   constructor(
-    readonly scenario: Scenario,
+    /** As it was written. */
+    readonly source: Scenario,
     readonly number: number,
     readonly seed: number,
     private readonly listener?: EpisodeListener,
   ) {
-    const { settings } = scenario;
-    this.scene = new Scene(scenario, seed);
+    this.scenario = drawScenario(source, seed);
+    const { settings } = this.scenario;
+    this.scene = new Scene(this.scenario, seed);
     this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
     this.arrivals = new ArrivalStream(settings, seed);
     this.randomAt = decisionStream(seed);
@@ -82,7 +89,7 @@ export class Episode {
   }
 
   get done(): boolean {
-    return this.time >= this.end;
+    return this.time >= this.end || this.isSoldOut;
   }
 
   /** Whether a merchant that a program or the caller plays is to be asked now. At the end, each is. */
@@ -114,6 +121,7 @@ export class Episode {
     else
       for (const { arrivals } = this; arrivals.offsetMs < until; arrivals.advance())
         this.visit(arrivals.index, arrivals.offsetMs);
+    this.isSoldOut = scene.isSoldOut();
     this.step++;
     this.time = until;
   }

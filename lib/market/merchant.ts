@@ -7,8 +7,8 @@ import type { Market } from "./market.js";
 import { billFor } from "./market.js";
 import type { Answer, Observation } from "./protocol.js";
 import type { MerchantPlan, Scenario } from "./scenario.js";
-import type { Pricer } from "./strategies.js";
-import { strategyNamed } from "./strategies.js";
+import { strategyNamed } from "./strategies/registry.js";
+import type { Pricer } from "./strategies/strategy.js";
 
 /** One of a scenario's merchants, with its offers on a market. */
 export class ScenarioMerchant {
@@ -20,6 +20,9 @@ export class ScenarioMerchant {
   readonly ignoredKeys: string[] = [];
   /** Whether `price_step` has turned a price that it asked for into 0. */
   hasRoundedToZero = false;
+  /** Whether it has tried to order during a season. */
+  hasOrderedInVain = false;
+  private readonly mayReorder: boolean;
   private readonly costs: Readonly<Record<string, number>>;
   private readonly unitsTemplate: Record<string, number> = {};
   private readonly ids: Set<string>;
@@ -29,11 +32,12 @@ export class ScenarioMerchant {
   constructor(
     readonly plan: MerchantPlan,
     private readonly market: Market,
-    { holding_cost_rate }: Scenario,
+    { holding_cost_rate, reorder }: Scenario,
     products: ReadonlyMap<string, Product>,
     openedAt: number,
   ) {
     this.name = plan.name;
+    this.mayReorder = reorder;
     this.account = new Account(plan.name, holding_cost_rate);
     this.pricer = strategyNamed(plan.strategy)?.pricer?.(plan.options);
     this.listings = plan.offers.map(({ product_id, cost, stock, ...fields }) => {
@@ -91,13 +95,18 @@ export class ScenarioMerchant {
     if (listing.offer.price === 0 && price !== 0) this.hasRoundedToZero = true;
   }
 
+  askForStock(listing: Listing, quantity: number, time: number): void {
+    if (this.mayReorder) this.market.order(listing, quantity, time);
+    else this.hasOrderedInVain ||= quantity > 0;
+  }
+
   /** The answer has passed `checkAnswer`. */
   apply({ prices, orders }: Answer, time: number): void {
     for (const listing of this.listings) {
       const price = prices?.[listing.offer.offer_id];
       const quantity = orders?.[listing.offer.offer_id];
       if (price !== undefined) this.askPrice(listing, price);
-      if (quantity !== undefined) this.market.order(listing, quantity, time);
+      if (quantity !== undefined) this.askForStock(listing, quantity, time);
     }
   }
 }

@@ -1,12 +1,13 @@
 import * as z from "zod";
-import { flag, LARGEST, numeric, oneOf, signedNumber, withDefault } from "../base/fields.js";
+import { dictionary, flag, LARGEST, numeric, oneOf, signedNumber, withDefault } from "../base/fields.js";
 import { suggest } from "../base/text/nearest.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { idSchema } from "../demand/choice/offer.js";
 import type { BehaviorEntry, Settings } from "../demand/settings/schema.js";
 import { settingsSchema } from "../demand/settings/schema.js";
 import type { Product } from "./listing.js";
-import { strategies, strategyNamed } from "./strategies.js";
+import { strategies, strategyNamed } from "./strategies/registry.js";
+import { refuseVariation, type Variation, variationSchema } from "./variation.js";
 
 const MAX_MERCHANTS = 200;
 const MAX_OFFERS = 10_000;
@@ -88,6 +89,8 @@ const scenarioFields = z.object(
     // Here null has a meaning of its own.
     price_step: numeric({ min: 1e-9, max: LARGEST }).nullable().default(0.01),
     holding_cost_rate: withDefault(money, 0),
+    reorder: withDefault(flag, true),
+    vary: withDefault(dictionary(variationSchema, "must map paths to how their values are drawn"), {}),
     products: list(productSchema, MAX_OFFERS, "products"),
     merchants: list(merchantSchema, MAX_MERCHANTS, "merchants"),
   },
@@ -124,6 +127,10 @@ function* conflictsOf({
 /** Parsing fills in the defaults, and names each wrong field. */
 export const scenarioSchema: z.ZodType<Scenario> = scenarioFields.transform((scenario, context) => {
   for (const [path, message] of conflictsOf(scenario)) context.addIssue({ code: "custom", path, message });
+  for (const [path, variation] of Object.entries(scenario.vary)) {
+    const message = refuseVariation(scenario, path, variation);
+    if (message) context.addIssue({ code: "custom", path: ["vary", path], message });
+  }
   return scenario;
 });
 
@@ -134,6 +141,8 @@ export interface ScenarioInput {
   demand?: "sampled" | "expected";
   price_step?: number | null;
   holding_cost_rate?: number;
+  reorder?: boolean;
+  vary?: Record<string, Variation>;
   products: (Partial<Product> & Pick<Product, "product_id" | "unit_price">)[];
   merchants: (Partial<Omit<MerchantPlan, "offers">> & {
     name: string;

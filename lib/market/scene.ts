@@ -1,5 +1,6 @@
 import type { RandomStream } from "../base/random.js";
 import { merchantStream } from "../base/random.js";
+import { inStock } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
 import { DemandModel } from "../demand/shoppers/shopper.js";
 import type { Account } from "./account.js";
@@ -8,7 +9,7 @@ import { Market } from "./market.js";
 import { ScenarioMerchant } from "./merchant.js";
 import { PriceGrid } from "./price-grid.js";
 import type { Scenario } from "./scenario.js";
-import type { Pricer } from "./strategies.js";
+import type { Pricer } from "./strategies/strategy.js";
 
 /** The true demand, with the scenario's products standing in for the producer. */
 export function demandOf({ products }: Scenario, settings: Settings): DemandModel {
@@ -38,7 +39,12 @@ export class Scene {
     this.builtIn = this.merchants.flatMap((merchant, position) =>
       merchant.pricer ? [{ merchant, pricer: merchant.pricer, randomAt: merchantStream(seed, position) }] : [],
     );
-    this.reordering = new Set(this.builtIn.map(({ merchant }) => merchant.account));
+    this.reordering = new Set(scenario.reorder ? this.builtIn.map(({ merchant }) => merchant.account) : []);
+  }
+
+  /** Whether it is a season, and all its stock is sold. */
+  isSoldOut(): boolean {
+    return !this.scenario.reorder && !this.market.offers.some(inStock);
   }
 
   /** The built-in strategies whose turn it is all see the market as it is now. Then their prices apply together. */

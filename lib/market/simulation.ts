@@ -10,7 +10,7 @@ import type { Answer, Observation } from "./protocol.js";
 import { AnswerError, checkAnswer } from "./protocol.js";
 import type { Scenario, ScenarioInput } from "./scenario.js";
 import { scenarioSchema } from "./scenario.js";
-import { EXTERNAL } from "./strategies.js";
+import { EXTERNAL } from "./strategies/registry.js";
 import { scenarioWarnings } from "./warnings.js";
 
 export type Observations = Record<string, Observation>;
@@ -102,7 +102,10 @@ export function createSimulation(input: ScenarioInput | Scenario, random: Random
       current.advance(checkedAnswers(current, answers));
       return nextTurn(current);
     },
-    results: () => ({ ...begun().totals(), warnings: [...warnings, ...new EpisodeWarnings().add(begun()).list()] }),
+    results: () => ({
+      ...begun().totals(),
+      warnings: [...warnings, ...new EpisodeWarnings(scenario).add(begun()).list()],
+    }),
     get done() {
       return episode?.done ?? false;
     },

@@ -84,6 +84,7 @@ function* stockCosts(scenario: Scenario): Generator<string> {
   );
   if (scenario.holding_cost_rate > 0 && stocked.size === 0)
     yield "holding_cost_rate has no effect, since no offer has a stock";
+  if (!scenario.reorder && stocked.size === 0) yield "reorder has no effect, since no offer has a stock";
   const idle = scenario.products.filter(
     (product) => product.fixed_order_cost > 0 && !stocked.has(String(product.product_id)),
   );

@@ -2,6 +2,7 @@ import { closeSync, mkdirSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isoTime } from "../base/clock.js";
 import { FIGURES } from "../base/figures.js";
+import { drawsOf } from "../market/draw-scenario.js";
 import type { Episode, SimulatedVisit } from "../market/episode.js";
 import type { Listing, Product } from "../market/listing.js";
 import { SALE_COLUMNS, SNAPSHOT_COLUMNS, saleRow, snapshotRows } from "../market/platform-logs.js";
@@ -66,7 +67,7 @@ export class OutputFolder implements Recorder {
     this.visits = new BatchedFile(join(folder, "visits.csv"), FORMATS.csv.header, (visits) =>
       FORMATS.csv.lines(visits, names),
     );
-    this.results = table("results.csv", ["episode", "seed", "name", ...FIGURES]);
+    this.results = table("results.csv", ["episode", "seed", "name", ...FIGURES, ...Object.keys(scenario.vary)]);
     this.snapshots = table("marketSituation.csv", SNAPSHOT_COLUMNS);
     this.sales = table("buyOffer.csv", SALE_COLUMNS);
   }
@@ -116,8 +117,11 @@ export class OutputFolder implements Recorder {
   }
 
   episodeEnded(episode: Episode): void {
+    const draws = drawsOf(episode.source, episode.seed).map(([, value]) =>
+      typeof value === "object" ? JSON.stringify(value) : value,
+    );
     for (const row of episode.totals().merchants)
-      this.results.add([episode.number, episode.seed, row.name, ...FIGURES.map((figure) => row[figure])]);
+      this.results.add([episode.number, episode.seed, row.name, ...FIGURES.map((figure) => row[figure]), ...draws]);
     this.traced = this.current;
   }
 

@@ -37,7 +37,7 @@ export interface Outcome {
 export async function runEpisodes(scenario: Scenario, plan: Plan): Promise<Outcome> {
   const { recorder, episodes } = plan;
   const means = new EpisodeMeans(scenario.merchants.map(({ name }) => name));
-  const findings = new EpisodeWarnings();
+  const findings = new EpisodeWarnings(scenario);
   const failures = scenario.merchants.map(() => ({ count: 0, first: "" }));
   const players: Players = {
     bots: plan.bots,

@@ -166,7 +166,7 @@ describe("a scenario", () => {
 
   it.each([
     [scenarioOf([seller("a", "undercutt", 1)]), /merchants\.0\.strategy.*did you mean "undercut"/],
-    [scenarioOf([seller("a", "random", 1, { options: { low: 1 } })]), /merchants\.0\.options\.high/],
+    [scenarioOf([seller("a", "random", 1, { options: { low: 2, high: 1 } })]), /merchants\.0\.options\.low/],
     [scenarioOf([{ ...fixed, command: ["x"] }]), /either a strategy or a command/],
     [scenarioOf([fixed, fixed]), /merchants\.1\.name/],
     [scenarioOf([seller("a", "fixed", 1, { offer: { product_id: 2 } })]), /offers\.0\.product_id/],

@@ -2,9 +2,10 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { parseSettings } from "../../lib/demand/settings/parse.js";
 import { Account } from "../../lib/market/account.js";
+import { Episode } from "../../lib/market/episode.js";
 import { scenarioSchema } from "../../lib/market/scenario.js";
 import { demandOf, Scene } from "../../lib/market/scene.js";
-import { scenarioNamed, scenarioOf, seller } from "../support/scenarios.js";
+import { mean, played, scenarioNamed, scenarioOf, seller } from "../support/scenarios.js";
 
 const sceneOf = (scenario) => new Scene(scenarioSchema.parse(scenario), 1);
 function pricesAfter(steps, scenario) {
@@ -76,4 +77,85 @@ it("a new holding cost rate applies from then on", () => {
   account.bookOrder(10, 0, 0);
   account.setHoldingCostRate(5, 60_000);
   expect(account.figuresAt(120_000).holding_cost).toBe(60);
+});
+
+/** Each step's prices, over a whole episode. */
+function pricePath(scenario) {
+  const episode = new Episode(scenarioSchema.parse(scenario), 0, 1);
+  const path = [];
+  for (; !episode.done; path.push(episode.scene.market.offers.map(({ price }) => price))) episode.advance();
+  return path;
+}
+// With a cost of 10, the monopoly price is 22.
+const EXPONENTIAL = {
+  behaviors: [{ name: "reservation_price", settings: { mean: 12 } }],
+  duration_minutes: 60,
+  tie_break: "random",
+};
+
+it("match follows cuts and rises, starts none, and keeps to its floor", () => {
+  expect([20, 60, 4].map((rival) => reply("match", {}, rival))).toEqual([20, 60, 10]);
+  expect(pricesAfter(9, scenarioOf([seller("a", "match", 30), seller("b", "match", 30)]))).toEqual([30, 30]);
+});
+
+it("bounds default to the cost and the monopoly price", () => {
+  const [random, cycling] = ["random", "two_bound"].map((strategy) =>
+    pricePath(
+      scenarioOf([seller("a", strategy, 15), seller("b", "undercut", 15, { options: { by: 0.77 } })], {
+        settings: EXPONENTIAL,
+      }),
+    ).map(([price]) => price),
+  );
+  for (const prices of [random, cycling])
+    expect([Math.min(...prices) >= 10, Math.min(...prices) < 11, Math.max(...prices)]).toEqual([
+      true,
+      true,
+      expect.closeTo(22, 1),
+    ]);
+});
+
+it.each([11, 39])("a lone derivative follower climbs from %i to the monopoly price, and stays around it", (start) => {
+  const merchant = seller("d", "derivative_follower", start, { options: { by: 0.5, high: 40 } });
+  const prices = pricePath(scenarioOf([merchant], { settings: EXPONENTIAL, demand: "expected" })).flat();
+  expect(new Set(prices.slice(100))).toEqual(new Set([21.5, 22, 22.5]));
+});
+
+it("derivative followers keep prices near the monopoly's, as Greenwald and Kephart found", () => {
+  const behaviors = [
+    { name: "reservation_price", amount: 3, settings: { distribution: "uniform", low: 30, high: 30 } },
+    { name: "reservation_price", settings: { distribution: "uniform", low: 30, high: 30, looks_at: "random" } },
+  ];
+  const merchants = [14, 17.05, 21].map((price, m) => seller(`d${m}`, "derivative_follower", price));
+  const path = pricePath(scenarioOf(merchants, { settings: { ...EXPONENTIAL, behaviors }, demand: "expected" }));
+  expect(mean(path.slice(-100).flat())).toBeGreaterThan(28);
+});
+
+it("the bandit tries each price once, and then its mistakes grow ever rarer", () => {
+  const merchant = seller("b", "bandit", 15, { options: { prices: 4, low: 12, high: 42 } });
+  const prices = pricePath(
+    scenarioOf([merchant], { settings: { ...EXPONENTIAL, duration_minutes: 2000 }, demand: "expected" }),
+  ).flat();
+  const mistakes = (turns) => prices.slice(0, turns).filter((price) => price !== 22).length;
+  expect(prices.slice(0, 4)).toEqual([12, 22, 32, 42]);
+  // UCB1's regret grows with the logarithm of the turns.
+  expect(mistakes(24_000) / mistakes(2400)).toSatisfy((growth) => growth > 1.1 && growth < 3);
+});
+
+it("two best responders earn the 0.0892 a visit of Greenwald, Kephart and Tesauro", () => {
+  const uniform = { distribution: "uniform", low: 0, high: 1 };
+  const behaviors = [
+    { name: "reservation_price", amount: 3, settings: uniform },
+    { name: "reservation_price", settings: { ...uniform, looks_at: "random" } },
+  ];
+  const merchants = [0, 1].map((offset) =>
+    seller(`m${offset}`, "best_response", 0.5, { every: 2, offset, offer: { cost: 0 } }),
+  );
+  const { visits, merchants: results } = played(
+    scenarioOf(merchants, {
+      settings: { behaviors, duration_minutes: 2000, tie_break: "random" },
+      demand: "expected",
+      price_step: 0.002,
+    }),
+  );
+  expect(mean(results.map(({ profit }) => profit / visits))).toBeCloseTo(0.0892, 3);
 });

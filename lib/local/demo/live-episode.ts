@@ -17,7 +17,7 @@ export interface RunPlan {
 /** The scenario's merchants during one run. They take the turns that they take in `simulate`, on the real clock. */
 export class LiveEpisode {
   private step = 0;
-  private isOver = false;
+  isOver = false;
 
   constructor(
     readonly scene: Scene,
@@ -56,7 +56,7 @@ export class LiveEpisode {
       if (!this.isOver) this.askBots();
       this.scene.reprice(this.step);
     }
-    if (now >= run.endsAt) this.finish();
+    if (now >= run.endsAt || this.scene.isSoldOut()) this.finish();
   }
 
   /** Tells the bots that the episode is over. They rest until the next run. */

@@ -1,10 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { BoundedMap } from "../../base/bounded-map.js";
 import { isoTime } from "../../base/clock.js";
+import { describeError } from "../../base/errors.js";
 import { addFigures, inCents } from "../../base/figures.js";
 import { LATE_SALES_MS } from "../../base/timings.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import type { Account } from "../../market/account.js";
+import { drawScenario } from "../../market/draw-scenario.js";
 import type { Listing } from "../../market/listing.js";
 import type { Attempt } from "../../market/platform-logs.js";
 import { SALE_COLUMNS, SNAPSHOT_COLUMNS, saleRow, snapshotRows } from "../../market/platform-logs.js";
@@ -20,6 +22,7 @@ import { MAX_CONSUMERS, MAX_REQUESTS_A_SECOND, MAX_RUN_LEDGERS } from "./limits.
 import { LiveBot } from "./live-bot.js";
 import type { RunPlan } from "./live-episode.js";
 import { LiveEpisode } from "./live-episode.js";
+import { Refusal } from "./refusal.js";
 import { RowLog } from "./row-log.js";
 import type { Totals } from "./run-ledger.js";
 import { RunLedger } from "./run-ledger.js";
@@ -79,6 +82,16 @@ export class LiveMarket {
   /** `best_response` knows the true demand, which the user can change at any time. */
   useSettings(settings: Settings): void {
     if (settings !== this.scene.demand.settings) this.scene.demand = demandOf(this.scene.scenario, settings);
+  }
+
+  /** Throws during a season, in which nobody may order. */
+  requireOrdering(): void {
+    if (this.episode && !this.episode.isOver && !this.scene.scenario.reorder)
+      throw new Refusal(409, "the scenario has reorder: false, so stock can be ordered only between runs");
+  }
+
+  hasSoldOut(run: string): boolean {
+    return this.episode?.run.id === run && this.scene.isSoldOut();
   }
 
   knowsRun(id: string): boolean {
@@ -207,8 +220,9 @@ export class LiveMarket {
 
   /** The scenario's merchants go back to their first prices and stock. Guests keep theirs. */
   private begin(run: RunPlan): void {
-    const { scene: before, scenario, ports } = this;
+    const { scene: before, ports } = this;
     this.upcoming = undefined;
+    const scenario = this.drawnFor(run);
     this.episode?.finish();
     const totals = this.totals();
     // The market that waited for the first run had its stock for show.
@@ -221,6 +235,15 @@ export class LiveMarket {
     this.scene.market.inherit(ofGuests, before.market);
     this.episode = new LiveEpisode(this.scene, run, this.episodes++, this.bots, ports.clock);
     this.episode.catchUp();
+  }
+
+  private drawnFor({ seed }: RunPlan): Scenario {
+    try {
+      return drawScenario(this.scenario, seed);
+    } catch (error) {
+      this.ports.log.warn(`${describeError(error)}; this run has the file's own values`);
+      return this.scenario;
+    }
   }
 
   private logged(scene: Scene): Scene {

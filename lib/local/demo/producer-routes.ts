@@ -42,6 +42,7 @@ export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
   const products = (): Product[] => market.scene.scenario.products;
   const pick = <T>(list: readonly T[]): T => list[Math.floor(market.ports.jitter() * list.length)] as T;
   const charge = (guest: Guest, { unit_price }: Product, quantity: number, fixed_cost: number): object => {
+    market.requireOrdering();
     // Rounded, so that the bills that a merchant has seen add up to its books.
     const billing_amount = Math.round(100 * (fixed_cost + quantity * unit_price)) / 100;
     guest.account.bookOrder(quantity, billing_amount, market.elapsed());
@@ -68,12 +69,12 @@ export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
     const guest = market.guests.require(context.get("token"));
     const { quantity } = parseInput(orderSchema, context.get("body"));
     const product = pick(products());
+    const bill = charge(guest, product, quantity, product.fixed_order_cost);
     const drawn = Array.from({ length: quantity }, () => pick(QUALITIES));
     const lots = QUALITIES.flatMap((quality) => {
       const left = drawn.filter((other) => other === quality).length;
       return left === 0 ? [] : { ...signedLot(guest, product, quality, left), quantity: left };
     });
-    const bill = charge(guest, product, quantity, product.fixed_order_cost);
     return context.json({
       ...bill,
       product_id: product.product_id,
@@ -98,7 +99,7 @@ export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
     const guest = market.guests.require(context.get("token"));
     const { amount } = parseInput(olderOrderSchema, context.get("body"));
     const product = pick(products());
-    const lot = { ...signedLot(guest, product, pick(QUALITIES), amount), amount };
-    return context.json({ ...charge(guest, product, amount, product.fixed_order_cost), product: lot });
+    const bill = charge(guest, product, amount, product.fixed_order_cost);
+    return context.json({ ...bill, product: { ...signedLot(guest, product, pick(QUALITIES), amount), amount } });
   });
 }

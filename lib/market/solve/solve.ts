@@ -146,6 +146,8 @@ export function solve(input: ScenarioInput | Scenario, onProgress?: (share: numb
     findings.push(
       "the joint prices favour one of several equal merchants, by tie_break or by its role; their profits are shown shared evenly",
     );
+  if (Object.keys(scenario.vary).length > 0)
+    findings.push("vary is ignored: these are the prices for the file's own values");
   return {
     nash: nash && sells ? describe(nash, profitsAt(nash)) : null,
     joint: describe(joint, shared),

@@ -1,0 +1,35 @@
+import * as z from "zod";
+import type { Random } from "../../base/random.js";
+import type { DemandModel } from "../../demand/shoppers/shopper.js";
+import type { Listing } from "../listing.js";
+import type { Market } from "../market.js";
+
+export interface Turn {
+  market: Market;
+  own: readonly Listing[];
+  /** The shoppers' true demand. */
+  demand: DemandModel;
+  random(): Random;
+}
+
+/** The new price of each of the merchant's offers. */
+export type Pricer = (turn: Turn) => readonly number[];
+
+export interface Strategy {
+  name: string;
+  /** Of its options. */
+  schema: z.ZodType<Record<string, unknown>>;
+  /** Called once for each merchant and episode. A strategy without one has its prices told by the caller. */
+  pricer?(options: Record<string, unknown>): Pricer;
+}
+
+export function defineStrategy<Schema extends z.ZodType<Record<string, unknown>>>(
+  name: string,
+  schema: Schema,
+  pricer?: (options: z.output<Schema>) => Pricer,
+): Strategy {
+  return { name, schema, pricer } as Strategy;
+}
+
+export const options = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> =>
+  z.object(shape, { error: "must be an object" });
