@@ -9,8 +9,10 @@ export { purchaseProbabilities } from "./demand/shoppers/given-offers.js";
 export type { Demand } from "./demand/shoppers/shopper.js";
 
 export type { Results } from "./market/episode.js";
+export { type Comparison, compare } from "./market/experiments/compare.js";
+export type { ExperimentOptions } from "./market/experiments/experiment.js";
+export { type Standings, type TournamentOptions, tournament } from "./market/experiments/tournament.js";
 export type { Answer, Observation } from "./market/protocol.js";
 export { type Scenario, type ScenarioInput, scenarioSchema } from "./market/scenario.js";
 export { createSimulation, type Simulation } from "./market/simulation.js";
-
 export { type Solution, solve } from "./market/solve/solve.js";

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { describeFileError, InvalidInputError } from "../base/errors.js";
+import { describeFileError, errorCode, InvalidInputError } from "../base/errors.js";
 import { parseInput } from "../base/fields.js";
 import { decodeJson, isRecord, MAX_JSON_BYTES } from "../base/json.js";
 import { printable } from "../base/text/redact.js";
@@ -58,6 +58,17 @@ export function readScenario(path: string | undefined, settingsPath?: string): S
   return path === undefined
     ? check({ ...DEMO_SCENARIO, settings: { seed: 1, duration_minutes: 1440 } })
     : readJsonFile(path, check);
+}
+
+/** Has any error name the folder. */
+export async function inOutputFolder<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw new InvalidInputError(
+      `--output ${folder}: ${errorCode(error) === "EEXIST" ? "it is a file, not a folder" : describeFileError(error)}`,
+    );
+  }
 }
 
 export function printWarnings(warnings: readonly string[]): void {

@@ -8,6 +8,8 @@ import { printable } from "../base/text/redact.js";
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ command(program: Program): void }> }> = {
   start: { summary: "run the consumer on this machine, by default with a demo", load: () => import("./start.js") },
   simulate: { summary: "let merchants compete for the shoppers in virtual time", load: () => import("./simulate.js") },
+  compare: { summary: "say whether a change made each merchant better or worse", load: () => import("./compare.js") },
+  tournament: { summary: "rank merchants in duels and in a crowd", load: () => import("./tournament.js") },
   solve: { summary: "find a scenario's Nash and joint-profit prices", load: () => import("./solve.js") },
   export: { summary: "write the records of a run as CSV or JSON lines", load: () => import("./export.js") },
   fit: { summary: "learn shoppers from sales data", load: () => import("./fit.js") },

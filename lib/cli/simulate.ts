@@ -1,13 +1,13 @@
 import { writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import * as z from "zod";
-import { describeFileError, errorCode, InvalidInputError } from "../base/errors.js";
+import { InvalidInputError } from "../base/errors.js";
 import { numeric, oneOf } from "../base/fields.js";
 import { aligned } from "../base/text/table.js";
 import { figureCells } from "../market/figures-table.js";
 import type { Scenario } from "../market/scenario.js";
 import { drawSeed } from "../market/simulation.js";
-import { EXTERNAL } from "../market/strategies.js";
+import { EXTERNAL } from "../market/strategies/registry.js";
 import { startBots, stopBots } from "../simulate/bot.js";
 import { Driver } from "../simulate/driver.js";
 import type { Means } from "../simulate/means.js";
@@ -16,31 +16,23 @@ import { type Report, reportPage } from "../simulate/report.js";
 import { runEpisodes } from "../simulate/run-episodes.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
-import { printWarnings, readScenario, SETTINGS_FLAG } from "./input-files.js";
+import { inOutputFolder, printWarnings, readScenario } from "./input-files.js";
 import { onInterrupt } from "./interrupt.js";
+import { PLAY_FIELDS, PLAY_FLAGS, RUNS_PROGRAMS } from "./play-flags.js";
 import { Progress } from "./progress.js";
 
 const flags: Record<string, Flag> = {
   episodes: { value: "N", help: "run this many, and give means; default 1" },
-  seed: { value: "N", help: "of the first episode; default the scenario's, else a drawn one" },
   output: { value: "DIR", help: "write the visits, the platform's logs and a report here" },
-  settings: SETTINGS_FLAG,
-  json: { help: "print the result as JSON" },
   stdio: { help: "let the program on standard input and output play the external merchants" },
-  "bot-timeout": { value: "SECONDS", help: "how long a bot may be silent; default 30" },
-  "bot-save-timeout": { value: "SECONDS", help: "how long a bot may take to save and exit; default 5" },
   "on-bot-error": { value: "ACTION", help: "stop (default), or keep the bot's last prices and go on" },
+  ...PLAY_FLAGS,
 };
 
 const schema = z.object({
+  ...PLAY_FIELDS,
   episodes: numeric({ min: 1, max: 1e9, whole: true }).default(1),
-  seed: numeric({ whole: true }).optional(),
-  output: z.string().min(1, { error: "must name a folder" }).optional(),
-  settings: z.string().optional(),
-  json: z.boolean().default(false),
   stdio: z.boolean().default(false),
-  "bot-timeout": numeric({ above: 0, max: 1e6 }).default(30),
-  "bot-save-timeout": numeric({ above: 0, max: 1e6 }).default(5),
   "on-bot-error": oneOf("stop", "keep").default("stop"),
 });
 
@@ -63,16 +55,10 @@ function describeRun({ episodes, visits, outcomes }: Means, seed: number): strin
   return `${run}: ${[`${count(visits)} visits`, ...ends].join(", ")}.`;
 }
 
-function openOutput(folder: string, scenario: Scenario): OutputFolder {
-  try {
-    if (scenario.demand === "expected")
-      printWarnings(["expected demand has no single visits, so visits.csv and buyOffer.csv hold no rows"]);
-    return new OutputFolder(folder, scenario);
-  } catch (error) {
-    throw new InvalidInputError(
-      `--output ${folder}: ${errorCode(error) === "EEXIST" ? "it is a file, not a folder" : describeFileError(error)}`,
-    );
-  }
+function openOutput(folder: string, scenario: Scenario): Promise<OutputFolder> {
+  if (scenario.demand === "expected")
+    printWarnings(["expected demand has no single visits, so visits.csv and buyOffer.csv hold no rows"]);
+  return inOutputFolder(folder, () => new OutputFolder(folder, scenario));
 }
 
 const meansAsJson = ({ merchants, ...totals }: Means): object => ({
@@ -88,14 +74,13 @@ export const command = defineCommand({
   files: 1,
   flags,
   schema,
-  notes:
-    "Without a file it runs the demo's market for a day. A scenario can run programs, so use only those that you trust.",
+  notes: `Without a file it runs the demo's market for a day. ${RUNS_PROGRAMS}`,
   async run({ episodes, seed: given, output, json, stdio, settings, "on-bot-error": onBotError, ...timeouts }, [path]) {
     const { scenario, folder, warnings: known } = readScenario(path, settings);
     refuseUnplayable(scenario, stdio);
     printWarnings(known);
     const seed = given ?? scenario.settings.seed ?? drawSeed();
-    const recorder = output === undefined ? undefined : openOutput(output, scenario);
+    const recorder = output === undefined ? undefined : await openOutput(output, scenario);
     // The bots end when this process does.
     onInterrupt(() => recorder?.close());
     const timeoutMs = timeouts["bot-timeout"] * 1000;

@@ -2,8 +2,8 @@ import type { Offer } from "../demand/choice/offer.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Episode } from "../market/episode.js";
 
-const MAX_POINTS = 1000;
-const MAX_OFFERS_TRACED = 500;
+/** `points` is even. */
+const LIMITS = { points: 1000, offers: 500 };
 /** Few enough to tell each step apart on a phone. */
 const EXCERPT_STEPS = 60;
 
@@ -86,15 +86,18 @@ export class Tracer {
   private readonly middle: Step[] = [];
   private latest: Step[] = [];
 
-  constructor(private readonly episode: Episode) {
+  constructor(
+    private readonly episode: Episode,
+    private readonly limits = LIMITS,
+  ) {
     const { merchants, market } = episode.scene;
-    this.offers = market.offers.slice(0, MAX_OFFERS_TRACED);
+    this.offers = market.offers.slice(0, limits.offers);
     this.series = [...merchants, ...this.offers].map(() => []);
   }
 
   stepBegan(): void {
     const { step, time, end } = this.episode;
-    if (step % this.stride === 0 && this.seconds.length === MAX_POINTS) {
+    if (step % this.stride === 0 && this.seconds.length === this.limits.points) {
       this.seconds = this.seconds.filter((_, i) => i % 2 === 0);
       this.series = this.series.map(mergePairs);
       this.stride *= 2;
@@ -124,7 +127,7 @@ export class Tracer {
       seconds: this.seconds,
       profits: ranges.slice(0, scene.merchants.length),
       offers: offers
-        .slice(0, MAX_OFFERS_TRACED)
+        .slice(0, this.limits.offers)
         .map((offer, i) => ({ ...offer, prices: ranges[scene.merchants.length + i] as Ranges })),
       excerpts: excerpts.map((steps) => ({
         firstStep: steps[0]?.step ?? 0,

@@ -1,6 +1,6 @@
 import { execFileSync, fork, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -10,6 +10,12 @@ const root = mkdtempSync(join(tmpdir(), "pricewars-bench-"));
 process.on("exit", () => rmSync(root, { recursive: true, force: true }));
 
 export const scratchDir = () => mkdtempSync(join(root, "dir-"));
+export function scenarioFile(scenario) {
+  const path = join(scratchDir(), "scenario.json");
+  writeFileSync(path, JSON.stringify(scenario));
+  return path;
+}
+
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
 export const median = (values) => quantile(values, 0.5);
 export const report = (label, value) => console.log(`  ${label.padEnd(58)}${value}`);

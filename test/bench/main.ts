@@ -1,6 +1,7 @@
 import "../support/offline.js";
 import { cpus } from "node:os";
 import { decisions } from "./decisions.js";
+import { tournaments } from "./experiments.js";
 import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
@@ -26,6 +27,7 @@ const PARTS = {
   bots,
   scaling,
   offers,
+  tournaments,
   learning,
   merchants,
 };

@@ -1,10 +1,8 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { createSimulation } from "../../lib/market/simulation.js";
 import { CALVANO, played, scenarioOf, scenarioPath, seller } from "../support/scenarios.js";
-import { median, report, runCli, scratchDir } from "./harness.js";
+import { median, report, runCli, scenarioFile, scratchDir } from "./harness.js";
 
 const ROUNDS = 5;
 const BEHAVIORS = ["multinomial_logit", "prefer_cheap", "cheap", "reservation_price"].map((name) => ({ name }));
@@ -119,12 +117,6 @@ const BOT = [
   "-c",
   'import json, sys\nfor line in sys.stdin: print(json.dumps({"prices": {"1": 20 + json.loads(line)["step"] % 7}}), flush=True)',
 ];
-
-function scenarioFile(scenario) {
-  const path = join(scratchDir(), "scenario.json");
-  writeFileSync(path, JSON.stringify(scenario));
-  return path;
-}
 
 /** Sends one fixed observation over and over, and only waits for each answer. */
 async function echoSeconds([program, ...args], line, turns) {

@@ -34,3 +34,27 @@ it("the report of a long price war draws its range, and a stretch step by step",
   await page.shows("#steps-chart", /8,6\d\d/);
   await page.shoot("price-war");
 });
+
+it.each(["light", "dark"])(
+  "a tournament's report has both rankings, the matrix and a chosen duel, in %s",
+  async (colorScheme) => {
+    const name = `</script>${MARKUP}`;
+    const settings = {
+      duration_minutes: 30,
+      tie_break: "random",
+      behaviors: [{ name: "multinomial_logit" }, { name: "reservation_price" }],
+    };
+    const scenario = scratchFile(
+      JSON.stringify(scenarioOf([seller(name, "undercut", 30, { options: { floor: 17 } })], { settings })),
+    );
+    const output = scratchDir();
+    await cli(["tournament", scenario, "--field", "--episodes", "3", "--output", output]);
+    const page = await open(pathToFileURL(join(output, "report.html")).href, { colorScheme });
+    await page.shows("#tables", /In duels.*best_response \*.*All together/s);
+    for (const selector of ["#tables", "#matrix", "#prices-chart"]) await page.shows(selector, name);
+    expect(await page.locator("#matrix td.number").count()).toBe(64);
+    await page.selectOption("#match", { label: "undercut against two_bound" });
+    await page.shows("#steps-chart", /undercut.*two_bound/s);
+    await page.shoot(`tournament-${colorScheme}`);
+  },
+);

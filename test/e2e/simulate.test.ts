@@ -5,7 +5,7 @@ import { join } from "node:path";
 import Papa from "papaparse";
 import { describe, expect, it } from "vitest";
 import { createSimulation } from "../../lib/market/simulation.js";
-import { against, CLI, cli, eventually, execute, startRunner } from "../support/cli.js";
+import { against, CLI, cli, eventually, execute, isAlive, startRunner } from "../support/cli.js";
 import { offersAt } from "../support/factories.js";
 import { scratchDir, scratchFile } from "../support/files.js";
 import { CLOCKWORK, nodeBot, scenarioOf, seller } from "../support/scenarios.js";
@@ -15,7 +15,6 @@ const fileOf = (scenario) => scratchFile(JSON.stringify(scenario), "scenario.jso
 const simulate = (scenario, ...flags) => cli(["simulate", fileOf(scenario), ...flags]);
 const rowsOf = (text) => Papa.parse(text, { header: true, skipEmptyLines: true }).data;
 const readRows = (folder, name) => rowsOf(readFileSync(join(folder, name), "utf8"));
-const isAlive = (pid) => existsSync(`/proc/${pid}`) && !readFileSync(`/proc/${pid}/stat`, "utf8").includes(") Z");
 
 it("gives each index the time and the decision that the real runner gives it", async () => {
   const settings = {

@@ -5,6 +5,7 @@ import { expect, it } from "vitest";
 import { eventually, execute, startRunner } from "../support/cli.js";
 import { scratchDir } from "../support/files.js";
 import { serveMarket } from "../support/servers.js";
+import { workbook } from "../support/workbook.js";
 
 const USER_CODE = `
 import * as core from "pricewars-consumer";
@@ -81,6 +82,21 @@ it.each(Object.keys(SOURCES))(
     expect(await succeed(project, "python3", "environment.py")).toMatch(/price 35: profit \d/);
     expect(await npx("simulate --output out")).toContain("undercutter");
 
+    const varied = "node_modules/pricewars-consumer/examples/bot/varied.json";
+    expect(await npx(`tournament ${varied} --episodes 2 --jobs 2 --output ranks`)).toMatch(/In duels.*mine/s);
+    expect(await npx(`compare ${varied} ${varied} --episodes 2`)).toContain("not distinguishable");
+    const report = workbook({
+      sales: [
+        ["price", "units", "sessions"],
+        [10, 9, 50],
+        [12, 6, 40],
+        [14, 7, 60],
+      ],
+    });
+    writeFileSync(join(project, "report.xlsx"), report);
+    await npx("fit report.xlsx --units units --visitors sessions --output shoppers.json");
+    expect(await npx("simulate --settings shoppers.json")).toContain("declined");
+
     writeFileSync(join(project, "user.ts"), USER_CODE);
     await succeed(
       project,
@@ -96,12 +112,14 @@ it.each(Object.keys(SOURCES))(
       [
         "arrivals",
         "behaviorCatalogue",
+        "compare",
         "createSimulation",
         "offerSchema",
         "purchaseProbabilities",
         "scenarioSchema",
         "settingsSchema",
         "solve",
+        "tournament",
       ],
       [0, 1],
       { index: 0, offsetMs: 0 },

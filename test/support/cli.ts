@@ -1,5 +1,6 @@
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { scratchDir } from "./files.js";
@@ -7,6 +8,10 @@ import { scratchDir } from "./files.js";
 export const CLI = resolve("dist/cli.js");
 
 export const eventually = (read) => expect.poll(read, { timeout: 30_000, interval: 100 });
+
+/** On Linux. A process that has ended and waits to be reaped does not count. */
+export const isAlive = (pid) =>
+  existsSync(`/proc/${pid}`) && !readFileSync(`/proc/${pid}/stat`, "utf8").includes(") Z");
 
 /** Runs a program to its end. */
 export const execute = (program, args, { env, cwd } = {}) =>

@@ -59,6 +59,7 @@ export async function bundleAll(root: string, release: Release): Promise<void> {
     EMBEDDED_RELEASE: JSON.stringify(release),
     EMBEDDED_DASHBOARD: JSON.stringify(await bundlePage(root, "index.html", "main.ts")),
     EMBEDDED_REPORT: JSON.stringify((await bundlePage(root, "report.html", "report.ts")).html),
+    EMBEDDED_EXPERIMENT_REPORT: JSON.stringify((await bundlePage(root, "experiment.html", "experiment.ts")).html),
   };
   const common = { absWorkingDir: root, define, write: false } as const;
   const results = await Promise.all([
@@ -75,6 +76,7 @@ export async function bundleAll(root: string, release: Release): Promise<void> {
         cli: "lib/cli/main.ts",
         emulators: "lib/local/emulators/worker.ts",
         index: "lib/index.ts",
+        "match-worker": "lib/simulate/experiments/worker.ts",
         "serverless-plugin": "lib/tooling/deploy/plugin.ts",
       },
       outdir: dist,

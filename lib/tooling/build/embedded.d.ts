@@ -3,4 +3,5 @@ declare const EMBEDDED_RELEASE: import("../../service/stats/status.js").Release;
 declare const EMBEDDED_DASHBOARD: import("../../api/app.js").Page;
 
 declare const EMBEDDED_REPORT: string;
+declare const EMBEDDED_EXPERIMENT_REPORT: string;
 declare const EMBEDDED_HINTS: import("../../dashboard/form/hints.js").FormHints;

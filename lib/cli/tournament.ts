@@ -1,0 +1,16 @@
+import { defineCommand } from "./command.js";
+import { experimentFlags, experimentSchema, requireFiles, runExperiment } from "./experiment.js";
+import { RUNS_PROGRAMS } from "./play-flags.js";
+
+export const command = defineCommand({
+  usage: "SCENARIO [options]",
+  files: 1,
+  flags: {
+    field: { help: "add the built-in strategies as entrants, with the first merchant's offers" },
+    ...experimentFlags,
+  },
+  schema: experimentSchema,
+  notes: RUNS_PROGRAMS,
+  run: (values, paths) =>
+    runExperiment("tournament", requireFiles(paths, 1, "the scenario whose merchants take part"), values),
+});

@@ -1,0 +1,37 @@
+import { student95 } from "../../base/distributions.js";
+
+/** A mean over the episodes. */
+export interface Estimate {
+  mean: number;
+  /** Its 95% Student interval, or `null` after a single episode. */
+  interval: [low: number, high: number] | null;
+}
+
+/** The normal quantiles for 95% confidence and 80% power, added up. */
+const Z_FOR_POWER = 1.959964 + 0.841621;
+
+export function estimateOf(episodes: number, valueIn: (episode: number) => number): Estimate {
+  let [mean, squares] = [0, 0];
+  for (let episode = 0; episode < episodes; episode++) {
+    const value = valueIn(episode);
+    const distance = value - mean;
+    mean += distance / (episode + 1);
+    squares += distance * (value - mean);
+  }
+  if (episodes < 2) return { mean, interval: null };
+  const reach = student95(episodes - 1) * Math.sqrt(squares / (episodes * (episodes - 1)));
+  return { mean, interval: [mean - reach, mean + reach] };
+}
+
+/** 1 or -1 if a difference is clearly above or below 0, else 0. Against figures of `size`, rounding errors do not count. */
+export function signOf(interval: Estimate["interval"], size: number): number {
+  const noise = 1e-9 * Math.abs(size);
+  return interval ? Number(interval[0] > noise) - Number(interval[1] < -noise) : 0;
+}
+
+/** With about this many episodes, four comparisons in five would show a true difference of this size. */
+export function episodesToSettle([low, high]: [number, number], episodes: number): number {
+  const deviation = (((high - low) / 2) * Math.sqrt(episodes)) / student95(episodes - 1);
+  const needed = ((Z_FOR_POWER * deviation) / ((low + high) / 2)) ** 2;
+  return Math.max(episodes + 1, Number(Math.ceil(needed).toPrecision(2)));
+}
