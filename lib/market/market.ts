@@ -59,17 +59,21 @@ export class Market {
     fields: Pick<Offer, "quality" | "price" | "shipping_time" | "prime">,
   ): Listing {
     const { account, product, cost, stock } = terms;
+    const { quality, price, shipping_time, prime, ...attributes } = fields;
+    // A literal that begins with a spread would give each offer a hidden class of its own, and slow every read.
     const offer = {
-      ...fields,
       offer_id: ++this.lastId,
-      uid: uidOf(product.product_id, fields.quality),
+      uid: uidOf(product.product_id, quality),
       product_id: product.product_id,
       merchant_id: account.id,
       amount: stock ?? UNLIMITED_AMOUNT,
-      price: this.grid.round(fields.price),
+      price: this.grid.round(price),
+      quality,
       // Copies of the offer share it.
-      shipping_time: Object.freeze({ ...fields.shipping_time }),
+      shipping_time: Object.freeze(Object.assign({}, shipping_time)),
+      prime,
     };
+    for (const [key, value] of Object.entries(attributes)) if (!(key in offer)) Object.assign(offer, { [key]: value });
     const listing: Listing = {
       offer,
       account,

@@ -1,15 +1,15 @@
-import type { RandomStream } from "../base/random.js";
+import type { Random, RandomStream } from "../base/random.js";
 import { merchantStream } from "../base/random.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
 import { DemandModel } from "../demand/shoppers/shopper.js";
 import type { Account } from "./account.js";
-import type { Listing } from "./listing.js";
+import type { Listing, Product } from "./listing.js";
 import { Market } from "./market.js";
 import { ScenarioMerchant } from "./merchant.js";
 import { PriceGrid } from "./price-grid.js";
 import type { Scenario } from "./scenario.js";
-import type { Pricer } from "./strategies/strategy.js";
+import type { Pricer, Turn } from "./strategies/strategy.js";
 
 /** The true demand, with the scenario's products standing in for the producer. */
 export function demandOf({ products }: Scenario, settings: Settings): DemandModel {
@@ -17,27 +17,64 @@ export function demandOf({ products }: Scenario, settings: Settings): DemandMode
   return new DemandModel(settings, ({ product_id }) => prices.get(product_id));
 }
 
+/** Episodes of one scenario share what never changes, so that thousands of them stay in the processor's cache. */
+const shared = new WeakMap<Scenario, { demand: DemandModel; grid: PriceGrid; products: Map<string, Product> }>();
+
+function constantsOf(scenario: Scenario): NonNullable<ReturnType<typeof shared.get>> {
+  const constants = shared.get(scenario) ?? {
+    demand: demandOf(scenario, scenario.settings),
+    grid: new PriceGrid(scenario.price_step),
+    products: new Map(scenario.products.map((product) => [String(product.product_id), product])),
+  };
+  shared.set(scenario, constants);
+  return constants;
+}
+
+/** A built-in strategy's side of the market. */
+class Seat implements Turn {
+  readonly own: readonly Listing[];
+  step = 0;
+  readonly prices: number[];
+  /** What it has asked for in this step. */
+  asked: readonly number[] | undefined;
+
+  constructor(
+    readonly merchant: ScenarioMerchant,
+    readonly pricer: Pricer,
+    readonly market: Market,
+    public demand: DemandModel,
+    private readonly randomAt: RandomStream,
+  ) {
+    this.own = merchant.listings;
+    this.prices = this.own.map(() => Number.NaN);
+  }
+
+  random(): Random {
+    return this.randomAt(this.step);
+  }
+}
+
 /** A scenario's market with its merchants in place, whichever clock it runs on. */
 export class Scene {
   readonly market: Market;
   readonly merchants: ScenarioMerchant[];
-  private readonly builtIn: { merchant: ScenarioMerchant; pricer: Pricer; randomAt: RandomStream }[];
+  private readonly builtIn: Seat[];
   private readonly reordering: ReadonlySet<Account>;
 
   constructor(
     readonly scenario: Scenario,
     seed: number,
-    public demand: DemandModel = demandOf(scenario, scenario.settings),
+    public demand: DemandModel = constantsOf(scenario).demand,
     /** When the first stock is ordered. */
     openedAt = 0,
   ) {
-    const products = new Map(scenario.products.map((product) => [String(product.product_id), product]));
-    this.market = new Market(new PriceGrid(scenario.price_step));
+    const { grid, products } = constantsOf(scenario);
+    this.market = new Market(grid);
     this.merchants = scenario.merchants.map(
       (plan) => new ScenarioMerchant(plan, this.market, scenario, products, openedAt),
     );
     this.builtIn = this.merchants.flatMap((merchant, position) =>
-      merchant.pricer ? [{ merchant, pricer: merchant.pricer, randomAt: merchantStream(seed, position) }] : [],
+      merchant.pricer ? [new Seat(merchant, merchant.pricer, this.market, demand, merchantStream(seed, position))] : [],
     );
     this.reordering = new Set(scenario.reorder ? this.builtIn.map(({ merchant }) => merchant.account) : []);
   }
@@ -50,16 +87,13 @@ export class Scene {
   /** The built-in strategies whose turn it is all see the market as it is now. Then their prices apply together. */
   reprice(step: number): void {
     const { market, demand, builtIn } = this;
-    if (builtIn.length === 0) return;
-    const decided = builtIn.map(({ merchant, pricer, randomAt }) =>
-      merchant.isDue(step)
-        ? pricer({ market, demand, own: merchant.listings, random: () => randomAt(step) })
-        : undefined,
-    );
-    decided.forEach((prices, m) => {
-      const listings = builtIn[m]?.merchant.listings as Listing[];
-      for (let i = 0; prices && i < prices.length; i++) market.setPrice(listings[i] as Listing, prices[i] as number);
-    });
+    for (const seat of builtIn) {
+      seat.step = step;
+      seat.demand = demand;
+      seat.asked = seat.merchant.isDue(step) ? seat.pricer(seat) : undefined;
+    }
+    for (const { own, asked } of builtIn)
+      for (let i = 0; asked && i < asked.length; i++) market.setPrice(own[i] as Listing, asked[i] as number);
   }
 
   /** A built-in strategy orders its first stock again as soon as no shopper can be served from what is left. */

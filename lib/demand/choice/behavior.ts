@@ -14,8 +14,11 @@ export interface ChoiceContext {
 
 export type BehaviorSettings = Record<string, unknown>;
 
-/** The chance that each offer is picked; what is short of 1 picks none. `offers` is never empty. */
-export type Picker = (offers: readonly Offer[], context: ChoiceContext) => Float64Array;
+/**
+ * The probability that each offer is picked; what is short of 1 picks none. `offers` is never empty. It may fill and
+ * return `buffer`, which is as long as `offers`: in a small market, allocating costs more than the arithmetic.
+ */
+export type Picker = (offers: readonly Offer[], context: ChoiceContext, buffer?: Float64Array) => Float64Array;
 
 interface Rules<Settings> {
   /** Called once for a version of the settings, so whatever follows from them alone can be worked out here. */

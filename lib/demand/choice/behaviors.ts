@@ -181,8 +181,8 @@ export const behaviors: readonly Behavior[] = [
     warnings: utilityWarnings,
     picker(settings) {
       const utilities = utilityFunction(settings);
-      return (offers, { maxPrice }) => {
-        const u = utilities(offers);
+      return (offers, { maxPrice }, buffer) => {
+        const u = utilities(offers, buffer);
         for (let i = 0; i < u.length; i++) if ((offers[i] as Offer).price > maxPrice) u[i] = NEVER;
         return softmax(u, settings.outside_option);
       };

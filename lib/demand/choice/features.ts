@@ -9,7 +9,15 @@ export interface Feature {
   needs?: OfferField;
   /** The feature's value for each offer of one product. */
   values(offers: readonly Offer[]): Float64Array;
+  /** The same for one offer, if it does not depend on the others. */
+  of?(offer: Offer): number;
 }
+
+const ownFeature = (of: (offer: Offer) => number, needs?: OfferField): Feature => ({
+  needs,
+  of,
+  values: (offers) => column(offers, of),
+});
 
 export const MERCHANT_PREFIX = "merchant:";
 
@@ -41,11 +49,11 @@ const sameForAll = (offers: readonly Offer[], value: number): Float64Array =>
 
 const FEATURES = new Map<string, Feature>([
   ["static", { values: (offers) => sameForAll(offers, 1) }],
-  ["price", { needs: "price", values: prices }],
-  ["own_price", { needs: "price", values: prices }],
-  ["quality", { needs: "quality", values: qualities }],
-  ["prime", { needs: "prime", values: (offers) => column(offers, (offer) => Number(offer.prime)) }],
-  ["shipping_time", { needs: "shipping_time", values: (offers) => column(offers, (o) => o.shipping_time.standard) }],
+  ["price", ownFeature((offer) => offer.price, "price")],
+  ["own_price", ownFeature((offer) => offer.price, "price")],
+  ["quality", ownFeature((offer) => offer.quality, "quality")],
+  ["prime", ownFeature((offer) => Number(offer.prime), "prime")],
+  ["shipping_time", ownFeature((offer) => offer.shipping_time.standard, "shipping_time")],
   ["price_rank", { needs: "price", values: (offers) => midRanks(prices(offers)) }],
   ["quality_rank", { needs: "quality", values: (offers) => midRanks(qualities(offers)) }],
   ["is_cheapest", { needs: "price", values: isCheapest }],
@@ -62,8 +70,5 @@ export const featureNames: readonly string[] = [...FEATURES.keys()];
 export function findFeature(name: string): Feature | undefined {
   if (!name.startsWith(MERCHANT_PREFIX)) return FEATURES.get(name);
   const merchant = name.slice(MERCHANT_PREFIX.length);
-  return {
-    needs: "merchant_id",
-    values: (offers) => column(offers, (offer) => Number(String(offer.merchant_id) === merchant)),
-  };
+  return ownFeature((offer) => Number(String(offer.merchant_id) === merchant), "merchant_id");
 }

@@ -38,7 +38,9 @@ const featureOf = (name: string, model: UtilityModel): Feature | undefined =>
   name.startsWith(ATTRIBUTE_PREFIX) ? attributeFeature(name.slice(ATTRIBUTE_PREFIX.length), model) : findFeature(name);
 
 /** u = intercept + Σ coefficient · feature, for each offer. */
-export function utilityFunction(model: UtilityModel): (offers: readonly Offer[]) => Float64Array {
+export function utilityFunction(
+  model: UtilityModel,
+): (offers: readonly Offer[], buffer?: Float64Array) => Float64Array {
   const { coefficients, scaling } = model;
   const intercept = coefficients.intercept ?? 0;
   const terms = Object.entries(coefficients).flatMap(([name, coefficient]) => {
@@ -46,17 +48,21 @@ export function utilityFunction(model: UtilityModel): (offers: readonly Offer[])
     const { mean, std } = scaling[name] ?? { mean: 0, std: 1 };
     return feature && coefficient !== 0 ? [{ feature, mean, slope: coefficient / std }] : [];
   });
-  const amongRivals = (rivals: readonly Offer[]): Float64Array => {
-    const result = new Float64Array(rivals.length);
+  const amongRivals = (
+    rivals: readonly Offer[],
+    result: Float64Array = new Float64Array(rivals.length),
+  ): Float64Array => {
     for (let i = 0; i < result.length; i++) result[i] = intercept;
     for (const { feature, mean, slope } of terms) {
-      const values = feature.values(rivals);
-      for (let i = 0; i < result.length; i++) (result[i] as number) += slope * ((values[i] as number) - mean);
+      const values = feature.of ? undefined : feature.values(rivals);
+      for (let i = 0; i < result.length; i++)
+        (result[i] as number) += slope * (((values ? values[i] : feature.of?.(rivals[i] as Offer)) as number) - mean);
     }
     return result;
   };
-  return (offers) => {
-    if (offers.every(({ product_id }) => product_id === offers[0]?.product_id)) return amongRivals(offers);
+  if (terms.every(({ feature }) => feature.of)) return amongRivals;
+  return (offers, buffer) => {
+    if (offers.every(({ product_id }) => product_id === offers[0]?.product_id)) return amongRivals(offers, buffer);
     const result = new Float64Array(offers.length);
     for (const positions of groupByProduct(offers).values()) {
       const values = amongRivals(positions.map((position) => offers[position] as Offer));

@@ -21,11 +21,14 @@ interface View {
   positions?: number[];
 }
 
+function seesAll(offers: readonly Offer[], popularity: Mix["popularity"]): boolean {
+  for (let i = 0; i < offers.length; i++) if (!inStock(offers[i] as Offer)) return false;
+  return popularity.size === 0 && offers.length > 0;
+}
+
 /** What a shopper may look at, and how likely each view is. */
 function productViews(offers: readonly Offer[], { popularity }: Mix): { views: View[]; shares: Float64Array } {
-  if (popularity.size === 0 && offers.length > 0 && offers.every(inStock)) {
-    return { views: [{ seen: offers }], shares: CERTAIN };
-  }
+  if (seesAll(offers, popularity)) return { views: [{ seen: offers }], shares: CERTAIN };
   // Filled in the settings' order, so that the order of the marketplace's list does not affect the draw.
   const byProduct = new Map([...popularity.keys()].map((product): [string, number[]] => [product, []]));
   const all: number[] = [];
@@ -49,8 +52,13 @@ const choiceContext = (settings: Settings, producerPrice: ProducerPrice = NO_PRO
   producerPrice,
 });
 
-function pickProbabilities(seen: readonly Offer[], picker: Picker, context: ChoiceContext): Float64Array {
-  const probabilities = picker(seen, context);
+function pickProbabilities(
+  seen: readonly Offer[],
+  picker: Picker,
+  context: ChoiceContext,
+  buffer?: Float64Array,
+): Float64Array {
+  const probabilities = picker(seen, context, buffer);
   for (let i = 0; i < seen.length; i++)
     if (probabilities[i] !== 0 && (seen[i] as Offer).price > context.maxPrice) probabilities[i] = 0;
   return probabilities;
@@ -157,6 +165,7 @@ export class DemandModel {
   readonly mix: Mix;
   /** The units that a buyer asks for, on average. */
   readonly meanAmount: number;
+  private buffer = new Float64Array(0);
 
   constructor(
     readonly settings: Settings,
@@ -169,19 +178,42 @@ export class DemandModel {
 
   /** The chance that one visit buys each offer, through the entries of the mix from `from` to before `to`. */
   probabilities(offers: readonly Offer[], from = 0, to = this.mix.pickers.length): Float64Array {
-    const { mix, settings, context } = this;
-    const { views, shares } = productViews(offers, mix);
-    const total = new Float64Array(offers.length);
+    return this.addProbabilities(new Float64Array(offers.length), offers, from, to);
+  }
+
+  /** Adds them to `total`, and returns that. */
+  addProbabilities(
+    total: Float64Array,
+    offers: readonly Offer[],
+    from = 0,
+    to = this.mix.pickers.length,
+  ): Float64Array {
+    const { mix } = this;
+    const willing = this.settings.probability_of_buy / 100;
+    const split = seesAll(offers, mix.popularity) ? undefined : productViews(offers, mix);
     for (let entry = from; entry < to; entry++) {
       const share = mix.shares[entry] as number;
-      for (let view = 0; share > 0 && view < views.length; view++) {
-        const { seen, positions } = views[view] as View;
-        const reach = (settings.probability_of_buy / 100) * (shares[view] as number) * share;
-        const picks = pickProbabilities(seen, mix.pickers[entry] as Picker, context);
-        for (let i = 0; i < seen.length; i++) (total[positions?.[i] ?? i] as number) += reach * (picks[i] as number);
+      if (share === 0) continue;
+      if (!split) this.addPicks(total, entry, willing * share, offers);
+      for (let view = 0; split && view < split.views.length; view++) {
+        const { seen, positions } = split.views[view] as View;
+        this.addPicks(total, entry, willing * (split.shares[view] as number) * share, seen, positions);
       }
     }
     return total;
+  }
+
+  private addPicks(
+    total: Float64Array,
+    entry: number,
+    reach: number,
+    seen: readonly Offer[],
+    positions?: number[],
+  ): void {
+    if (this.buffer.length !== seen.length) this.buffer = new Float64Array(seen.length);
+    const picks = pickProbabilities(seen, this.mix.pickers[entry] as Picker, this.context, this.buffer);
+    for (let i = 0; i < seen.length; i++)
+      (total[positions ? (positions[i] as number) : i] as number) += reach * (picks[i] as number);
   }
 }
 

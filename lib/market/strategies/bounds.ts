@@ -60,7 +60,8 @@ export function withinBounds(
   let rules: ((turn: Turn) => number)[] | undefined;
   return (turn) => {
     rules ??= boundsOf(given, turn).map((bounds, i) => ruleFor(bounds, turn.own[i] as Listing));
-    return rules.map((rule) => rule(turn));
+    for (let i = 0; i < rules.length; i++) turn.prices[i] = (rules[i] as (turn: Turn) => number)(turn);
+    return turn.prices;
   };
 }
 

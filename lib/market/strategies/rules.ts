@@ -1,27 +1,27 @@
 import { withDefault } from "../../base/fields.js";
+import type { Listing } from "../listing.js";
 import { BOUNDS, IN_ORDER, inOrder, optionalPrice, priceChange, randomPrices, withinBounds } from "./bounds.js";
 import type { Pricer } from "./strategy.js";
 import { defineStrategy, options } from "./strategy.js";
 
 // Strategies that follow a fixed rule.
 
+const NO_CHANGE: readonly number[] = [];
+
 const belowCheapest =
   (by: number, floor: number | null): Pricer =>
-  ({ market, own }) =>
-    own.map((listing) => {
+  ({ market, own, prices }) => {
+    for (let i = 0; i < own.length; i++) {
+      const listing = own[i] as Listing;
       const rival = market.cheapestRival(listing);
-      return Number.isFinite(rival)
+      prices[i] = Number.isFinite(rival)
         ? Math.max(market.grid.move(rival, -by), market.grid.roundUp(floor ?? listing.cost))
         : listing.offer.price;
-    });
+    }
+    return prices;
+  };
 
-export const fixed = defineStrategy(
-  "fixed",
-  options({}),
-  () =>
-    ({ own }) =>
-      own.map(({ offer }) => offer.price),
-);
+export const fixed = defineStrategy("fixed", options({}), () => () => NO_CHANGE);
 
 /** The Price Wars platform's "cheapest" merchant, with a floor. */
 export const undercut = defineStrategy(

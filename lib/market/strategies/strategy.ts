@@ -9,10 +9,12 @@ export interface Turn {
   own: readonly Listing[];
   /** The shoppers' true demand. */
   demand: DemandModel;
+  /** One entry for each own offer, which a pricer may fill and return in place of a new list. */
+  prices: number[];
   random(): Random;
 }
 
-/** The new price of each of the merchant's offers. */
+/** The new price of each of the merchant's offers. An empty list keeps them all. */
 export type Pricer = (turn: Turn) => readonly number[];
 
 export interface Strategy {
