@@ -65,7 +65,7 @@ async function playMissing(job: Job, board: Scoreboard, { jobs, shard }: Values,
   for (const _ of missing()) total++;
   if (!shard && total < matchCount(experiment))
     console.error(`${matchCount(experiment) - total} matches were found, and ${total} are left to play.`);
-  const pool = new Pool(job, experiment, new URL("./match-worker.js", import.meta.url));
+  const pool = new Pool(job, experiment, new URL(EMBEDDED_WORKER, import.meta.url));
   const progress = new Progress("Playing");
   onInterrupt(() => pool.close());
   await pool

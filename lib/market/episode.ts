@@ -68,7 +68,7 @@ export class Episode {
   // What shoppers make of the offers is worked out again only when those change.
   private choices?: Choices;
   private anyInStock = true;
-  private chances: Float64Array = new Float64Array(0);
+  private readonly probabilities: Float64Array;
   private seenVersion = -1;
 
   constructor(
@@ -81,6 +81,7 @@ export class Episode {
     this.scenario = drawScenario(source, seed);
     const { settings } = this.scenario;
     this.scene = new Scene(this.scenario, seed);
+    this.probabilities = new Float64Array(this.scene.market.offers.length);
     this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
     this.arrivals = new ArrivalStream(settings, seed);
     this.randomAt = decisionStream(seed);
@@ -97,6 +98,11 @@ export class Episode {
     return !merchant.pricer && (this.done || merchant.isDue(this.step));
   }
 
+  /** As a share of the duration. An endless episode always has all of it. */
+  get timeLeft(): number {
+    return this.end > 0 ? 1 - this.time / this.end : 0;
+  }
+
   get visits(): number {
     const { bought, declined, no_offers, out_of_stock } = this.outcomes;
     return bought + declined + no_offers + out_of_stock;
@@ -108,12 +114,18 @@ export class Episode {
 
   /** One step. The answers have passed `checkAnswer`, and go by the merchants' order. */
   advance(answers: readonly (Answer | undefined)[] = []): void {
-    const { scene, scenario, time } = this;
+    const { scene, time } = this;
     scene.reprice(this.step);
     for (let m = 0; m < answers.length; m++) {
       const answer = answers[m];
       if (answer) scene.merchants[m]?.apply(answer, time);
     }
+    this.serveShoppers();
+  }
+
+  /** The second half of a step, once its prices are set. */
+  serveShoppers(): void {
+    const { scene, scenario } = this;
     this.listener?.stepBegan(this);
     // Whole microseconds, so that three steps of 0.1 s end at 300 ms.
     const until = Math.min(this.end, Math.round((this.step + 1) * scenario.step_seconds * 1e6) / 1000);
@@ -141,13 +153,17 @@ export class Episode {
 
   private sellExpected(until: number): void {
     const { market, demand } = this.scene;
-    if (market.version !== this.seenVersion) this.chances = demand.probabilities(market.offers);
+    const { probabilities } = this;
+    if (market.version !== this.seenVersion) {
+      for (let i = 0; i < probabilities.length; i++) probabilities[i] = 0;
+      demand.addProbabilities(probabilities, market.offers);
+    }
     this.seenVersion = market.version;
     const visits = (this.clock.loadAt(until) - this.clock.loadAt(this.time)) / this.meanGap;
     let buyers = 0;
-    for (let i = 0; i < this.chances.length; i++) {
+    for (let i = 0; i < probabilities.length; i++) {
       const listing = market.listings[i] as Listing;
-      const sales = visits * (this.chances[i] as number);
+      const sales = visits * (probabilities[i] as number);
       market.sell(listing, sales * demand.meanAmount, listing.offer.price, until);
       buyers += sales;
     }

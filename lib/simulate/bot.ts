@@ -1,11 +1,14 @@
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import type { Readable, Writable } from "node:stream";
 import { describeError, describeFileError } from "../base/errors.js";
+import { isRecord } from "../base/json.js";
 import { printable } from "../base/text/redact.js";
-import type { Answer, Observation, Respondent } from "../market/protocol.js";
+import type { Layout } from "../market/observation-vector.js";
+import type { Answer, Observation } from "../market/protocol.js";
 import { AnswerError, checkAnswer } from "../market/protocol.js";
 import type { Scenario } from "../market/scenario.js";
 import { parseLine, quotedLine, readLines } from "./line-reader.js";
+import { requestedLayout, type Situation, vectorOf, vectorRequestSchema } from "./vector-request.js";
 
 const OWN_GROUP = process.platform !== "win32";
 /** A bot that has let this many turns in a row time out is hung. */
@@ -16,6 +19,8 @@ const ATTEMPTED_ANSWER = /^\s*\{.*["'](prices|orders)["']/s;
 export interface BotOptions {
   /** Where it runs. */
   folder: string;
+  /** The scenario as written, if this market is one of its line-ups. */
+  home?: Scenario;
   /** How long it may be silent. Without one, as long as it likes. */
   timeoutMs?: number;
   /** Whether lines that are no answer go to standard error, instead of failing the turn. */
@@ -23,7 +28,8 @@ export interface BotOptions {
 }
 
 interface Question {
-  respondent: Respondent;
+  observation: Observation;
+  situation: Situation;
   resolve(answer: Answer): void;
   reject(error: AnswerError): void;
 }
@@ -49,11 +55,13 @@ export class Bot {
   /** Turns that timed out. Their answers may still come, and must not be taken for those of later turns. */
   private unanswered = 0;
   private lateLine?: string;
+  /** Set once it has asked for vectors. */
+  private layout?: Layout;
   private onCaughtUp?: () => void;
 
   constructor(
     [program = "", ...args]: readonly string[],
-    private readonly options: BotOptions,
+    private readonly options: BotOptions & { home: Scenario },
   ) {
     // In a process group of its own, so that whatever it starts can be ended with it.
     this.child = spawn(program, args, { cwd: options.folder, stdio: ["pipe", "pipe", "inherit"], detached: OWN_GROUP });
@@ -81,13 +89,13 @@ export class Bot {
     if (options.timeoutMs !== undefined) this.silence = setTimeout(() => this.timeOut(), options.timeoutMs);
   }
 
-  ask(observation: Observation, respondent: Respondent): Promise<Answer> {
-    if (this.unanswered !== 1 || this.death) return this.send(observation, respondent);
+  ask(observation: Observation, situation: Situation): Promise<Answer> {
+    if (this.unanswered !== 1 || this.death) return this.send(observation, situation);
     // One more wait settles most cases: the late answer comes, and the lines are in step again.
     return new Promise<void>((resolve) => {
       this.onCaughtUp = resolve;
       this.silence?.refresh();
-    }).then(() => this.send(observation, respondent));
+    }).then(() => this.send(observation, situation));
   }
 
   /** Closes its input, and gives it `graceMs` to save its work and exit. Says what went wrong, if anything did. */
@@ -115,15 +123,22 @@ export class Bot {
     }
   };
 
-  private send(observation: Observation, respondent: Respondent): Promise<Answer> {
+  private send(observation: Observation, situation: Situation): Promise<Answer> {
     return new Promise((resolve, reject) => {
       const trouble = this.trouble ?? this.death;
       this.trouble = this.lateLine = this.onCaughtUp = undefined;
       if (trouble) return reject(trouble);
-      this.question = { respondent, resolve, reject };
-      this.silence?.refresh();
-      this.child.stdin.write(`${JSON.stringify(observation)}\n`);
+      this.question = { observation, situation, resolve, reject };
+      this.write(this.question);
     });
+  }
+
+  private write({ observation, situation }: Question, more?: object): void {
+    const line = this.layout
+      ? { ...observation, ...more, vector: vectorOf(this.layout, observation, situation) }
+      : observation;
+    this.silence?.refresh();
+    this.child.stdin.write(`${JSON.stringify(line)}\n`);
   }
 
   private timeOut(): void {
@@ -158,7 +173,15 @@ export class Bot {
     try {
       if (!question) throw new AnswerError("printed a line that was not asked for; use standard error for notes");
       const answer = parseLine(line);
-      checkAnswer(answer, question.respondent);
+      const { merchant } = question.situation;
+      const request =
+        isRecord(answer) && "observe" in answer && !this.layout && vectorRequestSchema.safeParse(answer).data;
+      if (request) {
+        this.layout = requestedLayout(request.scenario, this.options.home, merchant);
+        this.write(question, { layout: this.layout });
+        return;
+      }
+      checkAnswer(answer, merchant);
       this.question = undefined;
       question.resolve(answer);
     } catch (error) {
@@ -175,9 +198,10 @@ export class Bot {
 }
 
 /** One for each merchant with a `command`, in the merchants' order. */
-export function startBots({ merchants }: Scenario, options: BotOptions): (Bot | undefined)[] {
+export function startBots(scenario: Scenario, options: BotOptions): (Bot | undefined)[] {
+  const { merchants } = scenario;
   process.setMaxListeners(process.listenerCount("exit") + merchants.length + 10);
-  return merchants.map(({ command }) => (command ? new Bot(command, options) : undefined));
+  return merchants.map(({ command }) => (command ? new Bot(command, { home: scenario, ...options }) : undefined));
 }
 
 /** Returns a warning for each bot that did not end well. */

@@ -24,10 +24,12 @@ function askBots(episode: Episode, { bots, onBotError }: Players): Promise<(Answ
   const { merchants } = episode.scene;
   if (!merchants.some((merchant, m) => bots[m] && episode.asks(merchant))) return undefined;
   const ask = (merchant: ScenarioMerchant, m: number): Promise<Answer | undefined> | undefined =>
-    bots[m]?.ask(episode.observe(merchant), merchant).catch((error) => {
-      onBotError(m, `episode ${episode.number}, step ${episode.step}: the bot "${merchant.name}" ${error.message}`);
-      return undefined;
-    });
+    bots[m]
+      ?.ask(episode.observe(merchant), { merchant, market: episode.scene.market, timeLeft: episode.timeLeft })
+      .catch((error) => {
+        onBotError(m, `episode ${episode.number}, step ${episode.step}: the bot "${merchant.name}" ${error.message}`);
+        return undefined;
+      });
   return Promise.all(merchants.map((merchant, m) => (episode.asks(merchant) ? ask(merchant, m) : undefined)));
 }
 

@@ -1,5 +1,8 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { scenarioOf, seller } from "../support/scenarios.js";
-import { median, report, runCli, scenarioFile } from "./harness.js";
+import { median, report, runCli, scenarioFile, scratchDir } from "./harness.js";
 
 const ROUNDS = 3;
 const EPISODES = 300;
@@ -32,4 +35,31 @@ export async function tournaments() {
     "the example bot against the field",
     `${runCli(["tournament", "examples/bot/varied.json", "--field"]).seconds.toFixed(0)} s`,
   );
+}
+
+const PYTHON = process.env.BENCH_PYTHON ?? "python3";
+
+/** Needs the package pricewars. */
+export async function python() {
+  for (const demand of ["expected", "sampled"]) {
+    console.log(`  with ${demand} demand`);
+    execFileSync(PYTHON, ["python/benchmarks/steps.py", demand], { stdio: "inherit" });
+  }
+}
+
+/** Needs stable-baselines3 too. */
+export async function ppo() {
+  const [folder, began] = [scratchDir(), performance.now()];
+  execFileSync(PYTHON, [resolve("examples/ppo/train.py")], { cwd: folder, stdio: "inherit" });
+  report("the whole example", `${Math.round((performance.now() - began) / 1000)} s`);
+  const entered = JSON.parse(readFileSync(join(folder, "entered.json"), "utf8"));
+  const profitOf = (plays) => {
+    const merchants = entered.merchants.with(0, { ...entered.merchants[0], ...plays });
+    writeFileSync(join(folder, "judged.json"), JSON.stringify({ ...entered, merchants }));
+    const flags = ["simulate", join(folder, "judged.json"), "--episodes", "20", "--seed", "1000", "--json"];
+    return JSON.parse(execFileSync(process.execPath, ["dist/cli.js", ...flags], { stdio: "pipe" })).merchants[0].profit;
+  };
+  const share = profitOf({}) / profitOf({ command: null, strategy: "best_response" });
+  report("PPO against the fixed rival, on 20 new seeds", `${(100 * share).toFixed(1)}% of best_response`);
+  if (!(share >= 0.95)) process.exitCode = 1;
 }

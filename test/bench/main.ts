@@ -1,7 +1,7 @@
 import "../support/offline.js";
 import { cpus } from "node:os";
 import { decisions } from "./decisions.js";
-import { tournaments } from "./experiments.js";
+import { ppo, python, tournaments } from "./experiments.js";
 import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
@@ -28,6 +28,8 @@ const PARTS = {
   scaling,
   offers,
   tournaments,
+  python,
+  ppo,
   learning,
   merchants,
 };

@@ -1,7 +1,8 @@
 import { describeError } from "../../base/errors.js";
 import { ignoredKeyWarning } from "../../market/episode-warnings.js";
-import type { Answer, Observation, Respondent } from "../../market/protocol.js";
+import type { Answer, Observation } from "../../market/protocol.js";
 import type { Bot } from "../../simulate/bot.js";
+import type { Situation } from "../../simulate/vector-request.js";
 import type { MarketPorts } from "./limits.js";
 
 /** A bot that has been thinking for this long is reported. */
@@ -30,13 +31,15 @@ export class LiveBot {
   }
 
   /** Asks once the earlier questions have been answered. */
-  ask(observation: Observation, respondent: Respondent, apply: (answer: Answer) => void): void {
-    if (this.waiting++ === 0) this.busySince = this.ports.clock.now();
-    this.queue = this.queue
-      .then(async () => {
-        apply(await this.bot.ask(observation, respondent));
+  ask(observation: Observation, situation: Situation, apply: (answer: Answer) => void): void {
+    const send = (): Promise<Answer> => this.bot.ask(observation, situation);
+    if (this.waiting === 0) this.busySince = this.ports.clock.now();
+    // At once if it can be, since its vector must show the market before the built-in strategies move.
+    this.queue = (this.waiting++ === 0 ? send() : this.queue.then(send))
+      .then((answer) => {
+        apply(answer);
         this.trouble = undefined;
-        const [key] = respondent.ignoredKeys;
+        const [key] = situation.merchant.ignoredKeys;
         if (key !== undefined && !this.hasIgnoredKey) this.ports.log.warn(ignoredKeyWarning(this.name, key));
         this.hasIgnoredKey ||= key !== undefined;
       })

@@ -64,17 +64,27 @@ export class LiveEpisode {
     if (this.isOver) return;
     this.isOver = true;
     for (const [m, merchant] of this.scene.merchants.entries())
-      this.bots[m]?.ask(merchant.observe(this.number, this.step, this.time, true), merchant, () => undefined);
+      this.bots[m]?.ask(
+        merchant.observe(this.number, this.step, this.time, true),
+        { merchant, market: this.scene.market, timeLeft: 0 },
+        () => undefined,
+      );
   }
 
   private askBots(): void {
-    const { step } = this;
+    const { step, run, scene } = this;
+    const time = Math.round(step * this.stepMs * 1000) / 1000;
+    const timeLeft = 1 - time / (run.endsAt - run.startedAt);
     for (const [m, merchant] of this.scene.merchants.entries()) {
       const bot = this.bots[m];
       // A turn that comes while it is still thinking is left out, but never its first.
       if (!bot || !(bot.isReady() || step === merchant.plan.offset) || !merchant.isDue(step)) continue;
-      const observation = merchant.observe(this.number, step, Math.round(step * this.stepMs * 1000) / 1000, false);
-      bot.ask(observation, merchant, (answer) => this.isOver || merchant.apply(answer, this.time));
+      const observation = merchant.observe(this.number, step, time, false);
+      bot.ask(
+        observation,
+        { merchant, market: scene.market, timeLeft },
+        (answer) => this.isOver || merchant.apply(answer, this.time),
+      );
     }
   }
 }

@@ -3,6 +3,7 @@ import { planComparison } from "../../market/experiments/compare.js";
 import type { Experiment, MatchResult } from "../../market/experiments/experiment.js";
 import { matchAt, resultOf } from "../../market/experiments/experiment.js";
 import { planTournament } from "../../market/experiments/tournament.js";
+import type { Scenario } from "../../market/scenario.js";
 import { startBots, stopBots } from "../bot.js";
 import type { Players } from "../play.js";
 import { play } from "../play.js";
@@ -42,6 +43,7 @@ export async function playMatch(job: Job, experiment: Experiment, index: number)
   const scenario = experiment.scenarioOf(lineUp, number, seed);
   const bots = startBots(scenario, {
     folder: job.folders[source] as string,
+    home: experiment.sources[source] as Scenario,
     timeoutMs: job.timeoutMs,
     toleratesNoise: true,
   });

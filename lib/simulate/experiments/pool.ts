@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Experiment } from "../../market/experiments/experiment.js";
 import type { Job, PlayedMatch } from "./job.js";
 import { playMatch } from "./job.js";
-import type { WorkerMessage } from "./worker.js";
+import type { WorkerMessage } from "./serve-matches.js";
 
 /** A worker is given about this much work ahead, so that quick matches do not wait for the next message. */
 const AHEAD_MS = 40;
@@ -19,7 +19,7 @@ export class Pool {
   constructor(
     private readonly job: Job,
     private readonly experiment: Experiment,
-    /** The bundle of `worker.ts`. */
+    /** A program that calls `serveMatches` when it is given the argument `worker`. */
     private readonly script: URL,
   ) {}
 
@@ -43,7 +43,7 @@ export class Pool {
 
   private work(indexes: Iterator<number>, onPlayed: (match: PlayedMatch) => void): Promise<void> {
     // With every core taken, a collector's helper threads would only take time from the other workers.
-    const child = fork(this.script, {
+    const child = fork(this.script, ["worker"], {
       stdio: ["ignore", "ignore", "inherit", "ipc"],
       execArgv: ["--single-threaded-gc"],
     });

@@ -3,9 +3,6 @@ import type { Experiment } from "../../market/experiments/experiment.js";
 import type { Job, PlayedMatch } from "./job.js";
 import { planOf, playMatch } from "./job.js";
 
-// A process that plays the matches that it is sent: first the job, and then lists of indexes. It is a process and
-// not a thread so that it can still end its bots when the command has been killed.
-
 export type WorkerMessage = { played: PlayedMatch; ms: number } | { error: string };
 
 let plan: { job: Job; experiment: Experiment } | undefined;
@@ -21,8 +18,14 @@ async function playAll(message: Job | number[]): Promise<void> {
   }
 }
 
-process.on("message", (message: Job | number[]) => {
-  queue = queue.then(() => playAll(message)).catch((error) => void send({ error: describeError(error) }));
-});
-// Exiting ends the bots.
-for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP"]) process.on(event, () => process.exit());
+/**
+ * Makes this process a worker, which is sent first the job, and then lists of matches. It is a process and not a thread
+ * so that it can still end its bots when the command has been killed.
+ */
+export function serveMatches(): void {
+  process.on("message", (message: Job | number[]) => {
+    queue = queue.then(() => playAll(message)).catch((error) => void send({ error: describeError(error) }));
+  });
+  // Exiting ends the bots.
+  for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP"]) process.on(event, () => process.exit());
+}

@@ -56,6 +56,7 @@ async function publish(path: string, contents: Uint8Array | string): Promise<voi
 export async function bundleAll(root: string, release: Release): Promise<void> {
   const dist = join(root, "dist");
   const define = {
+    EMBEDDED_WORKER: JSON.stringify("./match-worker.js"),
     EMBEDDED_RELEASE: JSON.stringify(release),
     EMBEDDED_DASHBOARD: JSON.stringify(await bundlePage(root, "index.html", "main.ts")),
     EMBEDDED_REPORT: JSON.stringify((await bundlePage(root, "report.html", "report.ts")).html),
@@ -63,6 +64,15 @@ export async function bundleAll(root: string, release: Release): Promise<void> {
   };
   const common = { absWorkingDir: root, define, write: false } as const;
   const results = await Promise.all([
+    // What the Python package carries.
+    build({
+      ...common,
+      ...LAMBDA_OPTIONS,
+      minify: false,
+      define: { ...define, EMBEDDED_WORKER: JSON.stringify("./simulator.mjs") },
+      entryPoints: ["lib/cli/python-main.ts"],
+      outfile: join(dist, "python/simulator.mjs"),
+    }),
     build({
       ...common,
       ...LAMBDA_OPTIONS,
@@ -76,7 +86,7 @@ export async function bundleAll(root: string, release: Release): Promise<void> {
         cli: "lib/cli/main.ts",
         emulators: "lib/local/emulators/worker.ts",
         index: "lib/index.ts",
-        "match-worker": "lib/simulate/experiments/worker.ts",
+        "match-worker": "lib/cli/match-worker.ts",
         "serverless-plugin": "lib/tooling/deploy/plugin.ts",
       },
       outdir: dist,

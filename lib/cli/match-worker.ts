@@ -1,0 +1,3 @@
+import { serveMatches } from "../simulate/experiments/serve-matches.js";
+
+serveMatches();

@@ -1,0 +1,132 @@
+"""The environment for several agents, with PettingZoo's parallel API."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import seeding
+
+from ._batch import STEP, Batch, Scenario, episode_seed
+from ._spaces import Actions, Observation, observation_space
+
+if TYPE_CHECKING:
+    ParallelEnv = object
+else:
+    try:
+        from pettingzoo import ParallelEnv
+    except ImportError:
+        ParallelEnv = object
+
+Infos = dict[str, dict[str, Any]]
+
+
+class PriceWarsParallelEnv(ParallelEnv):
+    """A scenario in which each ``external`` merchant is an agent. With PettingZoo installed, it is a ``ParallelEnv``.
+
+    A step plays until any agent has a turn. ``info["is_turn"]`` says whether an agent's next action counts.
+
+    Args:
+        scenario: As for ``PriceWarsEnv``, and so are ``prices`` and ``orders``.
+
+    Attributes:
+        possible_agents: The names of the external merchants.
+        agents: The same during an episode, and empty after it.
+        observation_names: For each agent, the name of each entry of its observation.
+
+    Raises:
+        ValueError: The scenario is not valid. The message names the field.
+        SimulatorError: Node.js is missing or too old.
+    """
+
+    metadata: dict[str, Any] = {"name": "pricewars_v0", "render_modes": [], "is_parallelizable": True}
+    render_mode = None
+
+    def __init__(self, scenario: Scenario, prices: Sequence[float] | None = None, orders: bool = False) -> None:
+        self._batch = Batch(scenario, 1)
+        layouts = {layout["merchant"]: layout for layout in self._batch.layouts}
+        self._actions = {agent: Actions(layout, prices, orders) for agent, layout in layouts.items()}
+        self.np_random = seeding.np_random()[0]
+        self.possible_agents = list(layouts)
+        self.agents: list[str] = []
+        self.action_spaces = {agent: actions.space for agent, actions in self._actions.items()}
+        self.observation_spaces = {agent: observation_space(layout) for agent, layout in layouts.items()}
+        self.observation_names = {agent: layout["names"] for agent, layout in layouts.items()}
+
+    @property
+    def num_agents(self) -> int:
+        """How many agents are in play."""
+        return len(self.agents)
+
+    @property
+    def max_num_agents(self) -> int:
+        """How many agents there are."""
+        return len(self.possible_agents)
+
+    @property
+    def unwrapped(self) -> "PriceWarsParallelEnv":
+        """This environment, as it has no wrapper of its own."""
+        return self
+
+    def observation_space(self, agent: str) -> spaces.Box:
+        """The space of that agent's observations."""
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> spaces.Space[Any]:
+        """The space of that agent's actions."""
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Observation], Infos]:
+        """Begins the episode that ``simulate --seed`` plays, or a drawn one. Returns observations and infos."""
+        batch = self._batch
+        if batch.prepare_reset() or seed is not None:
+            self.np_random = seeding.np_random(None if seed is None else int(seed))[0]
+        batch.seeds[0] = episode_seed(seed, self.np_random)
+        self.agents = []
+        batch.run()
+        batch.seeds[0] = STEP
+        self.agents = list(self.possible_agents)
+        return self._observe()
+
+    def step(
+        self, actions: Mapping[str, Any]
+    ) -> tuple[dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], Infos]:
+        """Takes actions by agent, and returns observations, rewards, terminations, truncations and infos by agent.
+
+        Raises ``ValueError`` for a missing, misshapen or NaN action, and ``SimulatorError`` if the simulator has died.
+        """
+        batch, agents = self._batch, self.agents
+        if not agents:
+            raise ResetNeeded("no episode is going on; call reset")
+        for stranger in actions.keys() - set(agents):
+            raise ValueError(f"{stranger!r} is not one of the agents, which are {agents}")
+        for agent, rows, is_turn in zip(agents, batch.actions, batch.turns[0], strict=True):
+            if agent in actions:
+                self._actions[agent].write(actions[agent], rows)
+            elif is_turn:
+                raise ValueError(f"the action of {agent!r} is missing")
+            else:
+                rows[:] = 0
+        batch.run()
+        terminated, truncated = batch.terminated.item(), batch.truncated.item()
+        observations, infos = self._observe()
+        if terminated or truncated:
+            self.agents = []
+        rewards = dict(zip(agents, batch.rewards[0].tolist(), strict=True))
+        return observations, rewards, dict.fromkeys(agents, terminated), dict.fromkeys(agents, truncated), infos
+
+    def render(self) -> None:
+        """Draws nothing. ``simulate --output`` writes a report with charts."""
+
+    def close(self) -> None:
+        """Ends the simulator's process."""
+        self._batch.close()
+
+    def _observe(self) -> tuple[dict[str, Observation], Infos]:
+        batch, agents = self._batch, self.possible_agents
+        observations = {agent: rows[0].copy() for agent, rows in zip(agents, batch.observations, strict=True)}
+        return observations, {
+            agent: {"is_turn": turn} for agent, turn in zip(agents, batch.turns[0].tolist(), strict=True)
+        }
