@@ -64,3 +64,16 @@ export function variationRandom(seed: number, path: string): Random {
     [low, high] = [mix(low ^ path.charCodeAt(i)) + 1, mix(high + low) ^ path.charCodeAt(i)];
   return keyedStream(seed, -(2 ** 30))((high >>> 12) * WORD + (low >>> 0));
 }
+
+/** One draw for each index, where making a generator for it would cost more than the rest of a visit. */
+function keyedDraws(seed: number, stream: number): (index: number) => number {
+  const random = keyedStream(seed, stream)(0);
+  const [a, b] = [random() * WORD, random() * WORD].map((word) => word | 0) as [number, number];
+  return (index) => (mix(mix(mix(a ^ index) ^ Math.floor(index / WORD)) ^ b) >>> 0) / WORD;
+}
+
+/** For each shopper of a panel, the draw of their segment. */
+export const segmentDraws = (seed: number): ((shopper: number) => number) => keyedDraws(seed, -(2 ** 30) - 1);
+
+/** For each visit of a panel, the draw of which offer is taken. */
+export const offerDraws = (seed: number): ((index: number) => number) => keyedDraws(seed, -(2 ** 30) - 2);

@@ -41,7 +41,7 @@ const flags: Record<string, Flag> = {
   "max-price": { value: "PRICE", help: "leave out the offers above this price, which nobody could choose" },
   cluster: { value: "COLUMN", help: "cluster the standard errors by this person or period" },
   classes: { value: "K", help: "fit that many classes of shoppers, each with its own coefficients" },
-  person: { value: "COLUMN", help: "who chose; a person is in one class in all their choices" },
+  person: { value: "COLUMN", help: "who chose: adds bought_last_time, or with --classes keeps a person in one class" },
   constants: { value: "COLUMN", repeats: "each", help: "add a 0/1 term for each value but the base; may be repeated" },
   base: {
     value: "VALUE",
@@ -146,7 +146,7 @@ const schema = z
     path: ["sales"],
     error: `cannot go with --${TABLE_FLAGS.join(", --")}: the logs say who chose what`,
   })
-  .refine(({ person, classes }) => !person || classes, { path: ["person"], error: "needs --classes" })
+
   .refine(({ base, constants }) => base === undefined || constants, { path: ["base"], error: "needs --constants" })
   .refine(({ features, constants }) => features?.length !== 0 || constants, { path: ["features"], error: "is empty" });
 

@@ -4,6 +4,7 @@ import * as z from "zod";
 import { InvalidInputError } from "../base/errors.js";
 import { numeric, oneOf } from "../base/fields.js";
 import { aligned } from "../base/text/table.js";
+import { describeTrips } from "../demand/shoppers/trip-counts.js";
 import { figureCells } from "../market/figures-table.js";
 import type { Scenario } from "../market/scenario.js";
 import { drawSeed } from "../market/simulation.js";
@@ -45,14 +46,14 @@ function refuseUnplayable({ merchants, settings }: Scenario, stdio: boolean): vo
     throw new InvalidInputError("settings.duration_minutes must be set: it is the length of an episode");
 }
 
-function describeRun({ episodes, visits, outcomes }: Means, seed: number): string {
+function describeRun({ episodes, visits, outcomes, panel }: Means, seed: number): string {
   const count = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: 1 });
   const ends = Object.entries(outcomes).flatMap(([outcome, value]) => (value > 0 ? `${count(value)} ${outcome}` : []));
   const run =
     episodes === 1
       ? `One episode with seed ${seed}`
       : `Means of ${count(episodes)} episodes from seed ${seed}, ± their 95% intervals`;
-  return `${run}: ${[`${count(visits)} visits`, ...ends].join(", ")}.`;
+  return `${run}: ${[`${count(visits)} visits`, ...ends].join(", ")}.${panel ? ` ${describeTrips(panel, outcomes.bought)}` : ""}`;
 }
 
 function openOutput(folder: string, scenario: Scenario): Promise<OutputFolder> {

@@ -13,15 +13,19 @@ const selects = ["first-run", "second-run"].map((id) => byId<HTMLSelectElement>(
 
 type Row = [name: Child, first?: string, second?: string, change?: string];
 
+const tripsOf = ({ panel, due }: Stats): number => panel?.trips ?? due;
+
 /** A total grows with a run's duration, and so has a figure a minute too. */
+
 const FIGURES: [name: string, format: (value: number) => string, of: (stats: Stats) => number, isTotal?: boolean][] = [
   ["Visits due", count, ({ due }) => due, true],
   ["Purchases", count, ({ outcomes }) => outcomes.bought, true],
   ["Declined", count, ({ outcomes }) => outcomes.declined, true],
-  ["Not served", count, ({ due, outcomes }) => due - outcomes.bought - outcomes.declined, true],
+  ["Not served", count, ({ due, outcomes }) => due - outcomes.bought - outcomes.declined - outcomes.idle, true],
+  ["Trips", count, tripsOf, true],
   ["Units", count, ({ units }) => units, true],
   ["Revenue", money, ({ revenue }) => revenue, true],
-  ["Revenue a visit", money, ({ revenue, due }) => revenue / due || 0],
+  ["Revenue a trip", money, (stats) => stats.revenue / tripsOf(stats) || 0],
   ["Mean price", money, ({ revenue, units }) => revenue / units || 0],
 ];
 

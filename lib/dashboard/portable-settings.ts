@@ -11,9 +11,11 @@ export type Portable = Omit<Settings, "marketplace_url" | "producer_url">;
 const ADDRESSES = ["marketplace_url", "producer_url"];
 
 /** At weight 0, an entry with a label or settings of its own is switched off, not unused. */
-export function isInUse({ name, label, amount, settings }: BehaviorEntry): boolean {
+export function isInUse({ name, label, amount, patience, settings }: BehaviorEntry): boolean {
   const defaults = hints.catalogue.find((known) => known.name === name)?.settings;
-  return amount > 0 || label !== undefined || JSON.stringify(settings) !== JSON.stringify(defaults);
+  return (
+    amount > 0 || Boolean(patience) || label !== undefined || JSON.stringify(settings) !== JSON.stringify(defaults)
+  );
 }
 
 const portableKeys = (): string[] => Object.keys(hints.settings).filter((key) => !ADDRESSES.includes(key));
@@ -24,7 +26,9 @@ export function portable(document: Settings & { warnings?: string[] }): Portable
   const mix: BehaviorEntry[] = rest.behaviors;
   return {
     ...rest,
-    behaviors: mix.filter(isInUse).map(({ name, label, amount, settings }) => ({ name, label, amount, settings })),
+    behaviors: mix
+      .filter(isInUse)
+      .map(({ name, label, amount, patience, settings }) => ({ name, label, amount, patience, settings })),
   };
 }
 
@@ -47,8 +51,8 @@ function leavesOf({ behaviors, rate_profile, ...rest }: Portable): Map<string, s
   for (const [key, value] of Object.entries(rest)) add(key, value);
   add("rate_profile", rate_profile && describeProfile(rate_profile));
   for (const [i, segment] of segmentNames(behaviors).entries()) {
-    const { name, amount, settings } = behaviors[i] as BehaviorEntry;
-    add(segment, { behavior: name === segment ? null : name, weight: amount, ...settings });
+    const { name, amount, patience, settings } = behaviors[i] as BehaviorEntry;
+    add(segment, { behavior: name === segment ? null : name, weight: amount, patience: patience || null, ...settings });
   }
   return leaves;
 }

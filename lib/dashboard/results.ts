@@ -10,6 +10,7 @@ const MAX_ROWS = 200;
 const TONES: Record<string, string> = {
   bought: "good",
   declined: "muted",
+  idle: "muted",
   failed: "bad",
   unknown: "bad",
   missed: "bad",
@@ -29,11 +30,18 @@ function withBar(label: HTMLElement | string, share: number, color: string): HTM
   return element("div", {}, label, bar);
 }
 
-function showFigures({ due, outcomes, revenue, missed, in_progress, lateness_ms }: Stats): void {
+function showFigures({ due, outcomes, panel, revenue, missed, in_progress, lateness_ms }: Stats): void {
   const figures = {
     "Visits due": count(due),
     Purchases: count(outcomes.bought),
     Revenue: money(revenue),
+    ...(panel && {
+      Trips: count(panel.trips),
+      "Purchases after waiting": outcomes.bought > 0 ? percent(panel.bought_after_waiting / outcomes.bought) : "–",
+      "Repeat purchases": count(panel.repeat_purchases),
+      "From the same merchant": count(panel.from_same_merchant),
+      ...(panel.memory_lost > 0 && { "Memory lost": count(panel.memory_lost) }),
+    }),
     "In progress": count(in_progress),
     Missed: count(missed),
     "Lateness, p99": lateness_ms.p99 === null ? "–" : `${count(lateness_ms.p99)} ms`,

@@ -1,6 +1,7 @@
 import { InvalidInputError } from "../base/errors.js";
-import { featureNames, findFeature, MERCHANT_PREFIX } from "../demand/choice/features.js";
+import { featureNames, findFeature, LOYALTY, MERCHANT_PREFIX } from "../demand/choice/features.js";
 import { formGroups } from "./groups.js";
+import { loyaltyTerm } from "./loyalty.js";
 import { nothingRows } from "./nothing-rows.js";
 import type { FitRequest } from "./request.js";
 import type { Groups, Remarks, Sample } from "./sample.js";
@@ -109,7 +110,16 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   const taken = [...ofChoice.map(({ name }) => name), ...constantNames, request.available];
   const names = request.features ?? defaultFeatures(header, taken, constants.length > 0, wide);
   if (!request.features) remarks.notes.push(`Features, from the columns: ${names.join(", ") || "none"}.`);
-  const selection = selectFeatures(table, names, firstPart !== undefined);
+  // With --classes, --person has the released meaning alone, unless the feature is asked for.
+  const isAsked = names.includes(LOYALTY) || (person !== undefined && !request.classes);
+  const computesLoyalty = isAsked && !header.has(LOYALTY);
+  if (computesLoyalty && !person)
+    throw new InvalidInputError(`there is no column ${quoted(LOYALTY)}, and computing it needs --person`);
+  const selection = selectFeatures(
+    table,
+    names.filter((name) => !computesLoyalty || name !== LOYALTY),
+    firstPart !== undefined,
+  );
 
   const prices =
     request.maxPrice === undefined
@@ -150,6 +160,11 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   remarks.warnings.unshift(...droppedWarnings(read, dropped, group));
   const indicators = indicated.flatMap(({ labels, base }) => constantTerms(table, labels, groups, base, remarks));
   const terms = [...featureTerms(selection, groups, read.count), ...indicators];
+  if (computesLoyalty) {
+    const sellers = merchants ?? indicated[0]?.labels;
+    terms.push(loyaltyTerm(groups, sellers, group !== undefined));
+    remarks.notes.push(`${LOYALTY} marks the ${sellers?.name} of each person's last purchase, in the file's order.`);
+  }
   if (table.file.encoding === "windows-1252" && terms.some(({ name }) => /[^ -~]/.test(name))) {
     remarks.notes.push("The file is not UTF-8 and was read as Windows-1252; if a name looks wrong, save it as UTF-8.");
   }

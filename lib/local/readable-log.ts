@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { printable, shortened } from "../base/text/redact.js";
+import { describeTrips } from "../demand/shoppers/trip-counts.js";
 import { VISIT_MESSAGE } from "../service/visit/log.js";
 import type { VisitRecord } from "../state/record.js";
 import { visitRecordSchema } from "../state/record.js";
@@ -12,7 +13,12 @@ type NameOf = (merchantId: string) => string;
 function describeVisit(visit: VisitRecord, nameOf: NameOf): string {
   const { amount, product_id, quality, price, merchant_id } = visit;
   const item = price !== undefined && `${amount} × product ${product_id} (quality ${quality}) at ${price.toFixed(2)}`;
-  const details = [item && `${item} from ${nameOf(String(merchant_id))}`, visit.reason, visit.warning].filter(Boolean);
+  const place =
+    visit.shopper !== undefined &&
+    `shopper ${visit.shopper}${visit.outcome === "idle" ? "" : `, visit ${visit.trip_visit} of the trip`}`;
+  const details = [item && `${item} from ${nameOf(String(merchant_id))}`, visit.reason, visit.warning, place].filter(
+    Boolean,
+  );
   return `#${String(visit.index).padEnd(5)} ${visit.outcome.padEnd(13)} ${details.join("; ")}  [${visit.segment ?? visit.behavior}]`;
 }
 
@@ -23,7 +29,7 @@ function describeStart({ run, seed, scenario }: z.infer<typeof runStartedSchema>
 }
 
 function describeEnd(
-  { run, due, outcomes, missed, in_progress, units, revenue, books = [] }: z.infer<typeof runEndedSchema>,
+  { run, due, outcomes, panel, missed, in_progress, units, revenue, books = [] }: z.infer<typeof runEndedSchema>,
   nameOf: NameOf,
 ): string {
   const profits = books.map(({ merchant_id, profit }) => `${nameOf(merchant_id)} ${profit.toFixed(2)}`).join(", ");
@@ -31,7 +37,7 @@ function describeEnd(
     count > 0 ? `${count} ${name}` : [],
   );
   const unfinished = in_progress > 0 ? ` ${in_progress} more had not ended.` : "";
-  return `Run ${run} has ended: ${[`${due} visits`, ...counts].join(", ")}; ${units} units for a revenue of ${revenue.toFixed(2)}.${unfinished}${profits && ` Profits: ${profits}.`}`;
+  return `Run ${run} has ended: ${[`${due} visits`, ...counts].join(", ")}; ${units} units for a revenue of ${revenue.toFixed(2)}.${unfinished}${panel ? ` ${describeTrips(panel, outcomes.bought)}` : ""}${profits && ` Profits: ${profits}.`}`;
 }
 
 function describe({ level, time: _, msg, ...fields }: z.infer<typeof lineSchema>, nameOf: NameOf): string {

@@ -20,6 +20,7 @@ export const runEndedSchema = statsSchema.pick({
   run: true,
   due: true,
   outcomes: true,
+  panel: true,
   missed: true,
   in_progress: true,
   units: true,

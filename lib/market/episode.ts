@@ -1,18 +1,21 @@
 import type { Figures } from "../base/figures.js";
 import type { RandomStream } from "../base/random.js";
 import { decisionStream } from "../base/random.js";
-import { ArrivalStream, durationMs, meanGap } from "../demand/arrivals/arrivals.js";
+import { ArrivalStream, durationMs, meanGap, patternOf } from "../demand/arrivals/arrivals.js";
 import type { LoadClock } from "../demand/arrivals/rate-profile.js";
 import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { inStock } from "../demand/choice/offer.js";
+import type { PanelFields } from "../demand/shoppers/panel.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
 import { Choices, drawShopper } from "../demand/shoppers/shopper.js";
+import type { TripCounts } from "../demand/shoppers/trip-counts.js";
 import { drawScenario } from "./draw-scenario.js";
 import type { Listing } from "./listing.js";
 import type { ScenarioMerchant } from "./merchant.js";
 import type { Answer, Observation } from "./protocol.js";
 import type { Scenario } from "./scenario.js";
 import { Scene } from "./scene.js";
+import { SimulatedPanel } from "./simulated-panel.js";
 
 export type VisitOutcome = "bought" | "declined" | "no_offers" | "out_of_stock";
 
@@ -20,7 +23,8 @@ export interface SimulatedVisit {
   index: number;
   offsetMs: number;
   shopper: Shopper;
-  outcome: VisitOutcome;
+  panel?: PanelFields;
+  outcome: VisitOutcome | "idle";
   reason?: string;
   listing?: Listing;
 }
@@ -28,7 +32,9 @@ export interface SimulatedVisit {
 export interface Totals {
   episodes: number;
   visits: number;
-  outcomes: Record<VisitOutcome, number>;
+  /** `idle` and `panel` are there if shoppers come back. */
+  outcomes: Record<VisitOutcome, number> & { idle?: number };
+  panel?: TripCounts;
   merchants: ({ name: string } & Figures)[];
 }
 
@@ -62,6 +68,8 @@ export class Episode {
   /** Whether the external merchants have had their first observations. */
   isUnderWay = false;
   private readonly arrivals: ArrivalStream;
+  private readonly panel?: SimulatedPanel;
+  private idleVisits = 0;
   private readonly randomAt: RandomStream;
   private readonly clock: LoadClock;
   private readonly meanGap: number;
@@ -83,7 +91,13 @@ export class Episode {
     this.scene = new Scene(this.scenario, seed);
     this.probabilities = new Float64Array(this.scene.market.offers.length);
     this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
-    this.arrivals = new ArrivalStream(settings, seed);
+    this.arrivals = new ArrivalStream(patternOf(settings), seed);
+    if (settings.return_minutes)
+      this.panel = new SimulatedPanel(
+        this.scene.demand,
+        seed,
+        this.scene.merchants.map(({ name }) => name),
+      );
     this.randomAt = decisionStream(seed);
     this.clock = loadClock(settings.rate_profile);
     this.meanGap = meanGap(settings);
@@ -105,7 +119,7 @@ export class Episode {
 
   get visits(): number {
     const { bought, declined, no_offers, out_of_stock } = this.outcomes;
-    return bought + declined + no_offers + out_of_stock;
+    return bought + declined + no_offers + out_of_stock + this.idleVisits;
   }
 
   observe(merchant: ScenarioMerchant, isFirst = this.step === 0): Observation {
@@ -142,7 +156,8 @@ export class Episode {
     return {
       episodes: 1,
       visits: this.visits,
-      outcomes: { ...this.outcomes },
+      outcomes: { ...this.outcomes, ...(this.panel && { idle: this.idleVisits }) },
+      ...(this.panel && { panel: { ...this.panel.counts } }),
       merchants: this.scene.merchants.map(({ name, account }) => ({ name, ...account.figuresAt(this.time) })),
     };
   }
@@ -174,18 +189,34 @@ export class Episode {
   private visit(index: number, offsetMs: number): void {
     const { scene, outcomes } = this;
     const { market, demand } = scene;
+    const returning = this.panel?.begin(index);
+    const panel = returning?.fields;
+    if (returning?.isIdle) {
+      this.idleVisits++;
+      this.panel?.end(returning, "idle");
+      this.listener?.visited({ index, offsetMs, shopper: returning.shopper, panel, outcome: "idle" });
+      return;
+    }
     if (!this.choices || market.version !== this.seenVersion) {
       this.choices = new Choices(market.offers, demand.settings, demand.producerPrice, demand.mix);
       this.anyInStock = market.offers.some(inStock);
       this.seenVersion = market.version;
     }
-    const shopper = drawShopper(demand.settings, this.randomAt(index), demand.mix);
+    const shopper = returning?.shopper ?? drawShopper(demand.settings, this.randomAt(index), demand.mix);
     const { offer, reason } = this.choices.decide(shopper);
     if (!offer) {
       const outcome = this.anyInStock ? "declined" : "no_offers";
       outcomes[outcome]++;
       if (outcomes.bought === 0) this.countReason((this.anyInStock && reason) || "found nothing in stock (stock)");
-      this.listener?.visited({ index, offsetMs, shopper, outcome, reason: this.anyInStock ? reason : undefined });
+      if (returning) this.panel?.end(returning, outcome);
+      this.listener?.visited({
+        index,
+        offsetMs,
+        shopper,
+        panel,
+        outcome,
+        reason: this.anyInStock ? reason : undefined,
+      });
       return;
     }
     // In a scenario no offer is ever removed, so ids are positions.
@@ -194,7 +225,9 @@ export class Episode {
     if (sold) outcomes.bought++;
     else outcomes.out_of_stock++;
     if (outcomes.bought === 0) this.countReason("asked for more than was in stock (stock, min_buying_amount)");
-    this.listener?.visited({ index, offsetMs, shopper, listing, outcome: sold ? "bought" : "out_of_stock" });
+    const outcome = sold ? "bought" : "out_of_stock";
+    if (returning) this.panel?.end(returning, outcome, listing.account.id);
+    this.listener?.visited({ index, offsetMs, shopper, panel, listing, outcome });
     scene.reorderIfSoldOut(listing, offsetMs);
   }
 }

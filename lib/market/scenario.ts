@@ -104,7 +104,13 @@ function* conflictsOf({
   products,
   merchants,
   demand,
+  settings,
 }: Scenario): Generator<[path: (string | number)[], message: string]> {
+  if (settings.return_minutes && demand === "expected")
+    yield [
+      ["settings", "return_minutes"],
+      'must be null, since expected demand has no single shoppers; or set demand to "sampled"',
+    ];
   const [productIds, names] = [new Set<string>(), new Set<string>()];
   for (const [p, { product_id }] of products.entries()) {
     if (productIds.has(String(product_id))) yield [["products", p, "product_id"], "is that of an earlier product"];

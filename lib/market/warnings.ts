@@ -7,7 +7,7 @@ import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { MERCHANT_PREFIX } from "../demand/choice/features.js";
 import type { Offer } from "../demand/choice/offer.js";
 import type { BehaviorEntry } from "../demand/settings/schema.js";
-import { settingsWarnings, unknownKeyWarnings } from "../demand/settings/warnings.js";
+import { firstVisitWarning, OVERTAKING, settingsWarnings, unknownKeyWarnings } from "../demand/settings/warnings.js";
 import type { DemandModel } from "../demand/shoppers/shopper.js";
 import { Choices, drawShopper, PICKED_NOTHING } from "../demand/shoppers/shopper.js";
 import { PriceGrid } from "./price-grid.js";
@@ -112,7 +112,11 @@ function* lateOffsets({ merchants, settings, step_seconds }: Scenario): Generato
 /** The warnings that also hold in the demo, where further merchants can join with stock of their own. */
 export const openMarketWarnings = (input: unknown, scenario: Scenario): string[] => [
   ...unknownKeys(input, scenario),
-  ...settingsWarnings(scenario.settings),
+  // In virtual time a visit takes none, and the demo's consumer gives this warning itself.
+  ...settingsWarnings(scenario.settings).filter((warning) => warning !== OVERTAKING),
+  ...(scenario.settings.return_minutes && scenario.merchants.some(({ strategy }) => strategy === "best_response")
+    ? [firstVisitWarning("the demand that best_response knows")]
+    : []),
   ...[openingVisit, prices, popularity, lateOffsets].flatMap((check) => [...check(scenario)]),
 ];
 

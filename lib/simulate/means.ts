@@ -1,11 +1,20 @@
 import { student95 } from "../base/distributions.js";
 import type { Figures } from "../base/figures.js";
 import { FIGURES, NO_FIGURES } from "../base/figures.js";
-import type { Totals, VisitOutcome } from "../market/episode.js";
+import { noTrips } from "../demand/shoppers/trip-counts.js";
+import type { Totals } from "../market/episode.js";
 import type { FiguresRow } from "../market/figures-table.js";
 
 export interface Means extends Totals {
   merchants: FiguresRow[];
+}
+
+/** With `vary`, only some episodes may have a key. In the others it counts as 0. */
+function addToMeans(means: Record<string, number>, values: Record<string, number>, count: number): void {
+  for (const key of new Set([...Object.keys(means), ...Object.keys(values)])) {
+    const mean = means[key] ?? 0;
+    means[key] = mean + ((values[key] ?? 0) - mean) / count;
+  }
 }
 
 /** The means over episodes and their spread, by Welford's method, in the same memory however many there are. */
@@ -23,12 +32,13 @@ export class EpisodeMeans {
     return this.means.episodes;
   }
 
-  add({ visits, outcomes, merchants }: Totals): void {
+  add({ visits, outcomes, panel, merchants }: Totals): void {
     const { means } = this;
     const count = ++means.episodes;
     means.visits += (visits - means.visits) / count;
-    for (const outcome of Object.keys(outcomes) as VisitOutcome[])
-      means.outcomes[outcome] += (outcomes[outcome] - means.outcomes[outcome]) / count;
+    addToMeans(means.outcomes, outcomes, count);
+    if (panel) means.panel ??= noTrips();
+    if (means.panel) addToMeans(means.panel, panel ?? {}, count);
     for (const [m, figures] of merchants.entries()) {
       const [mean, squares] = [means.merchants[m] as Figures, this.squares[m] as Figures];
       for (const figure of FIGURES) {

@@ -91,7 +91,7 @@ export class OutputFolder implements Recorder {
     this.updates.clear();
   }
 
-  visited({ index, offsetMs, shopper, outcome, reason, listing }: SimulatedVisit): void {
+  visited({ index, offsetMs, shopper, panel, outcome, reason, listing }: SimulatedVisit): void {
     const time = isoTime(this.startedAt + offsetMs);
     const offer = listing?.offer;
     this.visits.add({
@@ -104,6 +104,7 @@ export class OutputFolder implements Recorder {
       segment: shopper.segment,
       outcome,
       ...pickFields(offer, shopper),
+      ...panel,
       reason: outcome === "out_of_stock" ? OUT_OF_STOCK : reason,
     });
     if (!listing) return;

@@ -36,11 +36,11 @@ const OFFER_COLUMNS = ["offer_id", "uid", "product_id", "quality", "merchant_id"
 function recordRow(visit: VisitRecord, names: MerchantNames): unknown[] {
   const whole = { ...visit, segment: visit.segment ?? visit.behavior };
   const name = visit.merchant_id === undefined ? undefined : names.get(String(visit.merchant_id));
-  return [...RECORD_COLUMNS.map((column) => whole[column]), name];
+  return [...RECORD_COLUMNS.map((column) => whole[column]), name, visit.shopper];
 }
 
 const choiceRows = (
-  { index, offers = [], offer_id, behavior, segment = behavior }: VisitRecord,
+  { index, offers = [], offer_id, behavior, segment = behavior, shopper }: VisitRecord,
   names: MerchantNames,
 ): unknown[][] =>
   offers.map((offer) => [
@@ -52,11 +52,12 @@ const choiceRows = (
     Number(offer.offer_id === offer_id),
     segment,
     names.get(String(offer.merchant_id)),
+    shopper,
   ]);
 
 export const FORMATS: Record<"csv" | "jsonl" | "choices", Format> = {
   csv: {
-    header: toCsv([[...RECORD_COLUMNS, "merchant_name"]]),
+    header: toCsv([[...RECORD_COLUMNS, "merchant_name", "shopper"]]),
     covers: () => true,
     lines: (visits, names) => toCsv(visits.map((visit) => recordRow(visit, names))),
   },
@@ -76,6 +77,7 @@ export const FORMATS: Record<"csv" | "jsonl" | "choices", Format> = {
         "chosen",
         "segment",
         "merchant_name",
+        "shopper",
       ],
     ]),
     // A fit on part of what the shopper saw would be wrong.

@@ -13,6 +13,7 @@ export const OUTCOMES = [
   "expired",
   "failed",
   "unknown",
+  "idle",
 ] as const;
 
 export const outcomeSchema = z.enum(OUTCOMES);
@@ -39,6 +40,10 @@ export const visitRecordSchema = z.object({
   segment: z.string().optional().describe("The entry of the mix. Absent in format 1, where it is the behavior."),
   offers: z.array(listedOfferSchema).optional().describe("With record_offers: the offers that the shopper looked at."),
   offers_omitted: z.int().optional().describe("How many more of them there were than a record holds."),
+  shopper: z.int().optional().describe("With return_minutes: the shopper's number in the panel."),
+  trip_visit: z.int().optional().describe("Which visit of its trip this is, from 1. Before the first trip it is 0."),
+  last_merchant_id: z.string().optional().describe("From whom the shopper had last bought, before this visit."),
+  memory_lost: z.literal(true).optional().describe("The record of the shopper's last visit was missing or unknown."),
 });
 
 export type VisitRecord = z.infer<typeof visitRecordSchema>;

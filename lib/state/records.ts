@@ -91,6 +91,11 @@ export class RecordStore {
     return (await this.ports.table.get({ partition: partitionOf(run, index), sort: sortOf(index) })) !== undefined;
   }
 
+  async read(run: string, index: number): Promise<VisitRecord | undefined> {
+    const item = await this.ports.table.get({ partition: partitionOf(run, index), sort: sortOf(index) });
+    return item && decode({ ...item, attachment: undefined }).record;
+  }
+
   /** The records in a range that `blocksOf` gave, in index order. */
   async readBlock(run: string, [from, to]: Range, withAttachments = false): Promise<StoredRecord[]> {
     const query = { partition: partitionOf(run, from), from: sortOf(from), to: sortOf(to - 1), withAttachments };

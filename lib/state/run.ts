@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { rangeSchema } from "../base/ranges.js";
 import type { ArrivalPattern } from "../demand/arrivals/arrivals.js";
-import { type Cursor, durationMs, FIRST_CURSOR, PATTERN_KEYS } from "../demand/arrivals/arrivals.js";
+import { type Cursor, durationMs, FIRST_CURSOR, PATTERN_KEYS, patternOf } from "../demand/arrivals/arrivals.js";
 import { rateProfileSchema, type Settings, settingFields } from "../demand/settings/schema.js";
 import { emptySeries, seriesSchema } from "./series.js";
 
@@ -59,7 +59,7 @@ export function createRun(start: Pick<Run, "id" | "seed" | "settingsVersion" | "
     ...start,
     endsAt: plannedEnd(start.startedAt, settings),
     stoppedAt: null,
-    segments: [{ startsAt: start.startedAt, first: FIRST_CURSOR, pattern: patternSchema.parse(settings) }],
+    segments: [{ startsAt: start.startedAt, first: FIRST_CURSOR, pattern: patternSchema.parse(patternOf(settings)) }],
     checkpoint: FIRST_CURSOR,
     dueSeries: emptySeries(),
     planned: FIRST_CURSOR,

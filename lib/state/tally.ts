@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { byteLength } from "../base/json.js";
+import { countVisit, noTrips, tripCountsSchema } from "../demand/shoppers/trip-counts.js";
 import { addLateness } from "./lateness.js";
 import type { PriceSample } from "./prices.js";
 import { addPrices, emptyPriceHistory, priceHistorySchema } from "./prices.js";
@@ -34,6 +35,7 @@ const tallyFields = z.object({
   products: groupsSchema,
   behaviors: groupsSchema,
   segments: groupsSchema.optional(),
+  panel: tripCountsSchema.optional(),
   delivered: seriesSchema,
   bought: seriesSchema,
   failed: seriesSchema.default(emptySeries),
@@ -128,6 +130,14 @@ function add(tally: Tally, groups: (Totals | undefined)[], { record, prices }: C
   if (isTurnedAway(outcome)) addToSeries(tally.failed, offset);
   if (prices) addPrices(tally.prices, offset, prices);
   addLateness(tally.lateness, lateness);
+  tally.lastVisit = later(tally.lastVisit, record);
+  if (record.warning) tally.lastWarned = later(tally.lastWarned, record);
+  if (record.shopper !== undefined) {
+    tally.panel ??= noTrips();
+    countVisit(tally.panel, record, outcome === "bought" ? String(record.merchant_id) : undefined);
+  }
+  // The rest is for judging health, of which an idle visit says nothing.
+  if (outcome === "idle") return;
   tally.recent.push({ index, outcome, lateness, reason });
   if (record.offer_id !== undefined && (outcome === "bought" || isTurnedAway(outcome)))
     tally.recentBuys.push({ index, outcome, at: startedAt + offset, reason });
@@ -135,9 +145,7 @@ function add(tally: Tally, groups: (Totals | undefined)[], { record, prices }: C
   const outcomes = tally.recentSeconds[second] ?? {};
   outcomes[outcome] = (outcomes[outcome] ?? 0) + 1;
   tally.recentSeconds[second] = outcomes;
-  tally.lastVisit = later(tally.lastVisit, record);
   if (isFailure(outcome)) tally.lastFailure = later(tally.lastFailure, record);
-  if (record.warning) tally.lastWarned = later(tally.lastWarned, record);
 }
 
 /** `tally` plus `records`, of a run that started at `startedAt`. */

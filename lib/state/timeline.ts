@@ -1,6 +1,6 @@
 import { isSameJson } from "../base/json.js";
 import { MAX_LATENESS_MS, MIN_SEGMENT_MS } from "../base/timings.js";
-import { arrivalsFrom, type Cursor, gapUnderWay, meanGap } from "../demand/arrivals/arrivals.js";
+import { arrivalsFrom, type Cursor, gapUnderWay, meanGap, patternOf } from "../demand/arrivals/arrivals.js";
 import { loadClock } from "../demand/arrivals/rate-profile.js";
 import type { Settings } from "../demand/settings/schema.js";
 import type { Segment, StoredRun } from "./run.js";
@@ -110,7 +110,7 @@ export function applySettings(run: Run, settings: Settings, time: number): Run {
   const last = lastSegment(run);
   const end = plannedEnd(run.startedAt, settings);
   const changed = { ...run, endsAt: end === null ? null : Math.max(end, time, run.startedAt) };
-  const pattern = patternSchema.parse(settings);
+  const pattern = patternSchema.parse(patternOf(settings));
   // A run has one opening, so a change of `opening_visit` alone moves no visit.
   if (isSameJson({ ...pattern, opening_visit: last.pattern.opening_visit }, last.pattern)) return changed;
 

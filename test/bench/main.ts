@@ -6,7 +6,7 @@ import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
 import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
-import { bots, learning, offers, sampling, scaling, stepping } from "./simulating.js";
+import { bots, learning, offers, returning, sampling, scaling, stepping } from "./simulating.js";
 
 const PARTS = {
   decisions,
@@ -23,6 +23,7 @@ const PARTS = {
   calls,
   faults,
   sampling,
+  returning,
   stepping,
   bots,
   scaling,

@@ -7,14 +7,14 @@ import { median, report, runCli, scenarioFile, scratchDir } from "./harness.js";
 const ROUNDS = 5;
 const BEHAVIORS = ["multinomial_logit", "prefer_cheap", "cheap", "reservation_price"].map((name) => ({ name }));
 
-const sampled = (minutes) =>
+const sampled = (minutes, more = {}) =>
   scenarioOf(
     [
       seller("a", "random", 25, { options: { low: 18, high: 32 } }),
       seller("b", "undercut", 26),
       seller("c", "two_bound", 27, { options: { low: 17, high: 30 } }),
     ],
-    { settings: { consumer_per_minute: 6000, duration_minutes: minutes, behaviors: BEHAVIORS } },
+    { settings: { consumer_per_minute: 6000, duration_minutes: minutes, behaviors: BEHAVIORS, ...more } },
   );
 
 /** The median of how many things a second `work` does. It returns their number. */
@@ -80,8 +80,8 @@ function plainSteps(steps) {
   return profit > 0 ? steps : 0;
 }
 
-function simulatedVisits() {
-  const simulation = createSimulation(sampled(500));
+function simulatedVisits(more) {
+  const simulation = createSimulation(sampled(500, more));
   for (simulation.reset(); !simulation.done; ) simulation.step();
   return simulation.results().visits;
 }
@@ -105,6 +105,23 @@ function simulatedSteps(steps) {
 export async function sampling() {
   report("sampled, 3 merchants, 4 behaviors, 500 visits a step", millions(perSecond(simulatedVisits)));
   report("  a plain loop", millions(perSecond(() => plainVisits(6000))));
+}
+
+export async function returning() {
+  const loyal = {
+    name: "multinomial_logit",
+    settings: { coefficients: { intercept: 5, price: -0.15, bought_last_time: 2 } },
+  };
+  const without = perSecond(simulatedVisits);
+  report("shoppers who do not come back", millions(without));
+  for (const [label, patience, return_minutes] of [
+    ["loyal, 60,000 shoppers", 0, 10],
+    ["loyal, with patience 1, 1,200,000 shoppers", 1, 100],
+  ]) {
+    const behaviors = BEHAVIORS.with(0, loyal).map((entry) => ({ ...entry, patience }));
+    const rate = perSecond(() => simulatedVisits({ return_minutes, behaviors }));
+    report(label, `${millions(rate)}; ${(rate / without).toFixed(2)} of it`);
+  }
 }
 
 export async function stepping() {

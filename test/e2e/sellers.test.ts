@@ -61,7 +61,7 @@ it.each([
   ["wide-suffix.csv --outcome CHOICE --alternatives BUS,TRAM", /no column belongs to the alternative "TRAM"/],
   ["opt-out-row.csv --outcome chosen --group visit --nothing none", /no row has the label "none"/],
   ["zone-market.csv --sales zone-sales.csv", /64 of 72.*-1 hour.*--shift-sales -1/],
-  ["panel.csv --outcome chosen --group person,task --cluster price", /one cluster/],
+  ["panel.csv --outcome chosen --group person,task --features price --cluster price", /one cluster/],
   ["promotion.csv --outcome chosen --group visit --constants brand --base a --base b", /--base is given twice/],
   ["dear-goods.csv --outcome chosen --group visit --max-price 100", /above --max-price/],
 ])("%s is refused", async (line, cause) => {

@@ -4,7 +4,7 @@ const KINDS = ["refused", "lost", "crash-before", "crash-after"];
 const RATE = 2400;
 
 /** A seeded run with random faults at every port. Returns what the consumer and the marketplace each make of it. */
-export async function runWithFaults(minutes) {
+export async function runWithFaults(minutes, settings = {}) {
   const world = Object.assign(new World(), { visibilityMs: 8000, calls: undefined, logs: undefined });
   const { random, market } = world;
   await world.start({
@@ -12,6 +12,7 @@ export async function runWithFaults(minutes) {
     duration_minutes: minutes,
     timeout_if_too_many_requests: 0.2,
     max_buying_amount: 1e6,
+    ...settings,
   });
   const injected = new Set();
   world.fault = (call) => {
@@ -46,6 +47,7 @@ export async function runWithFaults(minutes) {
     stats,
     visits,
     sales: market.sales.length,
+    amounts: market.sales.map(({ amount }) => amount),
     injected: [...injected].sort(),
     unaccounted: Object.keys(sold).filter((key) => !(sold[key] <= possible[key])),
     unconfirmed: Object.keys(bought).filter((key) => !(sold[key] >= bought[key])),

@@ -6,7 +6,11 @@ import { announceEdit, attempt, type Editor, firstStep, folded, rangeEditor, slo
 import { hints } from "./hints.js";
 import { tableEditor } from "./tables.js";
 
-type Entry = Omit<BehaviorEntry, "amount" | "label"> & { amount: unknown; label?: unknown };
+type Entry = Omit<BehaviorEntry, "amount" | "label" | "patience"> & {
+  amount: unknown;
+  label?: unknown;
+  patience?: unknown;
+};
 
 interface Segment extends Editor {
   read(): Entry;
@@ -31,6 +35,9 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
   const described = hints.catalogue.find((known) => known.name === name);
   const weight = valueEditor(`${id}.amount`, "", entry.amount);
   const label = valueEditor(`${id}.label`, "Label", entry.label, { description: "Its name in reports" });
+  const patience = valueEditor(`${id}.patience`, "Patience", entry.patience ?? 0, {
+    description: "How many more times a shopper looks after not buying",
+  });
   const settings = new Map(
     Object.entries(entry.settings).map(([key, value]) => [key, settingEditor(`${id}.${key}`, name, key, value)]),
   );
@@ -44,7 +51,13 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
     { id: `fold-${id}` },
     title,
     element("p", { className: "muted" }, [described?.description, ...plainHelp].join(" ")),
-    element("div", { className: "fields" }, label.view, ...[...settings.values()].map(({ view }) => view)),
+    element(
+      "div",
+      { className: "fields" },
+      label.view,
+      patience.view,
+      ...[...settings.values()].map(({ view }) => view),
+    ),
     element("div", { className: "buttons" }, ...actions),
   );
   const slot = weight.locate("", false);
@@ -63,12 +76,16 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
       name,
       label: label.read(),
       amount: weight.read() ?? 0,
+      patience: patience.read(),
       settings: Object.fromEntries([...settings].map(([key, editor]) => [key, editor.read()])),
     }),
     locate(path, stored) {
       const [step, rest] = firstStep(path);
       const [key, below] = firstStep(rest);
-      return (step === "label" ? label : (settings.get(key) ?? weight)).locate(below, stored);
+      return (step === "label" ? label : step === "patience" ? patience : (settings.get(key) ?? weight)).locate(
+        below,
+        stored,
+      );
     },
     weight: weightNow,
     showShare(total) {

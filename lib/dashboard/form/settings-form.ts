@@ -14,7 +14,7 @@ import { tableEditor } from "./tables.js";
 type Labels = { [Key in keyof Settings]?: string };
 
 const ARRIVALS: Labels = {
-  consumer_per_minute: "Visits a minute each",
+  consumer_per_minute: "Trips a minute each",
   amount_of_consumers: "Consumers",
   arrival_process: "Arrival process",
   opening_visit: "Open with a visit",
@@ -26,6 +26,7 @@ const SHOPPERS: Labels = {
   max_buying_price: "Highest price",
   min_buying_amount: "Fewest units",
   max_buying_amount: "Most units",
+  return_minutes: "Minutes until they return",
   tie_break: "Of equal offers, pick",
   record_offers: "Record the offers seen",
 };

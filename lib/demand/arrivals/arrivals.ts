@@ -1,5 +1,6 @@
 import type { RandomStream } from "../../base/random.js";
 import { arrivalStream } from "../../base/random.js";
+import { visitsPerTrip } from "../settings/panel-size.js";
 import type { Settings } from "../settings/schema.js";
 import type { LoadClock } from "./rate-profile.js";
 import { loadClock } from "./rate-profile.js";
@@ -16,6 +17,12 @@ export const PATTERN_KEYS = {
 } as const;
 
 export type ArrivalPattern = Pick<Settings, keyof typeof PATTERN_KEYS>;
+
+/** The pattern of visits. The settings count trips, and a patient shopper's trip takes several visits. */
+export const patternOf = (settings: Settings): ArrivalPattern =>
+  settings.return_minutes
+    ? { ...settings, amount_of_consumers: settings.amount_of_consumers * visitsPerTrip(settings) }
+    : settings;
 
 /** A place between two arrivals, from which the sequence can be resumed. */
 export interface Cursor {
@@ -114,7 +121,7 @@ export const durationMs = ({ duration_minutes }: Settings): number | null =>
 /** The arrivals of a run with these settings and this seed. Endless unless the duration or the profile ends it. */
 export function* arrivals(settings: Settings, seed: number): Generator<Arrival> {
   const end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
-  for (const { index, offsetMs } of arrivalsFrom(settings, seed, FIRST_CURSOR)) {
+  for (const { index, offsetMs } of arrivalsFrom(patternOf(settings), seed, FIRST_CURSOR)) {
     if (offsetMs >= end) return;
     yield { index, offsetMs };
   }

@@ -1,3 +1,4 @@
+import { isRecord } from "../../base/json.js";
 import { column, type Offer } from "./offer.js";
 import { rank } from "./ranks.js";
 import { argMax, maximum, sum, vector } from "./vectors.js";
@@ -20,6 +21,12 @@ const ownFeature = (of: (offer: Offer) => number, needs?: OfferField): Feature =
 });
 
 export const MERCHANT_PREFIX = "merchant:";
+
+/** A feature, and the field that marks the offers of the merchant from whom the shopper last bought. */
+export const LOYALTY = "bought_last_time";
+
+export const isLoyal = ({ settings }: { settings: { coefficients?: unknown } }): boolean =>
+  isRecord(settings.coefficients) && Boolean(settings.coefficients[LOYALTY]);
 
 export const prices = (offers: readonly Offer[]): Float64Array => column(offers, (offer) => offer.price);
 export const qualities = (offers: readonly Offer[]): Float64Array => column(offers, (offer) => offer.quality);
@@ -63,6 +70,7 @@ const FEATURES = new Map<string, Feature>([
     { needs: "price", values: (offers) => sameForAll(offers, sum(prices(offers)) / offers.length) },
   ],
   ["distance_to_cheapest_competitor", { needs: "price", values: distanceToCheapestRival }],
+  [LOYALTY, ownFeature((offer) => Number(LOYALTY in offer && Number(offer[LOYALTY]) === 1))],
 ]);
 
 export const featureNames: readonly string[] = [...FEATURES.keys()];

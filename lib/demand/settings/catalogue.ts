@@ -7,11 +7,19 @@ export interface DescribedEntry extends BehaviorEntry {
   settings_description: string;
 }
 
-function describe({ name, label, settings, amount }: BehaviorEntry): DescribedEntry {
+function describe({ name, label, settings, amount, patience }: BehaviorEntry): DescribedEntry {
   const { description, schema } = behaviorNamed(name);
   const fields = Object.entries(schema.shape).map(([key, field]) => `${key}: ${field.description}.`);
   const settings_description = fields.join(" ") || "No settings.";
-  return { name, ...(label && { label }), description, settings, settings_description, amount };
+  return {
+    name,
+    ...(label && { label }),
+    description,
+    settings,
+    settings_description,
+    amount,
+    ...(patience && { patience }),
+  };
 }
 
 /** Every behavior, with its default settings and its weight in the default mix. */
@@ -31,11 +39,11 @@ export function withoutUnusedCatalogue(mix: readonly BehaviorEntry[]): BehaviorE
   const placeOf = (name: string): number => behaviors.findIndex((behavior) => behavior.name === name);
   let length = mix.length;
   for (; length > 0; length--) {
-    const { name, label, amount, settings } = mix[length - 1] as BehaviorEntry;
+    const { name, label, amount, patience, settings } = mix[length - 1] as BehaviorEntry;
     const kept = new Set(mix.slice(0, length - 1).map((entry) => entry.name));
     const isNextUnused =
       !kept.has(name) && behaviors.slice(0, placeOf(name)).every((earlier) => kept.has(earlier.name));
-    const isBlank = amount === 0 && !label && isSameJson(settings, behaviorNamed(name).schema.parse({}));
+    const isBlank = amount === 0 && !label && !patience && isSameJson(settings, behaviorNamed(name).schema.parse({}));
     if (!isNextUnused || !isBlank) break;
   }
   return mix.slice(0, length);

@@ -4,13 +4,20 @@ import { settingFields } from "./schema.js";
 
 /** The settings that give a run its shape, and that surprise whoever does not know that they are still set. */
 export const runShapeSchema = settingFields
-  .pick({ seed: true, duration_minutes: true, rate_profile: true, product_popularity: true })
+  .pick({ seed: true, duration_minutes: true, rate_profile: true, product_popularity: true, return_minutes: true })
   .partial();
 
 export type RunShape = z.infer<typeof runShapeSchema>;
 
 /** Whichever of them are set. */
-export const runShapeOf = ({ seed, duration_minutes, rate_profile, product_popularity }: Settings): RunShape => ({
+export const runShapeOf = ({
+  seed,
+  duration_minutes,
+  rate_profile,
+  product_popularity,
+  return_minutes,
+}: Settings): RunShape => ({
+  ...(return_minutes && { return_minutes }),
   ...(seed !== null && { seed }),
   ...(duration_minutes !== null && { duration_minutes }),
   ...(rate_profile && { rate_profile }),

@@ -5,13 +5,23 @@ import { isRecord } from "../../base/json.js";
 import { suggest } from "../../base/text/nearest.js";
 import type { BehaviorSettings } from "../choice/behavior.js";
 import { behaviors } from "../choice/behaviors.js";
-import { MAX_MINUTES, MAX_PAUSE_SECONDS, MAX_RECORDED_OFFERS, MAX_VISITS_PER_MINUTE } from "./limits.js";
+import {
+  MAX_MINUTES,
+  MAX_PANEL,
+  MAX_PATIENCE,
+  MAX_PAUSE_SECONDS,
+  MAX_RECORDED_OFFERS,
+  MAX_VISITS_PER_MINUTE,
+} from "./limits.js";
+import { panelSize, visitsPerTrip } from "./panel-size.js";
 
 export interface BehaviorEntry {
   name: string;
   /** Names this customer segment in reports. */
   label?: string;
   amount: number;
+  /** How many more times a shopper looks after not buying. It needs `return_minutes`. */
+  patience?: number;
   settings: BehaviorSettings;
 }
 
@@ -29,6 +39,9 @@ const entrySchemas = behaviors.map(({ name, defaultAmount = 0, schema }) =>
     label: label.optional(),
     // An entry that names no weight is meant to be used; a cleared weight goes back to the catalogue's.
     amount: z.preprocess((amount) => (amount === undefined ? 1 : (amount ?? defaultAmount)), weight),
+    patience: withDefault(numeric({ min: 0, max: MAX_PATIENCE, whole: true }), 0).describe(
+      "How many more times a shopper looks after not buying. It needs return_minutes.",
+    ),
     settings: z.preprocess((settings) => settings ?? {}, schema),
   }),
 );
@@ -70,7 +83,7 @@ export const rateProfileSchema = z.object(
 const percent = numeric({ min: 0, max: 100 });
 const buyingAmount = numeric({ min: 1, max: 1_000_000, whole: true });
 const seconds = numeric({ min: 0, max: MAX_PAUSE_SECONDS });
-const defaultMix = behaviors.flatMap(({ name, defaultAmount }) =>
+const defaultMix = behaviors.flatMap(({ name, defaultAmount }): BehaviorEntry[] =>
   defaultAmount ? [{ name, amount: defaultAmount, settings: {} }] : [],
 );
 
@@ -79,7 +92,7 @@ export const settingFields = z.object({
   marketplace_url: withDefault(httpUrl, "http://marketplace:8080").describe("Where shoppers buy."),
   producer_url: withDefault(httpUrl, "http://producer:3050").describe("Where producer prices are read."),
   consumer_per_minute: withDefault(numeric({ min: 0, max: MAX_VISITS_PER_MINUTE }), 100).describe(
-    "Mean visits a minute for each consumer.",
+    "Mean trips a minute for each consumer. Without patience, a trip is one visit.",
   ),
   amount_of_consumers: withDefault(numeric({ min: 0 }), 1).describe("Multiplies the rate."),
   arrival_process: withDefault(oneOf("poisson", "paced"), "poisson").describe("How the gaps between visits are drawn."),
@@ -96,6 +109,9 @@ export const settingFields = z.object({
   max_buying_amount: withDefault(buyingAmount, 1).describe("The most units asked for."),
   max_buying_price: withDefault(numeric({ min: 0 }), 80).describe("No offer above this price is bought."),
   behaviors: withDefault(mixSchema, defaultMix).describe("The mix of behaviors, each with its weight as amount."),
+  return_minutes: withDefault(numeric({ above: 0, max: MAX_MINUTES }).nullable(), null).describe(
+    "The mean time between two visits of one shopper. With null, nobody comes back.",
+  ),
   tie_break: withDefault(oneOf("first", "random"), "first").describe(
     "Which of several equally good offers is picked: the first in the list, or any of them.",
   ),
@@ -123,9 +139,21 @@ export function conflicts(settings: Partial<Settings>): FieldError[] {
   }
   const peakFactor = settings.rate_profile?.points.reduce((peak, { factor }) => Math.max(peak, factor), 0) ?? 1;
   const peak = (settings.consumer_per_minute ?? 0) * (settings.amount_of_consumers ?? 0) * peakFactor;
-  if (peak > MAX_VISITS_PER_MINUTE) {
-    const product = `times amount_of_consumers${settings.rate_profile ? " and the highest rate_profile factor" : ""}`;
-    errors.push({ path: "consumer_per_minute", message: `${product} must be at most ${MAX_VISITS_PER_MINUTE}` });
+  const perTrip = visitsPerTrip(settings);
+  if (peak * perTrip > MAX_VISITS_PER_MINUTE) {
+    const factors = [
+      "amount_of_consumers",
+      ...(settings.rate_profile ? ["the highest rate_profile factor"] : []),
+      ...(perTrip > 1 ? [`the ${Number(perTrip.toPrecision(4))} visits of a trip (patience)`] : []),
+    ];
+    errors.push({
+      path: "consumer_per_minute",
+      message: `times ${factors.join(" and ")} must be at most ${MAX_VISITS_PER_MINUTE}`,
+    });
+  }
+  if (panelSize(settings) > MAX_PANEL) {
+    const message = `times the visits a minute gives ${panelSize(settings)} shoppers; the limit is ${MAX_PANEL}`;
+    errors.push({ path: "return_minutes", message });
   }
   return errors;
 }

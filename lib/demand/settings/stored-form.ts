@@ -2,7 +2,7 @@ import { InvalidInputError } from "../../base/errors.js";
 import { byteLength, isSameJson, parseJson } from "../../base/json.js";
 import { behaviorNamed } from "../choice/behaviors.js";
 import { parseSettings, requireObject, type SettingsPolicy } from "./parse.js";
-import type { Settings } from "./schema.js";
+import type { BehaviorEntry, Settings } from "./schema.js";
 import { unknownKeyWarnings } from "./warnings.js";
 
 const FORMAT = 1;
@@ -11,12 +11,18 @@ const STANDARD_BYTES = 4096;
 const MAX_STORED_BYTES = 8192;
 
 /** Stored only when in use, so that an earlier release reads the parameter without a warning. */
-const LATER_SETTINGS = ["opening_visit"] as const;
+const LATER_SETTINGS = ["opening_visit", "return_minutes"] as const;
+
+const storedEntry = (entry: BehaviorEntry): BehaviorEntry => ({ ...entry, patience: entry.patience || undefined });
 
 function withoutUnusedAdditions(settings: Settings): object {
   const defaults = parseSettings();
   const unused = LATER_SETTINGS.filter((key) => settings[key] === defaults[key]);
-  return { ...settings, ...Object.fromEntries(unused.map((key) => [key, undefined])) };
+  return {
+    ...settings,
+    behaviors: settings.behaviors.map(storedEntry),
+    ...Object.fromEntries(unused.map((key) => [key, undefined])),
+  };
 }
 
 // Parameter Store refuses "{{…}}". In JSON that can only open inside a string, where an escape reads the same.
@@ -31,7 +37,7 @@ function differences(values: object, defaults: Record<string, unknown>): object 
 function withoutDefaults(settings: Settings): object {
   const behaviors = settings.behaviors.map((entry) => {
     const own = differences(entry.settings, behaviorNamed(entry.name).schema.parse({}));
-    return { ...entry, settings: Object.keys(own).length > 0 ? own : undefined };
+    return { ...storedEntry(entry), settings: Object.keys(own).length > 0 ? own : undefined };
   });
   return differences({ ...settings, behaviors }, { ...parseSettings(), marketplace_url: "", producer_url: "" });
 }

@@ -1,6 +1,7 @@
 import { type Random, sampleIndex } from "../../base/random.js";
 import type { ChoiceContext, Picker, ProducerPrice } from "../choice/behavior.js";
 import { behaviorNamed } from "../choice/behaviors.js";
+import { LOYALTY } from "../choice/features.js";
 import { inStock, type Offer } from "../choice/offer.js";
 import { normalize, sum } from "../choice/vectors.js";
 import type { BehaviorEntry, Settings } from "../settings/schema.js";
@@ -78,6 +79,9 @@ export interface Shopper {
   amount: number;
   productDraw: number;
   offerDraw: number;
+  /** Of a shopper who comes back: the trip's draw of whether to buy, and the merchant of the last purchase. */
+  buyDraw?: number;
+  lastMerchant?: string;
 }
 
 /** Always takes five draws in this order, so that changing one setting leaves the other draws as they were. */
@@ -112,6 +116,12 @@ export const PICKED_NOTHING = "picked no offer";
 
 const NOT_ASKED = new Float64Array(0);
 
+/** A trip keeps its `buyDraw`, which makes that a fixed willingness to pay. Which offer is taken is drawn afresh. */
+function samplePick(probabilities: Float64Array, { buyDraw, offerDraw }: Shopper): number {
+  if (buyDraw === undefined) return sampleIndex(probabilities, offerDraw);
+  return sampleIndex(probabilities, buyDraw) < 0 ? -1 : sampleIndex(probabilities, offerDraw * sum(probabilities));
+}
+
 /** What shoppers make of one list of offers. Probabilities are worked out once, so the offers must not change. */
 export class Choices {
   private readonly context: ChoiceContext;
@@ -119,6 +129,7 @@ export class Choices {
   private readonly shares: Float64Array;
   /** By view, and by entry of the mix. */
   private readonly picks: (Float64Array | undefined)[][];
+  private byLastMerchant?: Map<string, Choices>;
 
   constructor(
     readonly offers: readonly Offer[],
@@ -132,6 +143,26 @@ export class Choices {
   }
 
   decide(shopper: Shopper): Decision {
+    const { lastMerchant } = shopper;
+    return (lastMerchant !== undefined && this.mix.hasLoyalty ? this.forCustomersOf(lastMerchant) : this).choose(
+      shopper,
+    );
+  }
+
+  private forCustomersOf(merchant: string): Choices {
+    this.byLastMerchant ??= new Map();
+    let choices = this.byLastMerchant.get(merchant);
+    if (!choices) {
+      const marked = this.offers.map((offer) =>
+        String(offer.merchant_id) === merchant ? Object.assign({}, offer, { [LOYALTY]: 1 }) : offer,
+      );
+      choices = new Choices(marked, this.settings, this.producerPrice, this.mix);
+      this.byLastMerchant.set(merchant, choices);
+    }
+    return choices;
+  }
+
+  private choose(shopper: Shopper): Decision {
     const view = sampleIndex(this.shares, shopper.productDraw);
     const seen = view < 0 ? [] : (this.views[view] as View).seen;
     if (!shopper.willing || view < 0) {
@@ -144,7 +175,7 @@ export class Choices {
     const picks = this.picks[view] as (Float64Array | undefined)[];
     picks[shopper.entry] ??= pickProbabilities(seen, this.mix.pickers[shopper.entry] as Picker, this.context);
     const probabilities = picks[shopper.entry] as Float64Array;
-    const position = sampleIndex(probabilities, shopper.offerDraw);
+    const position = samplePick(probabilities, shopper);
     if (position >= 0) return { seen, probabilities, offer: seen[position] };
     const capped = seen.some(({ price }) => price > maxPrice);
     return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : PICKED_NOTHING };

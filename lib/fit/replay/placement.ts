@@ -1,6 +1,6 @@
 import { LARGEST } from "../../base/fields.js";
 import { ATTRIBUTE_PREFIX, numberOf, truthOf } from "../../demand/choice/attributes.js";
-import { findFeature } from "../../demand/choice/features.js";
+import { findFeature, LOYALTY } from "../../demand/choice/features.js";
 import type { Sample, Term } from "../sample.js";
 import { needsNoRivals } from "../selection.js";
 import { labelAt } from "../table/label-column.js";
@@ -33,6 +33,7 @@ const OWN_FIELDS = new Map<string, (value: number) => boolean>([
   ["quality", isMagnitude],
   ["shipping_time", isMagnitude],
   ["prime", isFlag],
+  [LOYALTY, isFlag],
   ["amount", (value) => value > 0],
 ]);
 const ID_FIELDS = ["merchant_id", "product_id", "offer_id", "uid"];

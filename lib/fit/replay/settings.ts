@@ -2,6 +2,7 @@ import { LARGEST } from "../../base/fields.js";
 import { byteLength } from "../../base/json.js";
 import { listed } from "../../base/text/list.js";
 import { ATTRIBUTE_PREFIX } from "../../demand/choice/attributes.js";
+import { isLoyal } from "../../demand/choice/features.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import type { EstimatedTerm } from "../model/estimate.js";
@@ -24,7 +25,10 @@ const SCENARIO_FIELDS = ["cost", "stock"];
 export type FittedSettings = Pick<
   Settings,
   "behaviors" | "max_buying_price" | "probability_of_buy" | "product_popularity" | "tie_break"
->;
+> & { return_minutes?: number };
+
+/** The data do not say when people came back. Any value gives the same long-run shares at constant prices. */
+const RETURN_MINUTES = 1;
 
 export interface FittedSegment {
   terms: EstimatedTerm[];
@@ -127,5 +131,8 @@ export function fittedSettings(
       settings: { ...utilityOf(terms, features), attributes, attribute_means, outside_option: known.outsideOption },
     })),
   });
-  return { behaviors, max_buying_price, probability_of_buy, product_popularity, tie_break };
+  const settings = { behaviors, max_buying_price, probability_of_buy, product_popularity, tie_break };
+  if (!behaviors.some(isLoyal)) return settings;
+  notes.push(`The settings have return_minutes ${RETURN_MINUTES}, so that shoppers come back. Set it to your own.`);
+  return { ...settings, return_minutes: RETURN_MINUTES };
 }

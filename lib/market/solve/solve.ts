@@ -3,6 +3,7 @@ import { parseInput } from "../../base/fields.js";
 import { listed } from "../../base/text/list.js";
 import { groupByProduct } from "../../demand/choice/offer.js";
 import { sum } from "../../demand/choice/vectors.js";
+import { firstVisitWarning } from "../../demand/settings/warnings.js";
 import type { Listing } from "../listing.js";
 import { largestChange, PriceGame } from "../price-game.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
@@ -151,6 +152,10 @@ export function solve(input: ScenarioInput | Scenario, onProgress?: (share: numb
   return {
     nash: nash && sells ? describe(nash, profitsAt(nash)) : null,
     joint: describe(joint, shared),
-    warnings: [...findings, ...scenarioWarnings(input, scenario)],
+    warnings: [
+      ...findings,
+      ...(settings.return_minutes ? [firstVisitWarning("this solution")] : []),
+      ...scenarioWarnings(input, scenario),
+    ],
   };
 }

@@ -4,7 +4,7 @@ import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import { inStock } from "../../demand/choice/offer.js";
 import { applyPatch } from "../../demand/settings/patch.js";
 import type { Settings } from "../../demand/settings/schema.js";
-import { settingsWarnings, unknownKeyWarnings } from "../../demand/settings/warnings.js";
+import { firstVisitWarning, settingsWarnings, unknownKeyWarnings } from "../../demand/settings/warnings.js";
 import { exactDemand, needsProducer } from "../../demand/shoppers/shopper.js";
 import type { Context } from "../context.js";
 import type { SettingsView } from "../run/settings-store.js";
@@ -35,6 +35,7 @@ export async function preview(context: Context, stored: SettingsView, input: unk
   if (offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length > MAX_CHANCES) {
     throw new InvalidInputError(`the offers times the behaviors in use must be at most ${MAX_CHANCES}`);
   }
+  if (settings.return_minutes) warnings.push(firstVisitWarning("this preview"));
   if (market?.warning) warnings.push(market.warning);
   if (offers.some((offer) => inStock(offer) && offer.amount < settings.max_buying_amount)) {
     warnings.push("some offers hold fewer units than max_buying_amount; buys that fail for it still count here");

@@ -13,7 +13,7 @@ import type { Context, PlanningContext } from "../context.js";
 import { openBooks, refreshBooks } from "./books.js";
 import { planPromptly } from "./planner.js";
 import type { Commit } from "./settings-store.js";
-import { prepareChange, type SettingsView, storeChange, syncSettings } from "./settings-store.js";
+import { prepareChange, type SettingsView, storeChange, syncSettings, whyRunCannotFollow } from "./settings-store.js";
 
 /** Time for the first timers to be sent and delivered. */
 const START_LEAD_MS = 250;
@@ -80,7 +80,8 @@ export async function startRun(context: PlanningContext, patch: unknown): Promis
       await probeMarketplace(context, url);
       return await start();
     } catch (error) {
-      if (!(error instanceof UpstreamError)) throw error;
+      if (!(error instanceof UpstreamError) || whyRunCannotFollow(context, change.current.state, change.settings))
+        throw error;
       // The settings are kept all the same, and a run that was going on carries on under them.
       failure = error;
       return storeChange(context, change);

@@ -1,7 +1,8 @@
-import { ConsumerError, describeError } from "../../base/errors.js";
+import { ConsumerError, describeError, InvalidInputError } from "../../base/errors.js";
 import type { Parameter } from "../../base/ports.js";
 import { printable } from "../../base/text/redact.js";
 import { NOTICE_MS, PARAMETER_READ_MS } from "../../base/timings.js";
+import { whyPanelCannotChange } from "../../demand/settings/panel-size.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import { applyPatch } from "../../demand/settings/patch.js";
 import type { Settings } from "../../demand/settings/schema.js";
@@ -34,6 +35,12 @@ async function runUnder(context: Context, state: ControlState, settings: Setting
   if (!run) return undefined;
   if (!isRunning(run, now + NOTICE_MS)) return context.runs.seal(run, state.settings);
   return applySettings(catchUp(await context.profiles.expand(run), now), settings, now + NOTICE_MS);
+}
+
+/** Why the run that is going on cannot follow these settings, if it cannot. */
+export function whyRunCannotFollow(context: Context, state: ControlState, settings: Settings): string | undefined {
+  if (!isRunning(state.run, context.clock.now() + NOTICE_MS)) return undefined;
+  return whyPanelCannotChange(context.settings.inForce(state).settings, settings);
 }
 
 async function putInForce(context: Context, state: ControlState, stored: StoredSettings): Promise<ControlState> {
@@ -70,7 +77,11 @@ async function reconcile(
   if (!parameter) return withProblem(state.settings && "the settings are missing from Parameter Store");
   if (!isNewer(parameter, state)) return withProblem();
   try {
-    fromStoredForm(parameter.value, context.config.policy);
+    const refusal = whyRunCannotFollow(context, state, fromStoredForm(parameter.value, context.config.policy).settings);
+    if (refusal)
+      return withProblem(
+        `version ${parameter.version} of the settings waits: ${refusal}; stop the run, and start a new one`,
+      );
   } catch (error) {
     const cause = printable(describeError(error), 300);
     return withProblem(`version ${parameter.version} of the settings in Parameter Store is invalid (${cause})`);
@@ -147,8 +158,11 @@ export type Commit = (
 export async function storeChange(
   context: Context,
   { current, settings, warnings, text }: Change,
-  commit: Commit = (state, publish) => publish(state),
+  withNewRun?: Commit,
 ): Promise<SettingsView> {
+  const refusal = !withNewRun && whyRunCannotFollow(context, current.state, settings);
+  if (refusal)
+    throw new InvalidInputError(`nothing was changed: ${refusal}; start a new run with these settings (POST /setting)`);
   const refuse = (error: unknown): never => {
     throw new ConsumerError(503, `Parameter Store did not confirm the change (${describeError(error)}); try again`);
   };
@@ -163,7 +177,7 @@ export async function storeChange(
       : putInForce(context, state, stored);
   };
   const state = await context.control.update(async (state) => {
-    const next = await commit(state, publish);
+    const next = await (withNewRun ? withNewRun(state, publish) : publish(state));
     return next === state ? undefined : next;
   });
   return { state, settings, warnings, changed: current.changed || text !== undefined };

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { isoTime } from "../../base/clock.js";
+import { tripCountsSchema } from "../../demand/shoppers/trip-counts.js";
 import type { ControlState } from "../../state/control.js";
 import { quantile } from "../../state/lateness.js";
 import { priceLineSchema } from "../../state/prices.js";
@@ -27,6 +28,7 @@ export const statsSchema = z.object({
   run: z.string().nullable(),
   due: z.int().describe("Always the sum of outcomes and missed."),
   outcomes: z.record(outcomeSchema, z.int()),
+  panel: tripCountsSchema.optional().describe("If shoppers come back."),
   missed: z.int().describe("Past their deadline, with no record."),
   in_progress: z.int().describe("Visits that may still end within their deadline. They are not in due yet."),
   behind: z.boolean().describe("Whether the run is failing to keep to its schedule."),
@@ -95,6 +97,7 @@ export function reportStats(results?: Results, names: NameList = [], books?: Run
     run: results?.run.id ?? null,
     due: tally.totals.visits + missed,
     outcomes: outcomes as Record<Outcome, number>,
+    ...(tally.panel && { panel: tally.panel }),
     missed,
     in_progress: results?.inProgress ?? 0,
     behind: results !== undefined && whyBehind(results) !== undefined,

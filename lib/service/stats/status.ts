@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { isoTime } from "../../base/clock.js";
-import { rateAt } from "../../demand/arrivals/arrivals.js";
+import { patternOf, rateAt } from "../../demand/arrivals/arrivals.js";
 import { runShapeOf, runShapeSchema } from "../../demand/settings/run-shape.js";
 import { fieldWarnings, settingsWarnings } from "../../demand/settings/warnings.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";
@@ -24,7 +24,10 @@ export const statusSchema = z.object({
   healthy: z.boolean().describe("False when due visits are not happening, keep failing, or bring no demand."),
   reason: z.string().nullable().describe("Why it is not healthy."),
   behind: z.boolean(),
-  visits_per_minute: z.number().nullable().describe("The rate of this moment, with its profile. Null without a run."),
+  visits_per_minute: z
+    .number()
+    .nullable()
+    .describe("The rate of this moment, with its profile and its idle visits. Null without a run."),
   run: z.string().nullable().describe("The latest run, also after its end."),
   seed: z.int().nullable(),
   started_at: timeSchema.nullable(),
@@ -75,7 +78,8 @@ export async function reportStatus(context: Context, view: SettingsView, release
     healthy: reason === null,
     reason,
     behind: behind !== undefined,
-    visits_per_minute: run && isRunning(run, now) ? rateAt(settings, Math.max(0, now - run.startedAt)) : null,
+    visits_per_minute:
+      run && isRunning(run, now) ? rateAt(patternOf(settings), Math.max(0, now - run.startedAt)) : null,
     run: run?.id ?? null,
     seed: run?.seed ?? null,
     started_at: run ? isoTime(run.startedAt) : null,

@@ -7,6 +7,7 @@ import { MANUAL_RUN } from "../../state/records.js";
 import { isScheduled, isVoid } from "../../state/timeline.js";
 import { readTimer, type Timer } from "../../state/timer.js";
 import type { Context } from "../context.js";
+import { recallShopper } from "./recall.js";
 import { Visit } from "./visit.js";
 
 /** The control item is read this long before the visit is due, so that reading it does not make the visit late. */
@@ -41,7 +42,8 @@ async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord
   const edition = await context.settings.ofRun(run, current);
   await sleepUntil(clock, timer.at);
   const appointment = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at };
-  return new Visit(context, appointment, current, edition).perform();
+  const returning = edition.settings.return_minutes ? await recallShopper(context, appointment, edition) : undefined;
+  return new Visit(context, appointment, current, edition, returning).perform();
 }
 
 /** One visit outside any run, so that it leaves a run's figures and its repeatability alone. */

@@ -15,6 +15,7 @@ import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import { inStock, listedOfferSchema, type Offer } from "../../demand/choice/offer.js";
 import { MAX_RECORDED_OFFERS } from "../../demand/settings/limits.js";
 import type { Settings } from "../../demand/settings/schema.js";
+import type { PanelVisit } from "../../demand/shoppers/panel.js";
 import { Choices, type Decision, drawShopper, needsProducer, type Shopper } from "../../demand/shoppers/shopper.js";
 import { buy } from "../../marketplace/client.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";
@@ -82,12 +83,15 @@ export class Visit {
     private readonly appointment: Appointment,
     private readonly state: ControlState,
     private readonly edition: Edition,
+    private readonly returning?: PanelVisit,
   ) {
     this.owner = context.newId();
     this.startedAt = context.clock.now();
     this.deadline = this.startedAt + VISIT_DEADLINE_MS;
     this.settings = edition.settings;
-    this.shopper = drawShopper(this.settings, decisionRandom(appointment.seed, appointment.index), edition.mix);
+    this.shopper =
+      returning?.shopper ??
+      drawShopper(this.settings, decisionRandom(appointment.seed, appointment.index), edition.mix);
   }
 
   /** Returns the record, or nothing if another delivery owns the visit. Throws if it left no record at all. */
@@ -107,6 +111,7 @@ export class Visit {
 
   private async shop(): Promise<Ending | undefined> {
     const { context, settings, shopper } = this;
+    if (this.returning?.isIdle) return { outcome: "idle" };
     if (this.startedAt - this.appointment.scheduledAt > MAX_LATENESS_MS) {
       return { outcome: "expired", reason: `more than ${MAX_LATENESS_MS / 1000} s late` };
     }
@@ -204,6 +209,7 @@ export class Visit {
       ...pickFields(decision?.offer, shopper),
       reason: reason && shortened(reason, MAX_REASON_LENGTH),
       warning: this.warning,
+      ...this.returning?.fields,
       ...(decision && this.settings.record_offers && recordedOffers(decision)),
     };
   }

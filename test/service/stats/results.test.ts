@@ -81,9 +81,9 @@ describe("GET /stats", () => {
       expect(series.length).toBeLessThanOrEqual(120);
       return world.calls.filter(({ role }) => role === "api").length;
     };
-    // The control item, the summary, up to two blocks of records, the kept names and the marketplace's.
-    expect(await costAfter(150)).toBeLessThanOrEqual(6);
-    expect(await costAfter(3 * 3600)).toBeLessThanOrEqual(6);
+    // The control item, the summary, the books, up to two blocks of records, the kept names and the marketplace's.
+    expect(await costAfter(150)).toBeLessThanOrEqual(7);
+    expect(await costAfter(3 * 3600)).toBeLessThanOrEqual(7);
   });
 });
 
