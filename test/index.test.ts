@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { offerSchema, purchaseProbabilities, settingsSchema } from "../lib/index.js";
 
@@ -17,4 +18,15 @@ it("the library names the field of an offer that it cannot use", () => {
     { offer_id: 2, price: Number.NaN },
   ];
   expect(() => purchaseProbabilities(offers, settings)).toThrow(/^offers\.1\.price: must be a number/);
+});
+
+it("every export has a doc comment where it is declared", () => {
+  const exported = [
+    ...readFileSync("lib/index.ts", "utf8").matchAll(/export (?:type )?\{(.*?)\} from "\.(.*?)\.js"/gs),
+  ].flatMap(([, names, path]) =>
+    names.split(",").map((name) => [name.replace("type ", "").trim(), readFileSync(`lib${path}.ts`, "utf8")]),
+  );
+  expect(exported.length).toBeGreaterThan(25);
+  const bare = exported.filter(([name, source]) => !new RegExp(`\\*/\\nexport \\S+ ${name}\\b`).test(source));
+  expect(bare.map(([name]) => name)).toEqual([]);
 });

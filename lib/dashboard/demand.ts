@@ -1,8 +1,8 @@
 import type { Offer } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
-import type { Preview } from "../service/preview/schema.js";
+import type { Point, Preview } from "../service/preview/schema.js";
 import { api, messageOf } from "./api.js";
-import { type Point, searchPrices } from "./best-price.js";
+
 import { Chart } from "./chart.js";
 import { byId, setOptions, show } from "./dom.js";
 import { money, percent } from "./format.js";
@@ -19,7 +19,7 @@ const costInput = byId<HTMLInputElement>("cost");
 const note = byId("demand-note");
 const chart = new Chart(
   byId("demand-chart"),
-  "The chance that a visit buys the chosen offer, and the expected profit, at each price",
+  "The probability that a visit buys the chosen offer, and the expected profit, at each price",
 );
 
 let latestRequest = 0;
@@ -54,7 +54,7 @@ function draw(offer: Offer, curve: Point[], best: Point | undefined, profitOf: (
   const profit = { right: true, color: "--text", format: perVisit };
   chart.draw({ label: "Price", kind: "money", values: points.map(({ price }) => price) }, [
     {
-      label: "Chance to sell",
+      label: "Purchase probability",
       color: merchantColor(offer.merchant_id),
       format: percent,
       values: points.map(({ probability }) => probability),
@@ -90,14 +90,14 @@ async function refreshDemand(): Promise<void> {
 
     // Sent along if they fit, so that every look is at the same market.
     const given = offers.length <= MAX_LISTED ? offers : undefined;
-    const sweep = async (from: number, to: number, step: number): Promise<Point[]> =>
-      (await api<Preview>("POST", "/preview", { offers: given, sweep: { offer_id: offer.offer_id, from, to, step } }))
-        .curve ?? [];
+    const sweep = (range: object): Promise<Preview> =>
+      api<Preview>("POST", "/preview", { offers: given, sweep: { offer_id: offer.offer_id, ...range } });
     const work = offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length;
     const points = Math.min(MAX_POINTS, Math.max(10, Math.floor(MAX_WORK / work)));
-    const [{ curve, best }, [now]] = await Promise.all([
-      searchPrices(sweep, Math.min(settings.max_buying_price, HIGHEST_PRICE), cost, points),
-      sweep(offer.price, offer.price, 1),
+    const to = Math.min(settings.max_buying_price, HIGHEST_PRICE);
+    const [{ curve = [], best }, { curve: [now] = [] }] = await Promise.all([
+      sweep({ from: 0, to, step: Math.max(1, Math.ceil((100 * to) / points)) / 100, cost }),
+      sweep({ from: offer.price, to: offer.price, step: 1 }),
     ]);
     if (request !== latestRequest || !now) return;
 
@@ -116,6 +116,7 @@ async function refreshDemand(): Promise<void> {
       note,
       `At its price of ${money(offer.price)}, ${percent(now.probability)} of visits buy this offer, for a profit of ${perVisit(profitOf(now))} a visit. `,
       `At a unit cost of ${money(cost)}${source}, ${verdict}. The other offers are held at their prices.`,
+      settings.return_minutes ? " This describes a first visit, and leaves out that shoppers come back." : "",
     );
   } catch (error) {
     if (request !== latestRequest) return;

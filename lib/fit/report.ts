@@ -1,4 +1,4 @@
-import { normalTail } from "../base/distributions.js";
+import { normalTail } from "../base/normal-tail.js";
 import { printable } from "../base/text/redact.js";
 import { aligned } from "../base/text/table.js";
 import type { Effect, Effects } from "./effects.js";

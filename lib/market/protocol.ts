@@ -7,6 +7,7 @@ import { MAX_QUANTITY } from "./scenario.js";
 
 // What a bot sees and says. Offer ids are the keys of every table.
 
+/** What a merchant sees on its turn: the offers, its own costs, and its sales since its last turn. */
 export interface Observation {
   episode: number;
   step: number;
@@ -20,6 +21,7 @@ export interface Observation {
   done: boolean;
 }
 
+/** A merchant's action: new prices, and units to order, each by offer id. What is left out stays as it is. */
 export interface Answer {
   prices?: Record<string, number> | null;
   orders?: Record<string, number> | null;

@@ -81,7 +81,7 @@ const merchantSchema = z
     return { ...merchant, options: parsed.data ?? {} };
   });
 
-const scenarioFields = z.object(
+export const scenarioFields = z.object(
   {
     settings: withDefault(settingsSchema, {} as Settings),
     step_seconds: withDefault(numeric({ min: 0.001, max: 1e9 }), 5),
@@ -97,6 +97,7 @@ const scenarioFields = z.object(
   { error: "a scenario must be a JSON object" },
 );
 
+/** A market with its shoppers, products and merchants, with every default filled in. */
 export type Scenario = z.output<typeof scenarioFields>;
 export type MerchantPlan = Scenario["merchants"][number];
 
@@ -130,7 +131,10 @@ function* conflictsOf({
   }
 }
 
-/** Parsing fills in the defaults, and names each wrong field. */
+/**
+ * Parses a {@link ScenarioInput} into a {@link Scenario}, filling in defaults.
+ * `parse` throws a `ZodError` that names each wrong field.
+ */
 export const scenarioSchema: z.ZodType<Scenario> = scenarioFields.transform((scenario, context) => {
   for (const [path, message] of conflictsOf(scenario)) context.addIssue({ code: "custom", path, message });
   for (const [path, variation] of Object.entries(scenario.vary)) {

@@ -38,40 +38,46 @@ function firstLook({ low, high, resolution, edges, precision, anchor, snap = (po
     .sort((a, b) => a - b);
 }
 
-function zoom(
-  valueAt: (point: number) => number,
-  peak: Peak,
-  from: number,
-  to: number,
-  { precision, snap }: Search,
-): Peak {
+/** Yields points, and is sent their values. */
+type Steps = Generator<number[], Peak, number[]>;
+
+function* zoom(peak: Peak, from: number, to: number, { precision, snap }: Search): Steps {
   let best = peak;
   for (let [left, right] = [from, to]; right - left > Math.max(precision, 1e-12 * Math.abs(best.at)); ) {
     const gap = (right - left) / ZOOM_POINTS;
-    for (let i = 1; i < ZOOM_POINTS; i++) {
-      const at = snap ? snap(left + i * gap) : left + i * gap;
-      const value = valueAt(at);
-      if (value > best.value) best = { at, value };
-    }
+    const points: number[] = [];
+    for (let i = 1; i < ZOOM_POINTS; i++) points.push(snap ? snap(left + i * gap) : left + i * gap);
+    for (const [i, value] of (yield points).entries())
+      if (value > best.value) best = { at: points[i] as number, value };
     [left, right] = [Math.max(from, best.at - gap), Math.min(to, best.at + gap)];
+  }
+  return best;
+}
+
+/** The search, for a caller that must pause between evaluations. */
+export function* searchPeak(search: Search): Steps {
+  const points = firstLook(search);
+  const values = yield points;
+  const NOTHING = Number.NEGATIVE_INFINITY;
+  const peaks = values
+    .flatMap((value, i) =>
+      value >= (values[i - 1] ?? NOTHING) && value > (values[i + 1] ?? NOTHING) ? [{ i, value }] : [],
+    )
+    .sort((a, b) => b.value - a.value)
+    .slice(0, PEAKS_REFINED);
+  let best = { at: search.low, value: NOTHING };
+  for (const { i, value } of peaks) {
+    const at = points[i] as number;
+    const peak = yield* zoom({ at, value }, points[i - 1] ?? at, points[i + 1] ?? at, search);
+    if (peak.value > best.value) best = peak;
   }
   return best;
 }
 
 /** The highest point that was found. Its value is -Infinity if the range is empty. */
 export function findPeak(valueAt: (point: number) => number, search: Search): Peak {
-  const points = firstLook(search);
-  const values = points.map(valueAt);
-  const NOTHING = Number.NEGATIVE_INFINITY;
-  return values
-    .flatMap((value, i) =>
-      value >= (values[i - 1] ?? NOTHING) && value > (values[i + 1] ?? NOTHING) ? [{ i, value }] : [],
-    )
-    .sort((a, b) => b.value - a.value)
-    .slice(0, PEAKS_REFINED)
-    .map(({ i, value }) => {
-      const at = points[i] as number;
-      return zoom(valueAt, { at, value }, points[i - 1] ?? at, points[i + 1] ?? at, search);
-    })
-    .reduce((best, peak) => (peak.value > best.value ? peak : best), { at: search.low, value: NOTHING });
+  const steps = searchPeak(search);
+  let step = steps.next();
+  while (!step.done) step = steps.next(step.value.map(valueAt));
+  return step.value;
 }

@@ -63,7 +63,14 @@ export function externalObservations(episode: Episode): Observations | undefined
 
 export const drawSeed = (random: Random = Math.random): number => Math.floor(random() * 2 ** 31);
 
-/** Throws an error that names each wrong field. `random` draws the seed of a scenario that has none. */
+/**
+ * Makes a scenario into an environment, whose `external` merchants the caller plays.
+ *
+ * @param input The scenario. No merchant may have a `command`.
+ * @param random Draws the seed of a scenario that has none.
+ * @returns The simulation. Call `reset` first. Its `step` throws on an invalid answer, and then changes nothing.
+ * @throws An error that names each wrong field.
+ */
 export function createSimulation(input: ScenarioInput | Scenario, random: Random = Math.random): Simulation {
   const scenario = parseInput(scenarioSchema, input);
   const program = scenario.merchants.findIndex(({ command }) => command);

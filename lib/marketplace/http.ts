@@ -4,7 +4,7 @@ import Agent from "undici/lib/dispatcher/agent.js";
 import { describeError, errorCode } from "../base/errors.js";
 import { type Http, HttpFailure, type HttpRequest, type HttpResponse } from "../base/ports.js";
 import { bareHostname, isLocalAddress, LOCAL_ADDRESS_RULE, refuseLocalUrl } from "./address-guard.js";
-import { Turnstile } from "./turnstile.js";
+import { ByteSemaphore } from "./byte-semaphore.js";
 
 const MAX_BODY_BYTES = 32 * 1024 * 1024;
 const LARGE_BODY_BYTES = 32 * 1024;
@@ -17,7 +17,7 @@ export const RESET_CODES = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"]);
  * Bounds the memory that answers take, and the parsing that can pile up before other work gets its turn. It is one for
  * the process, and matters only where many visits share one: in the local runner.
  */
-export const largeAnswers = new Turnstile(1024 * 1024);
+export const largeAnswers = new ByteSemaphore(1024 * 1024);
 
 /** Stands in for the size of an answer that does not announce it. */
 let lastLargeSize = MAX_BODY_BYTES;
@@ -44,7 +44,7 @@ function dispatch(agent: Agent, { url, method, headers, body, timeoutMs, sendBy 
     let head: Omit<HttpResponse, "body"> = { status: 0 };
     let [size, announced] = [0, 0];
     let resume: () => void;
-    let leaveTurnstile: (() => void) | undefined;
+    let leaveByteSemaphore: (() => void) | undefined;
     let abortSent: ((error: Error) => void) | undefined;
     let failure: HttpFailure | undefined;
 
@@ -52,7 +52,7 @@ function dispatch(agent: Agent, { url, method, headers, body, timeoutMs, sendBy 
       if (failure) return;
       failure = new HttpFailure(message, kind);
       clearTimeout(timer);
-      leaveTurnstile?.();
+      leaveByteSemaphore?.();
       reject(failure);
       abortSent?.(failure);
     };
@@ -85,14 +85,14 @@ function dispatch(agent: Agent, { url, method, headers, body, timeoutMs, sendBy 
           size += chunk.length;
           chunks.push(chunk);
           if (!limitSize(size)) return false;
-          if (size < LARGE_BODY_BYTES || size === announced || leaveTurnstile) return true;
-          leaveTurnstile = largeAnswers.enter(announced || lastLargeSize, resume);
+          if (size < LARGE_BODY_BYTES || size === announced || leaveByteSemaphore) return true;
+          leaveByteSemaphore = largeAnswers.acquire(announced || lastLargeSize, resume);
           return false;
         },
         onComplete() {
           clearTimeout(timer);
-          leaveTurnstile?.();
-          if (leaveTurnstile) lastLargeSize = size;
+          leaveByteSemaphore?.();
+          if (leaveByteSemaphore) lastLargeSize = size;
           resolve({ ...head, body: Buffer.concat(chunks) });
         },
         onError(error) {

@@ -1,6 +1,6 @@
-import { student95 } from "../base/distributions.js";
 import type { Figures } from "../base/figures.js";
 import { FIGURES, NO_FIGURES } from "../base/figures.js";
+import { student95 } from "../base/student-t.js";
 import { noTrips } from "../demand/shoppers/trip-counts.js";
 import type { Totals } from "../market/episode.js";
 import type { FiguresRow } from "../market/figures-table.js";

@@ -18,7 +18,7 @@ export interface SettingsSource {
 }
 
 /** A version of the settings, ready for shoppers. */
-export interface Edition {
+export interface VersionedSettings {
   version: number;
   settings: Settings;
   mix: Mix;
@@ -26,7 +26,7 @@ export interface Edition {
 
 /** Turns stored settings into those that a visit goes by, once for each version. */
 export class SettingsReader {
-  private readonly editions = new BoundedMap<string, Omit<Edition, "version">>(4);
+  private readonly parsed = new BoundedMap<string, Omit<VersionedSettings, "version">>(4);
 
   constructor(
     private readonly ports: Ports,
@@ -35,7 +35,7 @@ export class SettingsReader {
   ) {}
 
   /** The last good settings, from the control item's copy. */
-  inForce({ settings }: ControlState): Edition {
+  inForce({ settings }: ControlState): VersionedSettings {
     return this.parse(settings ?? { version: 0, text: "{}" });
   }
 
@@ -43,13 +43,13 @@ export class SettingsReader {
    * A run's visitors go by the copy. Hundreds of them learn of a change in the same second, and Parameter Store takes
    * about 40 reads.
    */
-  async ofRun(run: StoredRun, state: ControlState): Promise<Edition> {
+  async ofRun(run: StoredRun, state: ControlState): Promise<VersionedSettings> {
     const isOpen = state.run?.id === run.id && !state.run.sealed;
     return isOpen ? this.inForce(state) : this.parse(await this.runs.lastSettingsOf(run));
   }
 
   /** For a visit outside any run, which no tick has prepared: the latest version, unless that cannot be used. */
-  async latest(state: ControlState): Promise<Edition> {
+  async latest(state: ControlState): Promise<VersionedSettings> {
     const { settingsParameter, policy } = this.source;
     try {
       const parameter = await this.ports.parameters.get(settingsParameter, { timeoutMs: PARAMETER_READ_MS });
@@ -64,13 +64,13 @@ export class SettingsReader {
     return this.inForce(state);
   }
 
-  private parse({ version, text }: StoredSettings): Edition {
-    let edition = this.editions.get(text);
-    if (!edition) {
+  private parse({ version, text }: StoredSettings): VersionedSettings {
+    let versioned = this.parsed.get(text);
+    if (!versioned) {
       const { settings } = fromStoredForm(text, { defaults: this.source.policy.defaults });
-      edition = { settings, mix: mixOf(settings) };
-      this.editions.set(text, edition);
+      versioned = { settings, mix: mixOf(settings) };
+      this.parsed.set(text, versioned);
     }
-    return { version, ...edition };
+    return { version, ...versioned };
   }
 }

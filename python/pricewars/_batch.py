@@ -26,7 +26,7 @@ def episode_seed(seed: int | None, random: np.random.Generator) -> int:
     return int(seed) if seed is not None and seed < SEEDS else int(random.integers(SEEDS))
 
 
-def _heed(message: dict[str, Any]) -> None:
+def _raise_or_warn(message: dict[str, Any]) -> None:
     if "error" in message:
         raise ValueError(message["error"])
     for text in message["warnings"]:
@@ -46,7 +46,7 @@ class Batch:
         self.layouts: list[Layout] = answer["layouts"]
         self._owner = os.getpid()
         self._allocate(copies)
-        _heed(answer)
+        _raise_or_warn(answer)
 
     def _allocate(self, copies: int) -> None:
         lengths = [2 * len(layout["costs"]) for layout in self.layouts]
@@ -75,7 +75,7 @@ class Batch:
         answer = self._process.greet(self._greeting)
         if "error" in answer:
             self.close()
-            _heed(answer)
+            _raise_or_warn(answer)
         return answer
 
     def prepare_reset(self) -> bool:
@@ -90,7 +90,7 @@ class Batch:
             raise SimulatorError("the simulator is not running for this environment in this process; call reset")
         message = self._process.exchange(self._request, self._frame)
         if message:
-            _heed(message)
+            _raise_or_warn(message)
 
     def close(self) -> None:
         if self._process:

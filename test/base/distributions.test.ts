@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { normalTail, student95 } from "../../lib/base/distributions.js";
+import { normalTail } from "../../lib/base/normal-tail.js";
+import { student95 } from "../../lib/base/student-t.js";
 
 // The values are scipy's.
 it.each([

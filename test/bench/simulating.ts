@@ -55,13 +55,13 @@ function plainVisits(steps) {
       cheapest.map((is) => is * Math.exp(-low / 30)),
     ];
     for (; time < step * 5000; time -= 10 * Math.log1p(-Math.random()), visits++) {
-      const [chances, draw] = [mix[Math.floor(Math.random() * 4)], Math.random()];
+      const [probabilities, draw] = [mix[Math.floor(Math.random() * 4)], Math.random()];
       const pick =
-        draw < chances[0]
+        draw < probabilities[0]
           ? 0
-          : draw < chances[0] + chances[1]
+          : draw < probabilities[0] + probabilities[1]
             ? 1
-            : draw < chances[0] + chances[1] + chances[2]
+            : draw < probabilities[0] + probabilities[1] + probabilities[2]
               ? 2
               : -1;
       if (pick >= 0) revenue[pick] += prices[pick];

@@ -38,6 +38,7 @@ export interface Cursor {
 
 export const FIRST_CURSOR: Cursor = { epoch: 0, index: 0, load: 0 };
 
+/** One visit's number in its run, from 0, and its time. */
 export interface Arrival {
   index: number;
   /** Whole milliseconds from the start of the run. */
@@ -118,7 +119,13 @@ export function gapUnderWay(
 export const durationMs = ({ duration_minutes }: Settings): number | null =>
   duration_minutes === null ? null : Math.round(duration_minutes * 60_000);
 
-/** The arrivals of a run with these settings and this seed. Endless unless the duration or the profile ends it. */
+/**
+ * The arrival times of a run, exactly as a live run or a simulation has them. It throws nothing.
+ *
+ * @param settings As `settingsSchema` gives them.
+ * @param seed A whole number.
+ * @returns Every visit in order, idle ones too. It is endless unless the duration or the profile ends it.
+ */
 export function* arrivals(settings: Settings, seed: number): Generator<Arrival> {
   const end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
   for (const { index, offsetMs } of arrivalsFrom(patternOf(settings), seed, FIRST_CURSOR)) {

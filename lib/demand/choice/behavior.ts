@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { FieldError } from "../../base/errors.js";
 import type { Offer } from "./offer.js";
 
+/** Gives what the producer charges for an offer's product, or `undefined` if that is not known. */
 export type ProducerPrice = (offer: Offer) => number | undefined;
 
 export interface ChoiceContext {

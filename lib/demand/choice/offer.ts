@@ -21,14 +21,19 @@ export const listedOfferSchema = z.object({
   prime: withDefault(z.boolean(), false),
 });
 
+/** An offer as the marketplace lists it. `amount` is its stock, and quality 1 is the best. */
 export type Offer = z.infer<typeof listedOfferSchema>;
 
+/** An offer of which only `offer_id` and `price` are required. */
 export type GivenOffer = Pick<Offer, "offer_id" | "price"> & Partial<Offer>;
 
 const typedMagnitude = numeric({ min: 0, max: LARGEST });
 const stock = z.preprocess((amount) => (amount === Number.POSITIVE_INFINITY ? LARGEST : amount), numeric());
 
-/** An offer that someone types: only its id and price are needed. Further fields are kept. */
+/**
+ * Parses a {@link GivenOffer} into an {@link Offer}, filling in defaults and keeping further fields as attributes.
+ * `parse` throws a `ZodError` that names each wrong field.
+ */
 export const offerSchema = z.looseObject(
   {
     offer_id: idSchema,

@@ -1,6 +1,6 @@
 import type * as z from "zod";
-import { normalTail } from "../../base/distributions.js";
 import { LARGEST, numeric, oneOf, signedNumber, withDefault } from "../../base/fields.js";
+import { normalTail } from "../../base/normal-tail.js";
 import { defineBehavior } from "./behavior.js";
 import { column } from "./offer.js";
 import { award } from "./ties.js";
@@ -20,7 +20,7 @@ const fields = {
 };
 type Willingness = z.output<z.ZodObject<typeof fields>>;
 
-/** The chance that the willingness to pay is `price` or more. */
+/** The probability that the willingness to pay is `price` or more. */
 function acceptance({ distribution, mean, std, low, high }: Willingness, price: number): number {
   if (distribution === "exponential") return price <= 0 ? 1 : Math.exp(-price / mean);
   if (distribution === "uniform") return price <= low ? 1 : price >= high ? 0 : (high - price) / (high - low);

@@ -1,7 +1,7 @@
 import type { Offer } from "./offer.js";
 
 // The two factors are drawn from a rectangle, mapped here onto the unit square. A score is linear on it, so the
-// draws for which an offer scores lowest form a convex polygon, over which the chance of buying integrates exactly.
+// draws for which an offer scores lowest form a convex polygon, over which the probability of buying integrates exactly.
 
 type Range = readonly [low: number, high: number];
 type Point = readonly [s: number, t: number];
@@ -49,8 +49,8 @@ function integrate(polygon: readonly Point[], f: Linear): number {
   return total;
 }
 
-/** The chance that a draw falls in `region` and the willingness reaches the score. */
-function chanceOfBuying(region: readonly Point[], score: Linear, [low, high]: Range): number {
+/** The probability that a draw falls in `region` and the willingness reaches the score. */
+function purchaseProbability(region: readonly Point[], score: Linear, [low, high]: Range): number {
   if (low === high) return integrate(clip(region, minus(score, [low, 0, 0])), [1, 0, 0]);
   const shortfall = (limit: number): number =>
     integrate(clip(region, minus(score, [limit, 0, 0])), minus([limit, 0, 0], score));
@@ -73,14 +73,14 @@ function contenders(offers: readonly Offer[]): number[] {
 /** Offers whose scores are always equal share what the earliest of them got. */
 function splitTies(probabilities: Float64Array, scores: Linear[]): Float64Array {
   const keys = scores.map(String);
-  const ties = new Map<string, { chance: number; count: number }>();
+  const ties = new Map<string, { probability: number; count: number }>();
   for (const [i, key] of keys.entries()) {
-    const { chance = 0, count = 0 } = ties.get(key) ?? {};
-    ties.set(key, { chance: chance + (probabilities[i] as number), count: count + 1 });
+    const { probability = 0, count = 0 } = ties.get(key) ?? {};
+    ties.set(key, { probability: probability + (probabilities[i] as number), count: count + 1 });
   }
   return Float64Array.from(keys, (key) => {
-    const { chance = 0, count = 1 } = ties.get(key) ?? {};
-    return chance / count;
+    const { probability = 0, count = 1 } = ties.get(key) ?? {};
+    return probability / count;
   });
 }
 
@@ -108,7 +108,7 @@ export function scoringProbabilities(
       region = alwaysTied && rival.position < own.position ? [] : clip(region, excess);
       if (region.length < 3) break;
     }
-    probabilities[own.position] = chanceOfBuying(region, own.score, ranges.willingness);
+    probabilities[own.position] = purchaseProbability(region, own.score, ranges.willingness);
   }
   return splitsTies ? splitTies(probabilities, offers.map(scoreOf)) : probabilities;
 }

@@ -2,12 +2,13 @@ import { isSameJson } from "../../base/json.js";
 import { behaviorNamed, behaviors } from "../choice/behaviors.js";
 import type { BehaviorEntry } from "./schema.js";
 
+/** An entry of the mix, with text that explains its behavior and its settings. */
 export interface DescribedEntry extends BehaviorEntry {
   description: string;
   settings_description: string;
 }
 
-function describe({ name, label, settings, amount, patience }: BehaviorEntry): DescribedEntry {
+function describe({ name, label, settings, amount, patience = 0 }: BehaviorEntry): DescribedEntry {
   const { description, schema } = behaviorNamed(name);
   const fields = Object.entries(schema.shape).map(([key, field]) => `${key}: ${field.description}.`);
   const settings_description = fields.join(" ") || "No settings.";
@@ -18,11 +19,15 @@ function describe({ name, label, settings, amount, patience }: BehaviorEntry): D
     settings,
     settings_description,
     amount,
-    ...(patience && { patience }),
+    patience,
   };
 }
 
-/** Every behavior, with its default settings and its weight in the default mix. */
+/**
+ * Lists every behavior. It takes no argument, and throws nothing.
+ *
+ * @returns Each with its default settings, and its weight in the default mix.
+ */
 export const behaviorCatalogue = (): DescribedEntry[] =>
   behaviors.map(({ name, schema, defaultAmount = 0 }) =>
     describe({ name, settings: schema.parse({}), amount: defaultAmount }),

@@ -15,6 +15,7 @@ import {
 } from "./limits.js";
 import { panelSize, visitsPerTrip } from "./panel-size.js";
 
+/** A customer segment: a behavior, its settings, and as `amount` its weight in the mix. */
 export interface BehaviorEntry {
   name: string;
   /** Names this customer segment in reports. */
@@ -39,9 +40,9 @@ const entrySchemas = behaviors.map(({ name, defaultAmount = 0, schema }) =>
     label: label.optional(),
     // An entry that names no weight is meant to be used; a cleared weight goes back to the catalogue's.
     amount: z.preprocess((amount) => (amount === undefined ? 1 : (amount ?? defaultAmount)), weight),
-    patience: withDefault(numeric({ min: 0, max: MAX_PATIENCE, whole: true }), 0).describe(
-      "How many more times a shopper looks after not buying. It needs return_minutes.",
-    ),
+    patience: withDefault(numeric({ min: 0, max: MAX_PATIENCE, whole: true }), 0)
+      .describe("How many more times a shopper looks after not buying. It needs return_minutes.")
+      .default(0),
     settings: z.preprocess((settings) => settings ?? {}, schema),
   }),
 );
@@ -124,6 +125,7 @@ export const settingFields = z.object({
   debug: withDefault(flag, false).describe("Adds the decision's probabilities to each visit's log line."),
 });
 
+/** How many shoppers come, when, and how they choose. {@link settingsSchema} fills in every key. */
 export type Settings = z.infer<typeof settingFields>;
 
 /** Takes whichever fields are valid, so that one answer can name every mistake. */
@@ -158,6 +160,10 @@ export function conflicts(settings: Partial<Settings>): FieldError[] {
   return errors;
 }
 
+/**
+ * Parses an object into {@link Settings}, filling in defaults and dropping unknown keys.
+ * `parse` throws a `ZodError` that names each wrong field.
+ */
 export const settingsSchema: z.ZodType<Settings> = settingFields.superRefine((settings, context) => {
   for (const { path, message } of conflicts(settings)) context.addIssue({ code: "custom", path: [path], message });
 });

@@ -10,8 +10,13 @@ import { exactDemand } from "./shopper.js";
 const requestSchema = z.object({ offers: z.array(offerSchema, { error: "must be a list of offers" }) });
 
 /**
- * The chance that one visit buys each offer. Missing fields take the service's defaults, and an offer that cannot be
- * used throws an error that names its field.
+ * The exact demand of a shopper's first visit.
+ *
+ * @param offers The market. Missing fields take their defaults.
+ * @param settings As `settingsSchema` gives them.
+ * @param producerPrice Stands in for the producer, which `sigmoid_distribution_price` asks.
+ * @returns The probability that the visit buys each offer, in all and by segment.
+ * @throws An error that names the field, if an offer is not valid.
  */
 export function purchaseProbabilities(
   offers: readonly GivenOffer[],

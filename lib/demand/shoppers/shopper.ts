@@ -105,7 +105,7 @@ export function drawShopper(settings: Settings, random: Random, mix: Mix = mixOf
 export interface Decision {
   /** The offers that the shopper looked at. */
   seen: readonly Offer[];
-  /** The behavior's chance of picking each of them; empty if it was not asked. */
+  /** The behavior's probability of picking each of them; empty if it was not asked. */
   probabilities: Float64Array;
   offer?: Offer;
   /** Why there is no `offer`. */
@@ -182,15 +182,16 @@ export class Choices {
   }
 }
 
+/** The choice probabilities of one visit. With `noPurchase`, they add up to 1. */
 export interface Demand {
-  /** The chance that one visit buys each offer, in the order given. */
+  /** The probability that one visit buys each offer, in the order given. */
   probabilities: number[];
   noPurchase: number;
   /** Each entry of the mix that is in use, with its share of shoppers and its part of `probabilities`. */
   byBehavior: { name: string; segment: string; share: number; probabilities: number[] }[];
 }
 
-/** Sums the chances that shoppers sample. Made once, it serves for any number of markets. */
+/** Sums the probabilities that shoppers sample. Made once, it serves for any number of markets. */
 export class DemandModel {
   private readonly context: ChoiceContext;
   readonly mix: Mix;
@@ -207,7 +208,7 @@ export class DemandModel {
     this.meanAmount = (settings.min_buying_amount + settings.max_buying_amount) / 2;
   }
 
-  /** The chance that one visit buys each offer, through the entries of the mix from `from` to before `to`. */
+  /** The probability that one visit buys each offer, through the entries of the mix from `from` to before `to`. */
   probabilities(offers: readonly Offer[], from = 0, to = this.mix.pickers.length): Float64Array {
     return this.addProbabilities(new Float64Array(offers.length), offers, from, to);
   }
@@ -254,9 +255,9 @@ export function exactDemand(offers: readonly Offer[], settings: Settings, produc
   const byBehavior = settings.behaviors.flatMap(({ name }, entry) => {
     const share = model.mix.shares[entry] as number;
     if (share === 0) return [];
-    const chances = model.probabilities(offers, entry, entry + 1);
-    for (let i = 0; i < total.length; i++) (total[i] as number) += chances[i] as number;
-    return [{ name, segment: model.mix.segments[entry] as string, share, probabilities: Array.from(chances) }];
+    const probabilities = model.probabilities(offers, entry, entry + 1);
+    for (let i = 0; i < total.length; i++) (total[i] as number) += probabilities[i] as number;
+    return [{ name, segment: model.mix.segments[entry] as string, share, probabilities: Array.from(probabilities) }];
   });
   return { probabilities: Array.from(total), noPurchase: Math.max(0, 1 - sum(total)), byBehavior };
 }

@@ -37,7 +37,7 @@ function choicesAmongOffers({ bySnapshot }: JoinedSales): Groups {
   };
 }
 
-/** Each of the seller's offers either sold before the next snapshot or did not. A longer wait gives it more chances. */
+/** Each of the seller's offers either sold before the next snapshot or did not. A longer wait gives it more probabilities. */
 function sellerIntervals(
   snapshots: Snapshot[],
   { bySnapshot }: JoinedSales,

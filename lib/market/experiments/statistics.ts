@@ -1,4 +1,4 @@
-import { student95 } from "../../base/distributions.js";
+import { student95 } from "../../base/student-t.js";
 
 /** A mean over the episodes. */
 export interface Estimate {

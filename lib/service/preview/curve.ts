@@ -4,11 +4,14 @@ import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import { DemandModel } from "../../demand/shoppers/shopper.js";
-import { countPoints, type Preview, type Sweep } from "./schema.js";
+import { PriceGrid } from "../../market/price-grid.js";
+import { searchPeak } from "../../market/search.js";
+import { countPoints, type Point, type Preview, type Sweep } from "./schema.js";
 
 /** Points × offers × behaviors in use. More would outlast the time limit of a request. */
 const MAX_WORK = 20_000_000;
 const SLICE_MS = 10;
+const CENT = 0.01;
 
 /** Rounded, so that 0.1 + 0.2 ties with a rival at 0.3, and -0.3 + 3 × 0.1 with one at 0. */
 function priceAt({ from, step }: Sweep, point: number): number {
@@ -23,7 +26,7 @@ export async function demandCurve(
   offers: readonly Offer[],
   settings: Settings,
   producerPrice?: ProducerPrice,
-): Promise<Preview["curve"]> {
+): Promise<Pick<Preview, "curve" | "best">> {
   const position = offers.findIndex(({ offer_id }) => String(offer_id) === String(sweep.offer_id));
   const offer = offers[position];
   if (!offer) throw new InvalidInputError([{ path: "sweep.offer_id", message: "must be the id of one of the offers" }]);
@@ -35,16 +38,37 @@ export async function demandCurve(
   }
 
   const model = new DemandModel(settings, producerPrice);
-  const curve: Preview["curve"] = [];
   let sliceEnd = clock.now() + SLICE_MS;
-  for (let point = 0; point < points; point++) {
-    const price = priceAt(sweep, point);
-    const probability = model.probabilities(offers.with(position, { ...offer, price }))[position] as number;
-    curve.push({ price, probability, expected_revenue: price * probability * model.meanAmount });
-    if (clock.now() < sliceEnd) continue;
-    // Locally the visits share this process, and must not be kept waiting.
-    await clock.sleep(0);
-    sliceEnd = clock.now() + SLICE_MS;
-  }
-  return curve;
+  const pointsAt = async (prices: number[]): Promise<Point[]> => {
+    const found: Point[] = [];
+    for (const price of prices) {
+      const probability = model.probabilities(offers.with(position, { ...offer, price }))[position] as number;
+      found.push({ price, probability, expected_revenue: price * probability * model.meanAmount });
+      if (clock.now() < sliceEnd) continue;
+      // Locally the visits share this process, and must not be kept waiting.
+      await clock.sleep(0);
+      sliceEnd = clock.now() + SLICE_MS;
+    }
+    return found;
+  };
+  const curve = await pointsAt(Array.from({ length: points }, (_, point) => priceAt(sweep, point)));
+  const { cost, from: low, to: high } = sweep;
+  if (cost === undefined || cost === null) return { curve };
+
+  // Demand jumps at the rivals' prices. In a large market, the lowest of them matter most.
+  const edges = [...new Set(offers.map(({ price }) => price))].sort((a, b) => a - b).slice(0, points >> 2);
+  const cents = new PriceGrid(CENT);
+  const steps = searchPeak({
+    low,
+    high,
+    resolution: points >> 1,
+    edges,
+    precision: CENT,
+    anchor: cost,
+    snap: (price) => cents.round(price),
+  });
+  let step = steps.next();
+  while (!step.done)
+    step = steps.next((await pointsAt(step.value)).map(({ price, probability }) => (price - cost) * probability));
+  return { curve, best: step.value.value > 0 ? (await pointsAt([step.value.at]))[0] : undefined };
 }

@@ -12,7 +12,7 @@ import { demandCurve } from "./curve.js";
 import { type Preview, previewRequestSchema } from "./schema.js";
 
 /** Offers × behaviors in use. */
-const MAX_CHANCES = 1_000_000;
+const MAX_PROBABILITIES = 1_000_000;
 
 function overlayNested(context: Context, base: Settings, patch: unknown): ReturnType<typeof applyPatch> {
   try {
@@ -32,8 +32,8 @@ export async function preview(context: Context, stored: SettingsView, input: unk
 
   const market = request.offers ? undefined : await context.offers.fetch(settings.marketplace_url);
   const offers = request.offers ?? market?.offers ?? [];
-  if (offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length > MAX_CHANCES) {
-    throw new InvalidInputError(`the offers times the behaviors in use must be at most ${MAX_CHANCES}`);
+  if (offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length > MAX_PROBABILITIES) {
+    throw new InvalidInputError(`the offers times the behaviors in use must be at most ${MAX_PROBABILITIES}`);
   }
   if (settings.return_minutes) warnings.push(firstVisitWarning("this preview"));
   if (market?.warning) warnings.push(market.warning);
@@ -50,19 +50,19 @@ export async function preview(context: Context, stored: SettingsView, input: unk
   }
 
   const demand = exactDemand(offers, settings, producerPrice);
-  const chances = (probabilities: number[]): Preview["offers"] =>
+  const byOffer = (probabilities: number[]): Preview["offers"] =>
     offers.map(({ offer_id }, i) => ({ offer_id, probability: probabilities[i] as number }));
   return {
-    offers: chances(demand.probabilities),
+    offers: byOffer(demand.probabilities),
     no_purchase: demand.noPurchase,
     by_behavior: demand.byBehavior.map(({ name, segment, share, probabilities }) => ({
       name,
       segment,
       share,
-      offers: chances(probabilities),
+      offers: byOffer(probabilities),
       no_purchase: Math.max(0, share - probabilities.reduce((total, probability) => total + probability, 0)),
     })),
-    curve: request.sweep ? await demandCurve(context.clock, request.sweep, offers, settings, producerPrice) : undefined,
+    ...(request.sweep && (await demandCurve(context.clock, request.sweep, offers, settings, producerPrice))),
     market: market && [...market.offers],
     warnings,
   };

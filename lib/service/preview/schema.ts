@@ -5,7 +5,13 @@ import { idSchema, listedOfferSchema, offerSchema } from "../../demand/choice/of
 const MAX_SWEEP_POINTS = 1000;
 
 const sweepFields = z.object(
-  { offer_id: idSchema, from: signedNumber, to: signedNumber, step: numeric({ above: 0 }) },
+  {
+    offer_id: idSchema,
+    from: signedNumber,
+    to: signedNumber,
+    step: numeric({ above: 0 }),
+    cost: signedNumber.nullish(),
+  },
   { error: "must be an object with offer_id, from, to and step" },
 );
 export type Sweep = z.infer<typeof sweepFields>;
@@ -29,10 +35,13 @@ export const previewRequestSchema = z.object(
   { error: "the body must be a JSON object" },
 );
 
-const chancesSchema = z.array(z.object({ offer_id: idSchema, probability: z.number() }));
+const probabilitiesSchema = z.array(z.object({ offer_id: idSchema, probability: z.number() }));
+
+const pointSchema = z.object({ price: z.number(), probability: z.number(), expected_revenue: z.number() });
+export type Point = z.infer<typeof pointSchema>;
 
 export const previewSchema = z.object({
-  offers: chancesSchema,
+  offers: probabilitiesSchema,
   no_purchase: z.number(),
   by_behavior: z
     .array(
@@ -40,12 +49,15 @@ export const previewSchema = z.object({
         name: z.string(),
         segment: z.string(),
         share: z.number(),
-        offers: chancesSchema,
+        offers: probabilitiesSchema,
         no_purchase: z.number(),
       }),
     )
     .describe("Each entry of the mix that is in use. Its figures add up to its share, and the entries to the whole."),
-  curve: z.array(z.object({ price: z.number(), probability: z.number(), expected_revenue: z.number() })).optional(),
+  curve: z.array(pointSchema).optional(),
+  best: pointSchema
+    .optional()
+    .describe("With sweep.cost: the most profitable price to the cent, if any makes a profit."),
   market: z.array(listedOfferSchema).optional().describe("The marketplace's offers, if none were given."),
   warnings: z.array(z.string()),
 });

@@ -39,20 +39,20 @@ async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord
   if (!run || !isScheduled(run, timer)) return undefined;
   // A timer can come from a run that began after `state` was read, and must not get the settings from before it.
   const current = state.run?.id === run.id ? state : (await control.read(VISIT_VIEW_MS)).value;
-  const edition = await context.settings.ofRun(run, current);
+  const versioned = await context.settings.ofRun(run, current);
   await sleepUntil(clock, timer.at);
-  const appointment = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at };
-  const returning = edition.settings.return_minutes ? await recallShopper(context, appointment, edition) : undefined;
-  return new Visit(context, appointment, current, edition, returning).perform();
+  const slot = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at };
+  const returning = versioned.settings.return_minutes ? await recallShopper(context, slot, versioned) : undefined;
+  return new Visit(context, slot, current, versioned, returning).perform();
 }
 
 /** One visit outside any run, so that it leaves a run's figures and its repeatability alone. */
 export async function visitNow(context: Context): Promise<VisitRecord> {
   const scheduledAt = context.clock.now();
   const [{ value: state }, index] = await Promise.all([context.control.read(), context.records.nextManualIndex()]);
-  const edition = await context.settings.latest(state);
-  const appointment = { run: MANUAL_RUN, index, seed: edition.settings.seed ?? context.newSeed(), scheduledAt };
-  const record = await new Visit(context, appointment, state, edition).perform();
+  const versioned = await context.settings.latest(state);
+  const slot = { run: MANUAL_RUN, index, seed: versioned.settings.seed ?? context.newSeed(), scheduledAt };
+  const record = await new Visit(context, slot, state, versioned).perform();
   if (!record) throw new Error(`manual visit ${index} already has a record`);
   return record;
 }

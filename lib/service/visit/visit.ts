@@ -25,7 +25,7 @@ import { notesPrices, samplePrices } from "../../state/prices.js";
 import type { VisitRecord } from "../../state/record.js";
 import { pickFields } from "../../state/record.js";
 import { MANUAL_RUN } from "../../state/records.js";
-import type { Edition } from "../../state/settings-reader.js";
+import type { VersionedSettings } from "../../state/settings-reader.js";
 import type { Context } from "../context.js";
 import { logVisit } from "./log.js";
 import { pauseVisitors } from "./pause.js";
@@ -36,7 +36,7 @@ const WRITE_ATTEMPTS = 3;
 const RETRY_VIEW_MS = 100;
 const MAX_REASON_LENGTH = 500;
 
-export interface Appointment {
+export interface VisitSlot {
   run: string;
   index: number;
   seed: number;
@@ -56,7 +56,7 @@ function recordedOffers({ seen, offer }: Decision): Pick<VisitRecord, "offers" |
 function choicesFor(
   context: Context,
   offers: readonly Offer[],
-  { settings, mix }: Edition,
+  { settings, mix }: VersionedSettings,
   producerPrice?: ProducerPrice,
 ): Choices {
   const last = context.lastChoices;
@@ -80,18 +80,17 @@ export class Visit {
 
   constructor(
     private readonly context: Context,
-    private readonly appointment: Appointment,
+    private readonly slot: VisitSlot,
     private readonly state: ControlState,
-    private readonly edition: Edition,
+    private readonly versioned: VersionedSettings,
     private readonly returning?: PanelVisit,
   ) {
     this.owner = context.newId();
     this.startedAt = context.clock.now();
     this.deadline = this.startedAt + VISIT_DEADLINE_MS;
-    this.settings = edition.settings;
+    this.settings = versioned.settings;
     this.shopper =
-      returning?.shopper ??
-      drawShopper(this.settings, decisionRandom(appointment.seed, appointment.index), edition.mix);
+      returning?.shopper ?? drawShopper(this.settings, decisionRandom(slot.seed, slot.index), versioned.mix);
   }
 
   /** Returns the record, or nothing if another delivery owns the visit. Throws if it left no record at all. */
@@ -112,7 +111,7 @@ export class Visit {
   private async shop(): Promise<Ending | undefined> {
     const { context, settings, shopper } = this;
     if (this.returning?.isIdle) return { outcome: "idle" };
-    if (this.startedAt - this.appointment.scheduledAt > MAX_LATENESS_MS) {
+    if (this.startedAt - this.slot.scheduledAt > MAX_LATENESS_MS) {
       return { outcome: "expired", reason: `more than ${MAX_LATENESS_MS / 1000} s late` };
     }
     const pause = activePause(this.state, this.startedAt);
@@ -120,7 +119,7 @@ export class Visit {
 
     const { offers, warning } = await context.offers.fetch(settings.marketplace_url, this.deadline);
     this.warning = warning;
-    if (notesPrices(this.appointment.index, settings)) this.prices = samplePrices(offers);
+    if (notesPrices(this.slot.index, settings)) this.prices = samplePrices(offers);
     if (!offers.some(inStock)) {
       await this.pause(settings.timeout_if_no_offers_available * 1000, "the marketplace had no offers");
       return { outcome: "no_offers" };
@@ -129,7 +128,7 @@ export class Visit {
       shopper.willing && needsProducer(shopper.behavior)
         ? await context.producer.get(settings.producer_url, this.state.producerCacheKey)
         : undefined;
-    this.decision = choicesFor(context, offers, this.edition, producerPrice).decide(shopper);
+    this.decision = choicesFor(context, offers, this.versioned, producerPrice).decide(shopper);
     return this.decision.offer
       ? this.purchase(this.decision.offer)
       : { outcome: "declined", reason: this.decision.reason };
@@ -142,8 +141,7 @@ export class Visit {
     let rejected: string | undefined;
     for (let attempt = 1; ; attempt++) {
       const { value: state, readAt } = await context.control.read(attempt === 1 ? BUY_VIEW_MS : RETRY_VIEW_MS);
-      const run =
-        this.appointment.run === MANUAL_RUN ? undefined : await context.runs.find(this.appointment.run, state);
+      const run = this.slot.run === MANUAL_RUN ? undefined : await context.runs.find(this.slot.run, state);
       const stoppedAt = run?.stoppedAt ?? Number.POSITIVE_INFINITY;
       const obstacle = this.obstacle(state, stoppedAt);
       if (obstacle) return obstacle;
@@ -195,14 +193,14 @@ export class Visit {
   }
 
   private record({ outcome, reason }: Ending): VisitRecord {
-    const { appointment, decision, shopper } = this;
+    const { slot, decision, shopper } = this;
 
     return {
-      run: appointment.run,
-      index: appointment.index,
-      scheduled_at: isoTime(appointment.scheduledAt),
+      run: slot.run,
+      index: slot.index,
+      scheduled_at: isoTime(slot.scheduledAt),
       started_at: isoTime(this.startedAt),
-      settings_version: this.edition.version,
+      settings_version: this.versioned.version,
       behavior: shopper.behavior.name,
       segment: shopper.segment,
       outcome,

@@ -5,6 +5,7 @@ import { type BuildOptions, build } from "esbuild";
 import type { Page } from "../../api/app.js";
 import type { Release } from "../../service/stats/status.js";
 import { formHints } from "./form-hints.js";
+import { jsonSchemas } from "./json-schemas.js";
 import { leaveOutUnused } from "./leave-out-unused.js";
 
 /** Self-contained, and small: the SDK's ES modules can be shaken, its CommonJS ones cannot. */
@@ -100,6 +101,7 @@ export async function bundleAll(root: string, release: Release): Promise<void> {
   ]);
   const files = results.flatMap(({ outputFiles = [] }) => outputFiles);
   await Promise.all(files.map(({ path, contents }) => publish(path, contents)));
+  for (const [name, text] of Object.entries(jsonSchemas())) await publish(join(dist, name), text);
   await publish(join(dist, "lambda/package.json"), '{ "type": "module" }\n');
   for (const name of await readdir(dist)) {
     const outdated = name.endsWith(".js") && !files.some(({ path }) => path === join(dist, name));
