@@ -5,8 +5,8 @@ export type { ProducerPrice } from "./demand/choice/behavior.js";
 export { type GivenOffer, type Offer, offerSchema } from "./demand/choice/offer.js";
 export { behaviorCatalogue, type DescribedEntry } from "./demand/settings/catalogue.js";
 export { type BehaviorEntry, type Settings, settingsSchema } from "./demand/settings/schema.js";
+export type { Demand } from "./demand/shoppers/demand-model.js";
 export { purchaseProbabilities } from "./demand/shoppers/given-offers.js";
-export type { Demand } from "./demand/shoppers/shopper.js";
 
 export type { Results } from "./market/episode.js";
 export { type Comparison, compare } from "./market/experiments/compare.js";

@@ -25,7 +25,7 @@ const hostOf = (url: string): URL | undefined => (URL.canParse(url) ? new URL(ur
 /** Without a token, only the browser's own headers keep other sites' pages out. */
 function browserGate(reach: "loopback" | "network", consumerUrl: string, origins: string[]): Access["admit"] {
   const ownName = bareHostname(new URL(consumerUrl));
-  // A stranger can point a public name at this machine, but neither an address nor a name without a dot.
+  // DNS rebinding needs a public name, so an IP address or a name without a dot is safe.
   const isOurs = (name: string): boolean =>
     isLoopbackHost(name) || name === ownName || (reach === "network" && (isIP(name) !== 0 || !name.includes(".")));
   return async (headers) => {

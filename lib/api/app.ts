@@ -27,7 +27,7 @@ export interface AppOptions {
   basePath: string;
 }
 
-/** Clients join URLs carelessly, so doubled and trailing slashes mean nothing. */
+/** Doubled and trailing slashes are ignored, since clients produce them when joining URLs. */
 function routePath(url: string, basePath: string): string {
   const segments = (path: string): string[] => path.split("/").filter(Boolean);
   const [base, path] = [segments(basePath), segments(new URL(url).pathname)];

@@ -16,7 +16,7 @@ export function presentedToken(authorization = ""): string | undefined {
   return /^[^:]*:(.+)$/s.exec(Buffer.from(value ?? "", "base64").toString())?.[1];
 }
 
-/** Digests have one length, so the time taken tells nothing of the token, not even how long it is. */
+/** Comparing digests takes constant time, which hides even the token's length. */
 function isSame(presented: string, expected: string | undefined): boolean {
   const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
   return Boolean(expected) && timingSafeEqual(digest(presented), digest(expected ?? ""));

@@ -1,6 +1,6 @@
 import Agent from "undici/lib/dispatcher/agent.js";
 
-// One local process makes every visitor's AWS calls, so the SDK's signer, endpoint rules and HTTP handler would limit
+// One local process makes every visit's AWS calls, so the SDK's signer, endpoint rules and HTTP handler would limit
 // its rate. The emulators need none of them, and get these stand-ins. On AWS the SDK is used as it is.
 
 interface SdkRequest {

@@ -39,7 +39,7 @@ const toWire = (item: Attributes): Attributes =>
 const fromWire = (item: Attributes): Attributes => withAttachment(item, (text: string) => Buffer.from(text, "base64"));
 
 /**
- * The same calls as plain JSON, for the local emulator. There one thread makes every visitor's calls, and the SDK's
+ * The same calls as plain JSON, for the local emulator. There one thread makes every visit's calls, and the SDK's
  * layers took a third of it. The test of the zips runs the SDK's calls against the same emulator.
  */
 export function emulatorTableCalls(origin: string): TableCalls {

@@ -61,5 +61,5 @@ const FILE_ERRORS = new Map([
 export const describeFileError = (error: unknown): string =>
   FILE_ERRORS.get(errorCode(error) ?? "") ?? describeError(error);
 
-/** Visitors are keeping away from the marketplace. */
+/** Visits are keeping away from the marketplace. */
 export class PausedError extends UpstreamError {}

@@ -7,12 +7,12 @@ export const STOP_PROMISE_MS = 1000;
 /** A visit starts on a view of the control item that is at most this old. */
 export const VISIT_VIEW_MS = 400;
 const CONTROL_WRITE_MS = 300;
-/** A stop or a new rate is set this far ahead, so that every visitor knows of it in time. A stop is answered then. */
+/** A stop or a new rate is set this far ahead, so that every visit knows of it in time. A stop is answered then. */
 export const NOTICE_MS = VISIT_VIEW_MS + CONTROL_WRITE_MS;
 const BUY_TRAVEL_MS = 300;
 /** No buy is sent later than this after the stop. */
 export const LAST_BUY_MS = STOP_PROMISE_MS - BUY_TRAVEL_MS;
-/** A buy is sent within this time of reading the control item, which covers a visitor that just missed the stop. */
+/** A buy is sent within this time of reading the control item, which covers a visit that just missed the stop. */
 export const SEND_WITHIN_MS = NOTICE_MS + LAST_BUY_MS;
 const CLAIM_MS = 400;
 /** A buy is prepared on a view this old at most, and this long after a stop at most. Both leave time to claim it. */
@@ -38,7 +38,7 @@ const TABLE_CALLS_MS = 2000;
 // ── A visit
 
 export const VISIT_FUNCTION_MS = 30_000;
-/** Timers fire this early, and up to a second more, and the visitor waits out the rest. */
+/** Timers fire this early, and up to a second more, and the visit waits out the rest. */
 export const TIMER_EARLY_MS = 250;
 export const MAX_TIMER_WAIT_MS = 5000;
 /** A visit that is later than this is `expired`. */
@@ -58,7 +58,7 @@ export const RECORDABLE_MS = 15 * 60_000;
 // ── Changes: each lease outlasts the calls made under it, and frees the lock if its holder dies.
 
 export const API_FUNCTION_MS = 29_000;
-/** Visitors and requests wait this long for someone else's registration. */
+/** Visits and requests wait this long for someone else's registration. */
 export const REGISTRATION_WAIT_MS = 3000;
 export const REGISTRATION_PAUSE_MS = 5000;
 export const RENEWAL_LEASE_MS = MARKETPLACE_CALL_MS + TABLE_CALLS_MS;

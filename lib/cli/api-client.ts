@@ -25,7 +25,7 @@ function parseAnswer<T>(schema: z.ZodType<T>, text: string): T | undefined {
 class CallFailure extends Error {
   constructor(
     message: string,
-    /** Whether it may pass, as throttling, an overloaded deployment or a reset does. */
+    /** Whether the error is transient, as throttling, an overloaded deployment or a reset is. */
     readonly isTransient: boolean,
     readonly retryAfterMs = 0,
   ) {

@@ -9,7 +9,7 @@ export function stopRequested(): Promise<{ endRun: boolean }> {
       process.on(signal, () => resolve({ endRun: signal !== "SIGTERM" }));
     }
     process.stdout.on("error", () => resolve({ endRun: true }));
-    // A signal to npm ends only the shell between us, which would leave us buying unseen.
+    // A signal to npm ends only the intermediate shell, which would orphan this process.
     if (!NPM_EVENTS.includes(process.env.npm_lifecycle_event ?? "")) return;
     const shell = process.ppid;
     setInterval(() => process.ppid !== shell && resolve({ endRun: false }), PARENT_CHECK_MS);

@@ -21,7 +21,7 @@ export const forgetToken = (): void => sessionStorage.removeItem(TOKEN_KEY);
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-/** The answers come from the very build that served this page, so their types are taken on trust. */
+/** Responses come from the same build as this page, so they are not validated. */
 export async function api<Answer>(method: string, path: string, body?: object): Promise<Answer> {
   const token = sessionStorage.getItem(TOKEN_KEY);
   const response = await fetch(ROOT + path, {

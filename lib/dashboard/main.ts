@@ -102,7 +102,7 @@ function refresh(): Promise<void> {
 async function visitNow(): Promise<void> {
   const { outcome, merchant_id = "", price = 0, reason } = await api<VisitRecord>("POST", "/visit");
   if (outcome === "bought")
-    announce("good", `The visitor bought from ${merchantName(merchant_id)} at ${money(price)}.`);
+    announce("good", `The shopper bought from ${merchantName(merchant_id)} at ${money(price)}.`);
   else announce("warn", `The visit ended as ${outcome}${reason ? `: ${reason}` : ""}.`);
 }
 

@@ -110,7 +110,7 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   const taken = [...ofChoice.map(({ name }) => name), ...constantNames, request.available];
   const names = request.features ?? defaultFeatures(header, taken, constants.length > 0, wide);
   if (!request.features) remarks.notes.push(`Features, from the columns: ${names.join(", ") || "none"}.`);
-  // With --classes, --person has the released meaning alone, unless the feature is asked for.
+  // With --classes, --person adds no feature unless --features names it, for compatibility.
   const isAsked = names.includes(LOYALTY) || (person !== undefined && !request.classes);
   const computesLoyalty = isAsked && !header.has(LOYALTY);
   if (computesLoyalty && !person)

@@ -7,7 +7,7 @@ import type { Groups, Sample } from "./sample.js";
 const MAX_CHECKED_ROWS = 10_000;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
-/** All groups, or in large data one from each block of them, at a place that keeps step with no pattern. */
+/** All groups, or in large data one from each block of them, at a varying offset to avoid aliasing. */
 export function checkedGroups({ rows, chosen }: Groups): number[] {
   const block = Math.ceil(rows.length / MAX_CHECKED_ROWS);
   return Array.from({ length: Math.max(1, Math.floor(chosen.length / block)) }, (_, i) =>

@@ -33,7 +33,7 @@ export function placeholderWarnings({ groups, prices }: Sample): string[] {
   ];
 }
 
-/** The other offers' ranks still count those that go, as the shoppers' do. */
+/** Ranks are computed before unaffordable offers are removed, as they are in a visit. */
 export function withinMaxPrice(sample: Sample, maxPrice: number, { notes }: Remarks): Sample {
   const { prices, groups } = sample;
   const sold = highestPrices(sample)?.sold;

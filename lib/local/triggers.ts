@@ -16,7 +16,7 @@ export const PLAN_AHEAD_SECONDS = 15;
 /** More calls at once do not make the table emulator faster; they only make each call slow. */
 const MAX_TABLE_CALLS = 40;
 const MAX_WAITING_ANSWERS = 4;
-/** A timer is let in this long before it is due, so that what is let in is real load. */
+/** A timer is admitted this long before it is due, so that waiting visits do not count as load. */
 const ADMIT_AHEAD_MS = 50;
 const MAX_HOLD_MS = 2000;
 

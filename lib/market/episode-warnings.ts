@@ -4,7 +4,7 @@ import type { Episode } from "./episode.js";
 import type { Scenario } from "./scenario.js";
 import { commonestReason, whyNobodyBuys } from "./warnings.js";
 
-/** An episode that is still going on has had its chance to sell after this many visits. */
+/** After this many visits without a sale, an unfinished episode gets the warning too. */
 const ENOUGH_VISITS = 100;
 /** Expected demand sells fractions, which are rarely exactly 0. */
 const NO_SALE = 1e-6;

@@ -5,9 +5,10 @@ import { ArrivalStream, durationMs, meanGap, patternOf } from "../demand/arrival
 import type { LoadClock } from "../demand/arrivals/rate-profile.js";
 import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { inStock } from "../demand/choice/offer.js";
+import { Choices } from "../demand/shoppers/choices.js";
 import type { PanelFields } from "../demand/shoppers/panel.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
-import { Choices, drawShopper } from "../demand/shoppers/shopper.js";
+import { drawShopper } from "../demand/shoppers/shopper.js";
 import type { TripCounts } from "../demand/shoppers/trip-counts.js";
 import { drawScenario } from "./draw-scenario.js";
 import type { Listing } from "./listing.js";

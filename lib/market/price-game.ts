@@ -1,6 +1,6 @@
 import type { Offer } from "../demand/choice/offer.js";
 import { groupByProduct } from "../demand/choice/offer.js";
-import type { DemandModel } from "../demand/shoppers/shopper.js";
+import type { DemandModel } from "../demand/shoppers/demand-model.js";
 import type { Listing } from "./listing.js";
 import { UNLIMITED_AMOUNT } from "./listing.js";
 import { PriceGrid } from "./price-grid.js";

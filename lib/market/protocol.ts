@@ -55,7 +55,7 @@ function checkTable(table: unknown, key: keyof Answer, owns: (offerId: string) =
   }
 }
 
-/** The key that `key` was meant to be: a slip of the keys, or a table such as `new_prices` in place of the real one. */
+/** The key that `key` was meant to be: a typo, or a table such as `new_prices` in place of the real one. */
 function intendedKey(key: string, answer: Record<string, unknown>): string | undefined {
   const typed = key.slice(0, 100).toLowerCase();
   return ["prices", "orders"].find(

@@ -2,7 +2,7 @@ import type { Random, RandomStream } from "../base/random.js";
 import { merchantStream } from "../base/random.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
-import { DemandModel } from "../demand/shoppers/shopper.js";
+import { DemandModel } from "../demand/shoppers/demand-model.js";
 import type { Account } from "./account.js";
 import type { Listing, Product } from "./listing.js";
 import { Market } from "./market.js";

@@ -1,4 +1,4 @@
-// Demand can have steps and several peaks, so a slope is no guide. These searches look at the whole range first.
+// Demand can be discontinuous and multimodal, so this is a grid search with refinement, not gradient ascent.
 
 export interface Peak {
   at: number;

@@ -1,6 +1,6 @@
+import type { DemandModel } from "../demand/shoppers/demand-model.js";
 import type { Memory, PanelVisit } from "../demand/shoppers/panel.js";
 import { Panel, remember } from "../demand/shoppers/panel.js";
-import type { DemandModel } from "../demand/shoppers/shopper.js";
 import { countVisit, noTrips } from "../demand/shoppers/trip-counts.js";
 
 /** A panel with every shopper's memory, as one number each. */

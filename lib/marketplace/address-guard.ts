@@ -1,6 +1,6 @@
 import { BlockList, isIP } from "node:net";
 
-// A deployed function must not be talked into calling its own runtime API or a metadata service.
+// Guards against server-side request forgery: a function must not call its runtime API or a metadata service.
 
 const refused = new BlockList();
 refused.addSubnet("0.0.0.0", 8);

@@ -123,7 +123,7 @@ export function createHttp({ allowLocalAddresses }: { allowLocalAddresses: boole
       const port = Number(url.port) || (url.protocol === "https:" ? 443 : 80);
       const socket = connect({ host: bareHostname(url), port, timeout: PROBE_TIMEOUT_MS, ...resolver });
       await new Promise((resolve, reject) => {
-        // Silence proves nothing, so only a refusal counts as a failure.
+        // A timeout is inconclusive, so only a refused connection counts as a failure.
         socket.on("connect", resolve).on("timeout", () => resolve(undefined));
         socket.on("error", (error) => reject(new HttpFailure(describeError(error), "unreachable")));
       }).finally(() => socket.destroy());

@@ -45,7 +45,7 @@ export class Registrar {
     return registration?.marketplace === marketplaceKey(url) && (registration.configuredAs ?? "") === this.configuredAs;
   }
 
-  /** For a visitor: a registration whose token is not the `rejected` one. Throws a `PausedError` rather than crowd. */
+  /** For a visit: a registration whose token is not the `rejected` one. Throws a `PausedError` instead of contending for the lease. */
   async ensure(known: ControlState, url: string, rejected?: string): Promise<Registration> {
     const marketplace = marketplaceKey(url);
     const usable = ({ registration }: ControlState): Registration | undefined =>
@@ -58,7 +58,7 @@ export class Registrar {
     return renewal;
   }
 
-  /** For a request: registers even if we are registered. `onAccepted` runs before visitors can see the new token. */
+  /** For a request: registers even if we are registered. `onAccepted` runs before visits can see the new token. */
   async replace<T>(
     url: string,
     given: Identity | undefined,
@@ -95,7 +95,7 @@ export class Registrar {
   ): Promise<Registration> {
     const { clock, jitter } = this.ports;
     const owner = this.ports.newId();
-    // The useless token goes, so that later visitors wait for the new one instead of each trying the old.
+    // The useless token goes, so that later visits wait for the new one instead of each trying the old.
     const take = (state: ControlState): ControlState | undefined =>
       usable(state) || activePause(state, clock.now()) || activeLease(state, clock.now())
         ? undefined

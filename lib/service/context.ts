@@ -1,7 +1,7 @@
 import { describeError } from "../base/errors.js";
 import type { Ports, Queues } from "../base/ports.js";
 import type { SettingsPolicy } from "../demand/settings/parse.js";
-import type { Choices } from "../demand/shoppers/shopper.js";
+import type { Choices } from "../demand/shoppers/choices.js";
 import { MerchantDirectory } from "../marketplace/merchants.js";
 import { OfferReader } from "../marketplace/offers.js";
 import { ProducerPrices } from "../marketplace/producer.js";
@@ -41,7 +41,7 @@ export interface Context extends Ports {
   producer: ProducerPrices;
 }
 
-/** Visitors never enqueue, so only the other two functions get this. */
+/** Visits never enqueue, so only the other two functions get this. */
 export interface PlanningContext extends Context {
   queues: Queues;
 }

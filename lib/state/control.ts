@@ -30,7 +30,7 @@ const controlSchema = z.object({
   /** Format 1 only. The next write moves it to its own item. */
   identity: identitySchema.optional(),
   registration: registrationSchema.optional(),
-  /** The lease of whoever is registering. It is here so that visitors learn of it without a further read. */
+  /** The lease of whoever is registering. It is here so that visits learn of it without a further read. */
   registering: z.object({ owner: z.string(), since: z.number(), until: z.number() }).optional(),
   pause: z.object({ until: z.number(), reason: z.string() }).optional(),
   /** Changes when cached producer prices are to be forgotten. */
@@ -39,7 +39,7 @@ const controlSchema = z.object({
 
 export type Registration = z.infer<typeof registrationSchema>;
 export type StoredSettings = z.infer<typeof storedSettingsSchema>;
-/** All that the functions must agree on. It is one item, so one read tells a visitor everything. */
+/** All that the functions must agree on. It is one item, so one read tells a visit everything. */
 export type ControlState = z.infer<typeof controlSchema>;
 export type Control = SharedDocument<ControlState>;
 

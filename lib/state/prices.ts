@@ -33,7 +33,7 @@ export type PriceHistory = z.infer<typeof priceHistorySchema>;
 
 export const emptyPriceHistory = (): PriceHistory => ({ seconds: 1, lines: [] });
 
-/** One visit in each block of indexes, at a varying place: evenly spaced samples could keep step with a price cycle. */
+/** One visit in each block of indexes, at a varying place: evenly spaced samples could alias with a price cycle. */
 export function notesPrices(index: number, settings: Settings): boolean {
   const size = Math.max(1, Math.round(SAMPLE_EVERY_MS / meanGap(settings)));
   const block = Math.floor(index / size);

@@ -10,7 +10,7 @@ const keyOf = (name: string): Key => ({ partition: `profile#${name}`, sort: "pro
 
 /**
  * A rate profile can take 8 KB, and a run can hold many. Each is therefore an item of its own, named after its
- * contents, and a stored run holds only those names. Visitors never need more.
+ * contents, and a stored run holds only those names. Visits never need more.
  */
 export class ProfileStore {
   private readonly known = new BoundedMap<string, RateProfile>(64);

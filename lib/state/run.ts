@@ -31,7 +31,7 @@ export const runSchema = z.object({
   stoppedAt: z.number().nullable(),
   /** Other settings have been put in force since it ended, so its own are in the archive. */
   sealed: z.boolean().optional(),
-  /** No visitor from before this time is alive. */
+  /** No visit from before this time is alive. */
   restartedAt: z.number().optional(),
   /** From the one that holds `checkpoint` onward. */
   segments: z.array(segmentSchema).min(1),

@@ -40,7 +40,7 @@ export class SettingsReader {
   }
 
   /**
-   * A run's visitors go by the copy. Hundreds of them learn of a change in the same second, and Parameter Store takes
+   * A run's visits go by the copy. Hundreds of them learn of a change in the same second, and Parameter Store takes
    * about 40 reads.
    */
   async ofRun(run: StoredRun, state: ControlState): Promise<VersionedSettings> {

@@ -5,7 +5,7 @@ import { jsonCodec, SharedDocument } from "./document.js";
 import type { StoredRun } from "./run.js";
 import { emptyTally, tallySchema } from "./tally.js";
 
-// Visitors count nothing. A run's summary holds the sums so far together with the indexes that are not in them, and
+// Visits count nothing. A run's summary holds the sums so far together with the indexes that are not in them, and
 // is replaced as a whole, so no retry can count a record twice.
 
 const MAX_SUMMARY_BYTES = 350_000;

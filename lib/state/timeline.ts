@@ -98,7 +98,7 @@ export function catchUp(run: Run, now: number): Run {
 function makeRoom(run: Run, time: number): { kept: Segment[]; startsAt: number } {
   const { segments } = run;
   const last = lastSegment(run);
-  // One that visitors need not know of yet is replaced.
+  // One that visits need not know of yet is replaced.
   if (last.startsAt >= time && segments.length > 1) return { kept: segments.slice(0, -1), startsAt: last.startsAt };
   const spacing = segments.length > FREE_SEGMENTS ? MIN_SEGMENT_MS : 0;
   return { kept: segments, startsAt: Math.max(time, last.startsAt + spacing) };

@@ -6,9 +6,9 @@ const template = readFileSync("serverless.yml", "utf8");
 const seconds = (section, key) => 1000 * new RegExp(`^ +${section}:$.*?${key}: (\\d+)`, "ms").exec(template)[1];
 
 it.each([
-  ["a visitor hears of a stop before it takes hold", t.VISIT_VIEW_MS, t.NOTICE_MS],
-  ["a visitor that missed the stop still keeps the promise", t.SEND_WITHIN_MS - t.NOTICE_MS, t.STOP_PROMISE_MS],
-  ["a visitor that knows of the stop keeps it", t.LAST_BUY_MS, t.STOP_PROMISE_MS],
+  ["a visit hears of a stop before it takes hold", t.VISIT_VIEW_MS, t.NOTICE_MS],
+  ["a visit that missed the stop still keeps the promise", t.SEND_WITHIN_MS - t.NOTICE_MS, t.STOP_PROMISE_MS],
+  ["a visit that knows of the stop keeps it", t.LAST_BUY_MS, t.STOP_PROMISE_MS],
   ["a buy on the oldest view can still be sent", t.BUY_VIEW_MS, t.SEND_WITHIN_MS],
   ["a buy in the grace period can still be sent", t.STOP_GRACE_MS, t.LAST_BUY_MS],
   ["a quick visit needs no second view", t.VISIT_VIEW_MS, t.BUY_VIEW_MS],

@@ -62,7 +62,7 @@ export async function calls() {
 
     report("  most writes to one partition in a second", Math.max(...Object.values(countBy(writes, 0))));
     report(
-      "  a visitor's time, and the instances used",
+      "  a visit's time, and the instances used",
       `${Math.round(world.busyMs / visits)} ms, ${world.instances.visit}`,
     );
   }

@@ -121,7 +121,7 @@ it("asks for the token, under a base path", async () => {
   }
   await page.shows("#health", "Stopped");
   await page.press("One visit now");
-  await page.shows("#notices", "The visitor bought");
+  await page.shows("#notices", "The shopper bought");
 });
 
 it("tells the truth in an outage, and takes it back afterwards", async () => {

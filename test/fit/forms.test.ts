@@ -233,3 +233,27 @@ it("a packed file is refused if it is damaged, or unpacks to too much", async ()
     fit(workbook({ a: rows }, { padding: new Uint8Array(MAX_WORKBOOK_BYTES) }), { outcome: "chosen" }),
   ).rejects.toThrow("unpacks to more");
 });
+
+it("an attribute's mean counts each choice by its weight", async () => {
+  const rows = [
+    "1,1,10,1,3",
+    "1,0,12,2,3",
+    "2,0,10,5,1",
+    "2,1,12,8,1",
+    "3,0,10,1,1",
+    "3,1,12,0,1",
+    "4,1,10,4,1",
+    "4,0,12,6,1",
+    "5,1,10,4,1",
+    "5,0,12,0,1",
+  ];
+  const path = scratchFile(["visit,chosen,price,stars,weight", ...rows].join("\n"));
+  const { behavior, settings } = await fitFile(path, {
+    outcome: "chosen",
+    group: "visit",
+    weight: "weight",
+    features: ["price", "stars"],
+  });
+  for (const entry of [behavior, ...settings.behaviors])
+    expect(entry.settings.attribute_means.stars).toBeCloseTo(37 / 14);
+});

@@ -94,7 +94,7 @@ it.each(Object.keys(SOURCES))(
       ],
     });
     writeFileSync(join(project, "report.xlsx"), report);
-    await npx("fit report.xlsx --units units --visitors sessions --output shoppers.json");
+    await npx("fit report.xlsx --units units --visits sessions --output shoppers.json");
     expect(await npx("simulate --settings shoppers.json")).toContain("declined");
 
     writeFileSync(join(project, "user.ts"), USER_CODE);

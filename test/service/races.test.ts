@@ -44,7 +44,7 @@ describe("a visit under way", () => {
     expect(world.market.registrations).toHaveLength(1);
   });
 
-  it("does not pause the new marketplace's visitors for the old one's 429", async () => {
+  it("does not pause the new marketplace's visits for the old one's 429", async () => {
     const { reasons } = await movedWhileSlow((world) => answer(world, "GET /offers", 429));
     expect(reasons).toContain("429: too many requests");
     expect(reasons).not.toMatch(/answered 429(?!:)/);

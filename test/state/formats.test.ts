@@ -3,8 +3,8 @@ import { fixture } from "../support/factories.js";
 import { SETTINGS_PARAMETER, World } from "../support/world.js";
 
 // The fixtures are what users have on disk and on AWS. They are never regenerated; a new format gets a new one.
-it.each([1, 2])("settings, runs and records stored in format %i open whole", async (format) => {
-  const { time, parameters, items, answers } = fixture(`stored-format-${format}.json`);
+it.each(["format-1", "format-2", "additions"])("settings, runs and records in stored-%s open whole", async (name) => {
+  const { time, parameters, items, answers } = fixture(`stored-${name}.json`);
   const world = new World();
   for (const value of parameters) world.parameters.put(SETTINGS_PARAMETER, value);
   for (const item of items)

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { parseSettings } from "../../lib/demand/settings/parse.js";
-import { Choices } from "../../lib/demand/shoppers/shopper.js";
+import { Choices } from "../../lib/demand/shoppers/choices.js";
 
 export const fixture = (name) => JSON.parse(readFileSync(new URL(`../fixtures/${name}`, import.meta.url), "utf8"));
 

@@ -34,7 +34,7 @@ export class World {
   parameters = memoryParameters(this.clock);
   parameterService = throttledParameters(this.parameters, this.clock);
   jitter = decisionRandom(2, 2);
-  /** The template's cap on visitors, and the account's on all functions. */
+  /** The template's cap on visits, and the account's on all functions. */
   maximumConcurrency = 200;
   accountConcurrency = 1000;
   running = { visit: 0, schedule: 0, api: 0 };
@@ -50,7 +50,7 @@ export class World {
   calls = [];
   deadLetters = [];
   instances = { visit: 0, schedule: 0, api: 0 };
-  /** The time that visitors have spent on their events. */
+  /** The time that visits have spent on their events. */
   busyMs = 0;
   ids = 0;
 

@@ -25,6 +25,8 @@ it.each([
   [settings, { consumer_per_minut: 1 }],
   [settings, { behaviors: [{ name: "cheap", patience: 21 }] }],
   [scenario, { ...lamp, products: undefined }],
+  [scenario, { ...lamp, settings: { behaviors: [{ name: "cheap", patience: 21 }] } }],
+  [scenario, { ...lamp, settings: { consumer_per_minute: -1 } }],
   [scenario, { ...lamp, merchants: [seller("a", "undercat", 20)] }],
   [scenario, { ...lamp, merchants: [{ name: "a", strategy: "fixed", offers: [{ product_id: 1 }] }] }],
 ])("refuses a mistake: %#", (validate, document) => expect(validate(document)).toBe(false));

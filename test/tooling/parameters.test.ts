@@ -26,6 +26,6 @@ it.each([
   [1000, undefined, 200, "up to 200"],
   [1000, 1000, 1000, "950 is safe"],
   [undefined, undefined, 200, "could not be read"],
-])("with a quota of %s and %s asked for, %i visitors may run", (quota, given, visitors, notice) => {
-  expect(chooseConcurrency(quota, given)).toEqual({ visitors, notice: expect.stringContaining(notice) });
+])("with a quota of %s and %s asked for, %i visits may run", (quota, given, visits, notice) => {
+  expect(chooseConcurrency(quota, given)).toEqual({ visits, notice: expect.stringContaining(notice) });
 });

@@ -1,7 +1,7 @@
 import { closest, distance } from "fastest-levenshtein";
 import { printable } from "./redact.js";
 
-/** A suffix such as `; did you mean "price"?`, or nothing unless a candidate is near: a slip of the keys, or its start. */
+/** A suffix such as `; did you mean "price"?`, or nothing unless a candidate is near: a typo, or its start. */
 export function suggest(word: string, candidates: readonly string[]): string {
   const bare = (text: string): string => text.slice(0, 100).toLowerCase().replace(/^-+/, "");
   const [typed, known] = [bare(word), candidates.map(bare)];

@@ -4,7 +4,7 @@ import type { Hint } from "./hints.js";
 
 export type Control = HTMLInputElement | HTMLSelectElement;
 
-/** Where a message about a field goes, and what takes the keyboard to mend it. */
+/** Where a field's message goes, and the control that gets the focus. */
 export interface Slot {
   control: HTMLElement;
   error: HTMLElement;
@@ -52,7 +52,7 @@ const typed = (control: Control): string | null => control.value.trim() || null;
 /** For an edit that is no typing, such as adding a row. */
 export const announceEdit = (view: HTMLElement): boolean => view.dispatchEvent(new Event("input", { bubbles: true }));
 
-/** `id` stays the same when the form is drawn anew, so that the keyboard's place does too. */
+/** `id` stays the same when the form is drawn anew, so that the focus is kept. */
 export function valueEditor(
   id: string,
   label: string,

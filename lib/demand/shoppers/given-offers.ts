@@ -4,8 +4,8 @@ import type { ProducerPrice } from "../choice/behavior.js";
 import type { GivenOffer } from "../choice/offer.js";
 import { offerSchema } from "../choice/offer.js";
 import type { Settings } from "../settings/schema.js";
-import type { Demand } from "./shopper.js";
-import { exactDemand } from "./shopper.js";
+import type { Demand } from "./demand-model.js";
+import { exactDemand } from "./demand-model.js";
 
 const requestSchema = z.object({ offers: z.array(offerSchema, { error: "must be a list of offers" }) });
 

@@ -37,7 +37,7 @@ function choicesAmongOffers({ bySnapshot }: JoinedSales): Groups {
   };
 }
 
-/** Each of the seller's offers either sold before the next snapshot or did not. A longer wait gives it more probabilities. */
+/** Each of the seller's offers either sold before the next snapshot or did not. A longer wait means more shoppers. */
 function sellerIntervals(
   snapshots: Snapshot[],
   { bySnapshot }: JoinedSales,

@@ -19,7 +19,7 @@ export interface Design {
   starts: Int32Array;
   /** For each choice, how many alike it stands for. */
   weights?: Float64Array;
-  /** For counts and rates: the share of its choice's weight that went to each row all the same. */
+  /** For counts and rates: each unchosen row's share of its choice's weight. */
   shares?: Float64Array;
 }
 
@@ -29,7 +29,7 @@ export interface Scale {
   spread: number;
 }
 
-/** The median, not the mean, so that one wild value does not make all the others look alike. */
+/** The median, not the mean, so that centring is robust to outliers. */
 function centreOf({ values }: Term, rows: Int32Array): number {
   const length = Math.min(rows.length, MEDIAN_SAMPLE);
   const sample = Float64Array.from(
@@ -55,7 +55,7 @@ function fill(
   for (let g = 0; g < chosen.length; g++) {
     const picked = chosen[g] as number;
     for (let at = starts[g] as number; at < (starts[g + 1] as number); at++) {
-      // The chosen row's place goes to buying nothing, if that was passed over.
+      // The outside option takes the chosen row's slot, unless it was the choice.
       if (at === picked && !outside) continue;
       if (outside) differences[cell++] = Number(at !== picked) - Number(picked >= 0);
       for (let j = 0; j < columns.length; j++) {

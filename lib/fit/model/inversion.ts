@@ -1,12 +1,12 @@
 import { CholeskyDecomposition, Matrix } from "ml-matrix";
 
-/** A term counts as a mix of the earlier ones when less than this share of its variance is its own. */
+/** A term counts as collinear with the earlier ones when less than this share of its variance is its own. */
 const SMALLEST_PIVOT = 1e-11;
 const NEGLIGIBLE_WEIGHT = 1e-4;
 
 export type Inversion =
   | { inverse: Matrix }
-  /** The first term that adds nothing, and the earlier terms that it follows from. */
+  /** The first collinear term, and the earlier terms that it depends on. */
   | { inverse?: undefined; redundant: number; sources: number[] };
 
 /** Inverts an information matrix. It is first scaled to a unit diagonal, so the terms' units do not matter. */

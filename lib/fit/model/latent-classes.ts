@@ -19,7 +19,7 @@ const TOLERANCE = 1e-9;
 const SAME_OPTIMUM = 1e-3;
 /** Keeps a step defined when a class is empty. */
 const RIDGE = 1e-8;
-/** A standard error that spans this much utility, over its term's range, tells nothing. */
+/** A coefficient is not identified if its standard error, times its term's range, exceeds this. */
 const UNIDENTIFIED = 100;
 
 export interface LatentClass {

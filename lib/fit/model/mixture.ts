@@ -10,7 +10,7 @@ import { OuterProducts } from "./outer-products.js";
 
 export interface MixtureDerivatives {
   gradient: number[];
-  /** What the information would be if each person's class were known, and how much of that is lost since it is not. */
+  /** The complete-data information, and the missing information. */
   complete: Matrix;
   missing: Matrix;
 }

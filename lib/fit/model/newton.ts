@@ -16,7 +16,7 @@ const TOLERANCE = 1e-7;
 /** The relative rounding error of a log-likelihood summed over millions of rows. */
 const ROUNDING = 1e-11;
 
-/** A prime, so that it does not keep step with any pattern in the rows. */
+/** A prime stride, to avoid aliasing with periodic rows. */
 const SAMPLE_STRIDE = 23;
 const SAMPLED_FROM_CHOICES = 50_000;
 
@@ -57,7 +57,7 @@ function isNegligible(moves: Float64Array, gaps: Float64Array): boolean {
   return true;
 }
 
-/** With much data, the fit of a sample is a start that saves half the steps. Nothing if the sample has no fit. */
+/** Warm start from a subsample, which halves the iterations on large data. Undefined if that fit fails. */
 function headStart(design: Design): number[] | undefined {
   if (design.starts.length < SAMPLED_FROM_CHOICES) return undefined;
   try {
@@ -78,7 +78,7 @@ export function maximize(design: Design, maxIterations = MAX_ITERATIONS): Estima
   const zeros = design.names.map(() => 0);
   let coefficients = headStart(design) ?? zeros;
   let logLikelihood = fitAt(coefficients);
-  // A wild value that the sample lacks can make its fit a worse start than none.
+  // An outlier that the subsample lacks can make the warm start worse than zero.
   if (!(logLikelihood >= evenLogLikelihood(design))) [coefficients, logLikelihood] = [zeros, fitAt(zeros)];
   let step = zeros;
 

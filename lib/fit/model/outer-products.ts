@@ -37,7 +37,7 @@ export class OuterProducts {
     for (let j = 0; held < BLOCK && j < size; j++) weighted.fill(0, j * BLOCK + held, (j + 1) * BLOCK);
     for (let a = 0; a < size; a++) {
       for (let b = 0; b <= a; b++) {
-        // Four sums, since each addition to one must wait for the last.
+        // Four accumulators, to break the dependency chain of the additions.
         let [first, second, third, fourth] = [0, 0, 0, 0];
         for (let left = a * BLOCK, right = b * BLOCK, end = left + BLOCK; left < end; left += 4, right += 4) {
           first += (weighted[left] as number) * (plain[right] as number);

@@ -83,7 +83,7 @@ export function place(term: Term, sample: Sample): Placement {
   const { column, feature } = term;
   if (column?.labels && column.label !== undefined)
     return placeLabel(term, { ...column, labels: column.labels, label: column.label }, sample);
-  // A lone offer has no rivals to compute a rank from, so it carries its rank along.
+  // In a binary fit there are no rivals to compute a rank from, so it is stored on the offer.
   if (column || !(sample.conditional || needsNoRivals(feature)))
     return placeNumber(term, column?.field ?? feature, sample);
   return { term, feature, valueAt: () => undefined, isForeign: false };

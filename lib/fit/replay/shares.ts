@@ -1,6 +1,6 @@
 import type { Offer } from "../../demand/choice/offer.js";
 import { parseSettings } from "../../demand/settings/parse.js";
-import { DemandModel } from "../../demand/shoppers/shopper.js";
+import { DemandModel } from "../../demand/shoppers/demand-model.js";
 import { checkedGroups, rowsOf } from "../predict.js";
 import type { Sample } from "../sample.js";
 import { shareAt } from "../sample.js";

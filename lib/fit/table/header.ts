@@ -113,7 +113,7 @@ export function findHeader(head: string[], expected: readonly string[]): Header 
     head.flatMap((text, i) => DELIMITERS.map((delimiter) => splitAt(delimiter, text, i))),
     expected,
   );
-  // Any title has spaces, so the next line must fit, and the names must be clearly better.
+  // A title line has spaces too, so splitting at spaces must fit the next line and find clearly more names.
   const fitsNextLine = (header: Header): boolean =>
     header.cellCount > 1 && splitLine(linesBelow(head, header)[0] ?? "", SPACES).length >= header.cellCount;
   const spaced = bestOf(head.map((text, i) => splitAt(SPACES, text, i)).filter(fitsNextLine), expected);

@@ -49,7 +49,7 @@ export class NumberColumn implements Column {
   add(row: number, cells: Splitter, line: number): boolean {
     const value = plainNumber(cells, this.position, this.markCode);
     if (!Number.isFinite(value)) return this.addText(row, cells.text(this.position), line);
-    // Only asked of a column without a proven mark, in which nothing but whole numbers gets here.
+    // Only used while the decimal mark is unknown, when only whole numbers reach this path.
     this.hasWholeNumbers = true;
     this.values[row] = value;
     return true;

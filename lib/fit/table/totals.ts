@@ -5,7 +5,7 @@ import type { Rows } from "./read-rows.js";
 import { splitLine } from "./splitter.js";
 import type { TextFile } from "./text-file.js";
 
-// A spreadsheet often ends in a line of totals, which would be fitted as one wild observation.
+// A spreadsheet often ends in a line of totals, which would be fitted as an outlier.
 
 const TOTAL =
   /^((grand|overall) )?(totals?|totale|totaal|sum|summe|somme|suma|gesamt(summe|ergebnis)?|insgesamt|average|合计|総計|合計)( général| general)?( ?\(.*\))?:?$/iu;

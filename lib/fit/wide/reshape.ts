@@ -12,7 +12,7 @@ import { Table } from "../table/table.js";
 import type { TextFile } from "../table/text-file.js";
 import { survey } from "../table/text-file.js";
 
-// Turns wide data into its long twin, which is then read like any other table.
+// Reshapes wide data to long, which is then read like any other table.
 
 const ALTERNATIVE = "alternative";
 const CHOICE = "(line of the file)";

@@ -77,7 +77,7 @@ export class LiveEpisode {
     const timeLeft = 1 - time / (run.endsAt - run.startedAt);
     for (const [m, merchant] of this.scene.merchants.entries()) {
       const bot = this.bots[m];
-      // A turn that comes while it is still thinking is left out, but never its first.
+      // Skip a turn while the bot's last answer is pending, except its first.
       if (!bot || !(bot.isReady() || step === merchant.plan.offset) || !merchant.isDue(step)) continue;
       const observation = merchant.observe(this.number, step, time, false);
       bot.ask(

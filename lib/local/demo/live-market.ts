@@ -225,7 +225,7 @@ export class LiveMarket {
     const scenario = this.drawnFor(run);
     this.episode?.finish();
     const totals = this.totals();
-    // The market that waited for the first run had its stock for show.
+    // The initial stock of the market before the first run is charged to no run.
     for (const { name } of this.episode ? [] : before.merchants) totals.delete(name);
     this.earlier = totals;
     this.ledgers.set(run.id, new RunLedger(totals));

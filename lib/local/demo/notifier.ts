@@ -52,7 +52,7 @@ export class Notifier {
       this.sendingSince = clock.now();
       await clock.sleep(0);
       if (this.closed || (await this.send(body))) this.waiting.shift();
-      // Nobody listens, so those that wait behind it are lost too. They must not reach whoever listens next.
+      // The connection was refused, so drop the queued notices too: a restarted merchant must not get them.
       else this.counts.lost += this.waiting.splice(0).length;
     }
     this.sendingSince = undefined;

@@ -59,7 +59,7 @@ function entrantsOf({ merchants }: Scenario, field: boolean): MerchantPlan[] {
 }
 
 function offerWarnings({ merchants, products, vary }: Scenario): string[] {
-  // A first price is the strategy's business. All else is the offer's.
+  // Entrants may differ in their first prices without a warning.
   const termsOf = ({ offers }: MerchantPlan): string =>
     offers
       .map((offer) => {

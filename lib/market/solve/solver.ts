@@ -10,7 +10,7 @@ const LOCAL_RESOLUTION = 4;
 const RANDOM_STARTS = 8;
 const MAX_ROUNDS = 80;
 const MAX_SWEEPS = 40;
-/** Best responses that have come no closer to rest for this many rounds are a price war. */
+/** Best-response iteration counts as cycling after this many rounds without progress. */
 const STALLED_ROUNDS = 6;
 /** An equilibrium may leave this much to gain in a visit, against the largest profit or 1. */
 const TOLERANCE = 1e-7;
@@ -33,7 +33,7 @@ export class Solver {
     private readonly game: PriceGame,
     /** The positions of each merchant's offers. */
     private readonly owners: number[][],
-    /** The work after which each stage of the search tries nothing new. */
+    /** Each stage's budget of evaluations. */
     private readonly budget: number,
     private readonly onWork: () => void,
   ) {
@@ -43,7 +43,7 @@ export class Solver {
       const random = merchantStream(0, 0)(start);
       return costs.map((cost) => cost + (cap - cost) * random() ** 2);
     });
-    // A war of undercutting would take for ever to reach the costs, so one search starts there. None starts below them.
+    // Undercutting converges to the costs very slowly, so one search starts there. None starts below them.
     this.starts = [prices, costs, costs.map(() => cap), ...drawn].map((start) =>
       start.map((price, i) => Math.max(price, costs[i] as number)),
     );
@@ -90,7 +90,7 @@ export class Solver {
     this.onWork();
   }
 
-  /** Sweeps over all prices find the peaks, and the much cheaper local sweeps between them climb them. */
+  /** Global sweeps locate the maxima, and cheaper local sweeps refine them. */
   private search(own: number[], resolution: number): void {
     const { game } = this;
     for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {

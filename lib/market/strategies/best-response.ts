@@ -1,7 +1,7 @@
 import { BoundedMap } from "../../base/bounded-map.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import { inStock } from "../../demand/choice/offer.js";
-import type { DemandModel } from "../../demand/shoppers/shopper.js";
+import type { DemandModel } from "../../demand/shoppers/demand-model.js";
 import { PriceGame } from "../price-game.js";
 import { defineStrategy, options } from "./strategy.js";
 
@@ -9,7 +9,7 @@ const RESOLUTION = 128;
 
 /** The myopically optimal pricebot of Greenwald and Kephart (1999). It alone knows the true demand. */
 export const bestResponse = defineStrategy("best_response", options({}), () => {
-  // Price wars go in circles, so most questions have been asked before.
+  // Price wars cycle through the same prices, so best responses are cached.
   const known = new BoundedMap<string, number[]>(10_000);
   let knownFor: DemandModel | undefined;
   return ({ market, own, demand }) => {

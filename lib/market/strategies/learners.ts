@@ -6,7 +6,7 @@ import { defineStrategy, options } from "./strategy.js";
 
 // Strategies that learn from their own sales, and from nothing else.
 
-/** The margin on the units sold since the last turn. Orders stay out of it, since one would swamp its turn. */
+/** The margin on the units sold since the last turn. Order costs are left out, since one order would dominate the reward. */
 function takeEarnings(listing: Listing): number {
   const earned = listing.recentUnits * (listing.offer.price - listing.cost);
   listing.recentUnits = 0;

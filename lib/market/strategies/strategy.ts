@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Random } from "../../base/random.js";
-import type { DemandModel } from "../../demand/shoppers/shopper.js";
+import type { DemandModel } from "../../demand/shoppers/demand-model.js";
 import type { Listing } from "../listing.js";
 import type { Market } from "../market.js";
 

@@ -3,7 +3,7 @@ import { InvalidInputError } from "../../base/errors.js";
 import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
-import { DemandModel } from "../../demand/shoppers/shopper.js";
+import { DemandModel } from "../../demand/shoppers/demand-model.js";
 import { PriceGrid } from "../../market/price-grid.js";
 import { searchPeak } from "../../market/search.js";
 import { countPoints, type Point, type Preview, type Sweep } from "./schema.js";

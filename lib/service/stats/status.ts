@@ -72,7 +72,7 @@ export async function reportStatus(context: Context, view: SettingsView, release
   if (reluctance) warnings.push(reluctance);
   const blamed = Object.keys(settings).find((key) => reluctance?.includes(key));
   if (warned?.warning && now - Date.parse(warned.started_at) < WARNING_SHOWN_MS) warnings.push(warned.warning);
-  if (pause) warnings.push(`visitors keep away until ${isoTime(pause.until)}: ${pause.reason}`);
+  if (pause) warnings.push(`shoppers keep away until ${isoTime(pause.until)}: ${pause.reason}`);
   return {
     status: isRunning(run, now) ? "running" : "dead",
     healthy: reason === null,

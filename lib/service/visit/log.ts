@@ -1,4 +1,4 @@
-import type { Decision } from "../../demand/shoppers/shopper.js";
+import type { Decision } from "../../demand/shoppers/choices.js";
 import { isFailure, latenessOf, type VisitRecord } from "../../state/record.js";
 import type { Context } from "../context.js";
 

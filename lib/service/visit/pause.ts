@@ -4,11 +4,11 @@ import { MAX_PAUSE_SECONDS } from "../../demand/settings/limits.js";
 import type { ControlState } from "../../state/control.js";
 import type { Context } from "../context.js";
 
-/** Visitors that meet the same trouble at once need not each write their own, slightly later, pause. */
+/** Visits that meet the same trouble at once need not each write their own, slightly later, pause. */
 const SAME_PAUSE_MS = 100;
 
-/** Has all visitors keep away. Failing to is logged, and does not change the visit's outcome. */
-export async function pauseVisitors(
+/** Has all visits keep away. Failing to is logged, and does not change the visit's outcome. */
+export async function pauseVisits(
   { control, clock, log }: Context,
   durationMs: number,
   reason: string,
@@ -21,6 +21,6 @@ export async function pauseVisitors(
     if (covered((await control.read(VISIT_VIEW_MS)).value)) return;
     await control.update((state) => (covered(state) ? undefined : { ...state, pause: { until, reason } }));
   } catch (error) {
-    log.error({ cause: describeError(error) }, "could not pause the other visitors");
+    log.error({ cause: describeError(error) }, "could not pause the other visits");
   }
 }

@@ -15,8 +15,9 @@ import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import { inStock, listedOfferSchema, type Offer } from "../../demand/choice/offer.js";
 import { MAX_RECORDED_OFFERS } from "../../demand/settings/limits.js";
 import type { Settings } from "../../demand/settings/schema.js";
+import { Choices, type Decision } from "../../demand/shoppers/choices.js";
 import type { PanelVisit } from "../../demand/shoppers/panel.js";
-import { Choices, type Decision, drawShopper, needsProducer, type Shopper } from "../../demand/shoppers/shopper.js";
+import { drawShopper, needsProducer, type Shopper } from "../../demand/shoppers/shopper.js";
 import { buy } from "../../marketplace/client.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";
 import { activePause, type ControlState } from "../../state/control.js";
@@ -28,7 +29,7 @@ import { MANUAL_RUN } from "../../state/records.js";
 import type { VersionedSettings } from "../../state/settings-reader.js";
 import type { Context } from "../context.js";
 import { logVisit } from "./log.js";
-import { pauseVisitors } from "./pause.js";
+import { pauseVisits } from "./pause.js";
 
 const BUY_ATTEMPTS = 4;
 const WRITE_ATTEMPTS = 3;
@@ -157,7 +158,7 @@ export class Visit {
       if (result.outcome === "rate_limited") return this.backOff(result.reason, result.retryAfterMs);
       if (outcome !== "unauthorized" && outcome !== "withheld") return { outcome, reason };
       const refusedTwice = outcome === "unauthorized" && rejected !== undefined;
-      // Otherwise every visitor would register anew.
+      // Otherwise every visit would register anew.
       if (refusedTwice) await this.pause(REGISTRATION_PAUSE_MS, "the marketplace refused a new token (401)");
       if (refusedTwice || attempt === BUY_ATTEMPTS) return { outcome: "failed", reason };
       if (outcome === "unauthorized") rejected = registration.token;
@@ -183,7 +184,7 @@ export class Visit {
 
   /** Trouble at a marketplace that has been left is no reason to keep away from the new one. */
   private async pause(durationMs: number, reason: string): Promise<void> {
-    await pauseVisitors(this.context, durationMs, reason, (state) => this.hasMoved(state));
+    await pauseVisits(this.context, durationMs, reason, (state) => this.hasMoved(state));
   }
 
   private async backOff(reason: string, retryAfterMs: number): Promise<Ending> {

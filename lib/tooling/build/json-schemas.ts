@@ -27,12 +27,8 @@ function describe(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
         const property = properties[key];
         if (!success || !isRecord(property)) continue;
         // null stands for the default.
-        const { description, default: _, ...type } = property;
-        properties[key] = {
-          description: description as string | undefined,
-          default: data,
-          anyOf: [type, { type: "null" }],
-        };
+        const { description } = zodSchema.shape[key] as z.ZodType;
+        properties[key] = { description, default: data, anyOf: [property, { type: "null" }] };
       }
       // Echoed by the API, or named by the editor, and ignored.
       if (jsonSchema.additionalProperties === false)

@@ -1,7 +1,7 @@
 import { GetAccountSettingsCommand, LambdaClient, type LambdaClientConfig } from "@aws-sdk/client-lambda";
 
-export const DEFAULT_VISITORS = 200;
-const MIN_VISITORS = 2;
+export const DEFAULT_CONCURRENCY = 200;
+const MIN_CONCURRENCY = 2;
 const MAX_KEPT_FREE = 50;
 
 /** How many functions without a reservation the account may run at once, or nothing if we may not ask. */
@@ -15,27 +15,27 @@ export async function readQuota(config: LambdaClientConfig): Promise<number | un
   }
 }
 
-/** Visitors must not take the whole quota: the API that stops them needs some, and so does the schedule. */
+/** Visits must not take the whole quota: the API that stops them needs some, and so does the schedule. */
 export function chooseConcurrency(
   quota: number | undefined,
   given: number | undefined,
-): { visitors: number; notice: string } {
-  const visitors = given ?? DEFAULT_VISITORS;
+): { visits: number; notice: string } {
+  const visits = given ?? DEFAULT_CONCURRENCY;
   if (quota === undefined) {
-    const notice = `The account's concurrency quota could not be read (lambda:GetAccountSettings). Make sure that it is well above maximumConcurrency, which is ${visitors}.`;
-    return { visitors, notice };
+    const notice = `The account's concurrency quota could not be read (lambda:GetAccountSettings). Make sure that it is well above maximumConcurrency, which is ${visits}.`;
+    return { visits, notice };
   }
-  const room = Math.max(MIN_VISITORS, quota - Math.min(MAX_KEPT_FREE, Math.ceil(quota / 2)));
+  const room = Math.max(MIN_CONCURRENCY, quota - Math.min(MAX_KEPT_FREE, Math.ceil(quota / 2)));
   const account = `This account may run ${quota} functions at once`;
-  if (visitors <= room) return { visitors, notice: `${account}, of which visitors take up to ${visitors}.` };
+  if (visits <= room) return { visits, notice: `${account}, of which visits take up to ${visits}.` };
   if (given === undefined) {
     return {
-      visitors: room,
+      visits: room,
       notice: `${account}, so maximumConcurrency is lowered to ${room}, to leave room for the API.`,
     };
   }
   return {
-    visitors,
-    notice: `${account}. With maximumConcurrency ${given}, visitors can lock out the API that stops them; ${room} is safe.`,
+    visits,
+    notice: `${account}. With maximumConcurrency ${given}, visits can lock out the API that stops them; ${room} is safe.`,
   };
 }

@@ -6,7 +6,7 @@ import { describeFileError, InvalidInputError } from "../../base/errors.js";
 import { httpUrl, numeric, originList, parseInput, wordList } from "../../base/fields.js";
 import { suggest } from "../../base/text/nearest.js";
 import { refuseLocalUrl } from "../../marketplace/address-guard.js";
-import { DEFAULT_VISITORS } from "./concurrency.js";
+import { DEFAULT_CONCURRENCY } from "./concurrency.js";
 import { refuseSchedule } from "./schedule-expression.js";
 
 // The deploy parameters that switch a part of the template on, which YAML alone cannot express.
@@ -110,10 +110,10 @@ export function applyDeployParameters(service: Service, serviceDir: string): num
   for (const { Type, Properties } of Object.values(Resources)) {
     if (Type === "AWS::CloudWatch::Alarm" && alarmTopicArn) Properties.AlarmActions = [alarmTopicArn];
   }
-  limitVisitors(service, maximumConcurrency ?? DEFAULT_VISITORS);
+  limitVisits(service, maximumConcurrency ?? DEFAULT_CONCURRENCY);
   return maximumConcurrency;
 }
 
-export function limitVisitors({ functions }: Service, visitors: number): void {
-  for (const { sqs } of functions.visit.events) if (sqs) sqs.maximumConcurrency = visitors;
+export function limitVisits({ functions }: Service, visits: number): void {
+  for (const { sqs } of functions.visit.events) if (sqs) sqs.maximumConcurrency = visits;
 }

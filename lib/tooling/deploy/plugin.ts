@@ -7,7 +7,7 @@ import { describeError } from "../../base/errors.js";
 import { defaultDataDir, environmentOfInstance } from "../../local/instance.js";
 import { ensureToken, readToken, rotateToken } from "./api-token.js";
 import { chooseConcurrency, readQuota } from "./concurrency.js";
-import { applyDeployParameters, limitVisitors, refuseUnknownParameters, type Service } from "./parameters.js";
+import { applyDeployParameters, limitVisits, refuseUnknownParameters, type Service } from "./parameters.js";
 import { overriddenAddresses } from "./stored-addresses.js";
 
 interface Provider {
@@ -78,8 +78,8 @@ export class ConsumerPlugin {
         const given = applyDeployParameters(serverless.service, serverless.serviceDir);
         // `package` works without an account, so only a deploy asks.
         if (command !== "deploy" || options.package) return;
-        const { visitors, notice } = chooseConcurrency(await readQuota(await provider.getAwsSdkV3Config()), given);
-        limitVisitors(serverless.service, visitors);
+        const { visits, notice } = chooseConcurrency(await readQuota(await provider.getAwsSdkV3Config()), given);
+        limitVisits(serverless.service, visits);
         log.notice(notice);
       }),
       "after:deploy:deploy": hook(async () => {

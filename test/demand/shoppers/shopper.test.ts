@@ -6,7 +6,8 @@ import { findFeature } from "../../../lib/demand/choice/features.js";
 import { rank } from "../../../lib/demand/choice/ranks.js";
 import { parseSettings } from "../../../lib/demand/settings/parse.js";
 import { segmentNames } from "../../../lib/demand/settings/segment-names.js";
-import { drawShopper, exactDemand } from "../../../lib/demand/shoppers/shopper.js";
+import { exactDemand } from "../../../lib/demand/shoppers/demand-model.js";
+import { drawShopper } from "../../../lib/demand/shoppers/shopper.js";
 import { decide, fixture, offer, offersAt, onlyBehavior } from "../../support/factories.js";
 
 const { markets, cases } = fixture("choice-cases.json");

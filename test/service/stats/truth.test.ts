@@ -26,7 +26,7 @@ describe("a slow marketplace", () => {
     expect(await world.get("/stats")).toMatchObject({ in_progress: 0, due: world.market.sales.length });
   });
 
-  it("a claim whose visitor died is in progress until its deadline, and unknown from then on", async () => {
+  it("a claim whose visit died is in progress until its deadline, and unknown from then on", async () => {
     const world = new World();
     world.fault = (call, _, request) =>
       call === "http.request" && request.url.href.endsWith("/buy") ? "crash-after" : undefined;
@@ -161,7 +161,7 @@ describe("a run is its own", () => {
 });
 
 describe("who is who", () => {
-  it("names are asked for rarely, never by a visitor, and stay with the run", async () => {
+  it("names are asked for rarely, never by a visit, and stay with the run", async () => {
     const world = new World();
     world.market.merchants.push(
       ...["m2+/=", "m3+/="].map((merchant_id) => ({ merchant_id, merchant_name: "X" })),

@@ -116,7 +116,7 @@ describe("the producer", () => {
 });
 
 describe("registration", () => {
-  it("is renewed once when many visitors see a 401, and all carry on", async () => {
+  it("is renewed once when many visits see a 401, and all carry on", async () => {
     const world = Object.assign(new World(), { marketLatency: 200 });
     world.clock.sleep(3000).then(() => Object.assign(world.market, { token: undefined }));
     const visits = await world.run(6, { consumer_per_minute: 12_000 });
@@ -126,7 +126,7 @@ describe("registration", () => {
     expect(countBy(visits, "outcome")).toEqual({ bought: visits.length });
   });
 
-  it("that fails pauses all visitors for 5 s", async () => {
+  it("that fails pauses all visits for 5 s", async () => {
     const world = new World();
     world.market.override = onceOnly("POST /consumers", { status: 451, body: "full" });
     const reason = expect.stringContaining("451");

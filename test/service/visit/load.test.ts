@@ -51,11 +51,11 @@ it("a slow marketplace costs a visit one more read, for a fresh view before the 
   const world = Object.assign(new World(), { marketLatency: 1500 });
   const visits = await world.run(40, { consumer_per_minute: RATE });
   const reads = world.calls.filter(({ call, role }) => call === "table.get" && role === "visit");
-  // A cold visitor reads once more.
+  // A cold visit reads once more.
   expect(reads.length).toBeLessThanOrEqual(2 * visits.length + world.instances.visit);
 });
 
-it("a change of settings sends no visitor to Parameter Store", async () => {
+it("a change of settings sends no visit to Parameter Store", async () => {
   const world = new World();
   await world.start({ consumer_per_minute: 6000 });
   await world.pass(5);
@@ -73,9 +73,9 @@ it("a visit outside any run reads its settings from Parameter Store", async () =
   expect(record).toMatchObject({ behavior: "expensive", settings_version: 1, outcome: "bought" });
 });
 
-it("too few visitors show in the metrics that the alarms watch, and the API can still stop them", async () => {
+it("too few visits show in the metrics that the alarms watch, and the API can still stop them", async () => {
   const world = Object.assign(new World({ METRICS_STAGE: "dev" }), { marketLatency: 2000, accountConcurrency: 10 });
-  world.maximumConcurrency = chooseConcurrency(10).visitors;
+  world.maximumConcurrency = chooseConcurrency(10).visits;
   await world.start({ consumer_per_minute: 200 });
   await world.pass(240);
   const lastMinute = world.logs.filter(({ _aws }) => _aws?.Timestamp > world.clock.now() - 60_000);

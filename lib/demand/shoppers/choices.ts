@@ -1,0 +1,90 @@
+import { sampleIndex } from "../../base/random.js";
+import type { ChoiceContext, Picker, ProducerPrice } from "../choice/behavior.js";
+import { LOYALTY } from "../choice/features.js";
+import type { Offer } from "../choice/offer.js";
+import { sum } from "../choice/vectors.js";
+import type { Settings } from "../settings/schema.js";
+import type { Mix } from "./mix.js";
+import { mixOf } from "./mix.js";
+import type { Shopper } from "./shopper.js";
+import { choiceContext, pickProbabilities, productViews, type View } from "./views.js";
+
+export interface Decision {
+  /** The offers that the shopper looked at. */
+  seen: readonly Offer[];
+  /** The behavior's probability of picking each of them; empty if it was not asked. */
+  probabilities: Float64Array;
+  offer?: Offer;
+  /** Why there is no `offer`. */
+  reason?: string;
+}
+
+export const PICKED_NOTHING = "picked no offer";
+
+const NOT_ASKED = new Float64Array(0);
+
+/** A trip keeps its `buyDraw`, which makes that a fixed willingness to pay. Which offer is taken is drawn afresh. */
+function samplePick(probabilities: Float64Array, { buyDraw, offerDraw }: Shopper): number {
+  if (buyDraw === undefined) return sampleIndex(probabilities, offerDraw);
+  return sampleIndex(probabilities, buyDraw) < 0 ? -1 : sampleIndex(probabilities, offerDraw * sum(probabilities));
+}
+
+/** What shoppers make of one list of offers. Probabilities are worked out once, so the offers must not change. */
+export class Choices {
+  private readonly context: ChoiceContext;
+  private readonly views: View[];
+  private readonly shares: Float64Array;
+  /** By view, and by entry of the mix. */
+  private readonly picks: (Float64Array | undefined)[][];
+  private byLastMerchant?: Map<string, Choices>;
+
+  constructor(
+    readonly offers: readonly Offer[],
+    readonly settings: Settings,
+    readonly producerPrice?: ProducerPrice,
+    private readonly mix: Mix = mixOf(settings),
+  ) {
+    this.context = choiceContext(settings, producerPrice);
+    ({ views: this.views, shares: this.shares } = productViews(offers, mix));
+    this.picks = this.views.map(() => []);
+  }
+
+  decide(shopper: Shopper): Decision {
+    const { lastMerchant } = shopper;
+    return (lastMerchant !== undefined && this.mix.hasLoyalty ? this.forCustomersOf(lastMerchant) : this).choose(
+      shopper,
+    );
+  }
+
+  private forCustomersOf(merchant: string): Choices {
+    this.byLastMerchant ??= new Map();
+    let choices = this.byLastMerchant.get(merchant);
+    if (!choices) {
+      const marked = this.offers.map((offer) =>
+        String(offer.merchant_id) === merchant ? Object.assign({}, offer, { [LOYALTY]: 1 }) : offer,
+      );
+      choices = new Choices(marked, this.settings, this.producerPrice, this.mix);
+      this.byLastMerchant.set(merchant, choices);
+    }
+    return choices;
+  }
+
+  private choose(shopper: Shopper): Decision {
+    const view = sampleIndex(this.shares, shopper.productDraw);
+    const seen = view < 0 ? [] : (this.views[view] as View).seen;
+    if (!shopper.willing || view < 0) {
+      const reason = shopper.willing
+        ? "no wanted product is on offer (product_popularity)"
+        : "only looked (probability_of_buy)";
+      return { seen, probabilities: NOT_ASKED, reason };
+    }
+    const maxPrice = this.settings.max_buying_price;
+    const picks = this.picks[view] as (Float64Array | undefined)[];
+    picks[shopper.entry] ??= pickProbabilities(seen, this.mix.pickers[shopper.entry] as Picker, this.context);
+    const probabilities = picks[shopper.entry] as Float64Array;
+    const position = samplePick(probabilities, shopper);
+    if (position >= 0) return { seen, probabilities, offer: seen[position] };
+    const capped = seen.some(({ price }) => price > maxPrice);
+    return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : PICKED_NOTHING };
+  }
+}

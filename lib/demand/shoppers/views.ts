@@ -1,0 +1,62 @@
+import type { ChoiceContext, Picker, ProducerPrice } from "../choice/behavior.js";
+import { inStock, type Offer } from "../choice/offer.js";
+import { normalize } from "../choice/vectors.js";
+import type { Settings } from "../settings/schema.js";
+import type { Mix } from "./mix.js";
+
+// `Choices.decide` samples, and `exactDemand` sums, the same three distributions:
+// `productViews`, the mix's shares and `pickProbabilities`.
+
+const NO_PRODUCER: ProducerPrice = () => undefined;
+
+const CERTAIN = Float64Array.of(1);
+
+/** Offers that a shopper looks at together. */
+export interface View {
+  seen: readonly Offer[];
+  /** Their positions in the marketplace's list, unless they are the whole of it. */
+  positions?: number[];
+}
+
+export function seesAll(offers: readonly Offer[], popularity: Mix["popularity"]): boolean {
+  for (let i = 0; i < offers.length; i++) if (!inStock(offers[i] as Offer)) return false;
+  return popularity.size === 0 && offers.length > 0;
+}
+
+/** What a shopper may look at, and how likely each view is. */
+export function productViews(offers: readonly Offer[], { popularity }: Mix): { views: View[]; shares: Float64Array } {
+  if (seesAll(offers, popularity)) return { views: [{ seen: offers }], shares: CERTAIN };
+  // Filled in the settings' order, so that the order of the marketplace's list does not affect the draw.
+  const byProduct = new Map([...popularity.keys()].map((product): [string, number[]] => [product, []]));
+  const all: number[] = [];
+  offers.forEach((offer, position) => {
+    if (inStock(offer)) (popularity.size === 0 ? all : byProduct.get(String(offer.product_id)))?.push(position);
+  });
+  const weighted = [...byProduct].map(([product, positions]) => ({ positions, weight: popularity.get(product) ?? 0 }));
+  const offered = [{ positions: all, weight: 1 }, ...weighted].filter(({ positions }) => positions.length > 0);
+  return {
+    views: offered.map(({ positions }) => ({
+      positions,
+      seen: positions.map((position) => offers[position] as Offer),
+    })),
+    shares: normalize(Float64Array.from(offered, ({ weight }) => weight)),
+  };
+}
+
+export const choiceContext = (settings: Settings, producerPrice: ProducerPrice = NO_PRODUCER): ChoiceContext => ({
+  maxPrice: settings.max_buying_price,
+  splitsTies: settings.tie_break === "random",
+  producerPrice,
+});
+
+export function pickProbabilities(
+  seen: readonly Offer[],
+  picker: Picker,
+  context: ChoiceContext,
+  buffer?: Float64Array,
+): Float64Array {
+  const probabilities = picker(seen, context, buffer);
+  for (let i = 0; i < seen.length; i++)
+    if (probabilities[i] !== 0 && (seen[i] as Offer).price > context.maxPrice) probabilities[i] = 0;
+  return probabilities;
+}
