@@ -138,3 +138,22 @@ it("downloads the settings, and loads a file in place of all but the addresses",
   await load(downloaded, "Loaded and saved");
   expect(await runner.get("/setting")).toEqual(before);
 });
+
+it("edits patience and the time until shoppers return, and shows their trips", async () => {
+  const { runner, page, save, segment } = await openSettings({
+    consumer_per_minute: 600,
+    behaviors: [{ name: "cheap" }],
+  });
+  await page.getByLabel("Minutes until they return").fill("0.1");
+  await segment("cheap").locator("summary").first().press("Enter");
+  await page.getByLabel("Patience").fill("21");
+  await page.press("Save");
+  await messageFor(page.getByLabel("Patience")).toMatch(/20/);
+  await page.getByLabel("Patience").fill("2");
+  await save();
+  expect([(await runner.get("/setting")).return_minutes, await usedBy(runner)]).toMatchObject([0.1, [{ patience: 2 }]]);
+  await runner.call("POST", "/setting", {});
+  await page.tab("Results");
+  await page.shows("#figures", /Trips\s+\d+\s+Purchases after waiting\s+0/);
+  await page.shows("#outcomes", "idle");
+});

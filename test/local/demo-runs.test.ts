@@ -1,7 +1,12 @@
 import { expect, it } from "vitest";
+import { NO_FIGURES } from "../../lib/base/figures.js";
+import { LiveEpisode } from "../../lib/local/demo/live-episode.js";
+import { RunLedger } from "../../lib/local/demo/run-ledger.js";
+import { scenarioSchema } from "../../lib/market/scenario.js";
+import { Scene } from "../../lib/market/scene.js";
 import { eventually } from "../support/cli.js";
 import { openMarket } from "../support/demo-market.js";
-import { seller } from "../support/scenarios.js";
+import { scenarioOf, seller } from "../support/scenarios.js";
 
 it("each run starts the scenario's merchants afresh, keeps the guests, and has books of its own", async () => {
   const seen = [];
@@ -57,4 +62,20 @@ it("each run starts the scenario's merchants afresh, keeps the guests, and has b
   expect((await call("GET", "/books")).body.merchants[0]).toMatchObject({ units: 4, profit: 3.9 });
   await eventually(() => seen).toEqual(["0.0", "0.1", "0.2 done", "1.0", "1.1", "1.2 done"]);
   expect((await guest.stock(1))[0].offer_id).toBe(5);
+});
+
+it("an order after a run's end is not in its books", () => {
+  const totals = (order_cost) => new Map([["a", { ...NO_FIGURES, order_cost }]]);
+  const ledger = new RunLedger(totals(10));
+  ledger.end(() => totals(30));
+  expect(ledger.rows(totals(100))).toMatchObject([{ order_cost: 20 }]);
+});
+
+it("after a long stall, the steps that were missed are skipped", () => {
+  const steps = [];
+  const scene = new Scene(scenarioSchema.parse(scenarioOf([seller("a", "fixed", 20)])), 1);
+  scene.reprice = (step) => steps.push(step);
+  const run = { id: "a", seed: 1, startedAt: 0, endsAt: Number.POSITIVE_INFINITY };
+  new LiveEpisode(scene, run, 0, [], { now: () => 3_600_000 }).catchUp();
+  expect(steps).toEqual([720]);
 });

@@ -48,6 +48,7 @@ describe("the books", () => {
       outcomes: { bought: 5, no_offers: 55 },
       merchants: [figures],
     });
+    expect(last.last.revenue).toBe(40);
     expect([simulation.first.me.last.profit, second.last.profit + last.last.profit, last.done]).toEqual([
       0,
       expect.closeTo(50.6),

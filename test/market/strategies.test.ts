@@ -159,3 +159,8 @@ it("two best responders earn the 0.0892 a visit of Greenwald, Kephart and Tesaur
   );
   expect(mean(results.map(({ profit }) => profit / visits))).toBeCloseTo(0.0892, 3);
 });
+
+it("best_response prices an offer that is sold out, for when it is back", () => {
+  const merchants = [seller("s", "best_response", 50, { offer: { stock: 0 } }), seller("r", "fixed", 20)];
+  expect(pricesAfter(1, scenarioOf(merchants, { settings: { behaviors: [{ name: "cheap" }] } }))).toEqual([20, 20]);
+});
