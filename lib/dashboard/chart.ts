@@ -115,7 +115,7 @@ function options(current: () => Drawing, fromZero: boolean, width: number): uPlo
     width,
     height: HEIGHT,
     padding: [10, right ? 0 : 30, 0, 0],
-    hooks: { drawAxes: [(plot) => drawBands(plot, x(), current().lines)] },
+    hooks: { draw: [(plot) => drawBands(plot, x(), current().lines)] },
     cursor: { y: false, drag: { x: false, y: false } },
     scales: { x: { time: x().kind === "moment" }, left: scale, right: scale },
     axes: [

@@ -42,7 +42,7 @@ export function showStatus(status: Status): void {
   if (!running) showPill("Stopped");
   else if (!status.healthy) showPill("Unhealthy", "bad");
   else if (paused_until) showPill("Paused", "warn");
-  else if (rate === 0) showPill("Idle", "warn");
+  else if (rate === 0) showPill("Rate 0", "warn");
   else showPill("Running", "good");
 
   const facts = [

@@ -113,7 +113,7 @@ it("edits the profile and the popularity, shows them at the top, and clears them
   await page.shoot("profile");
 
   await page.press("Start");
-  await page.shows("#health", "Idle");
+  await page.shows("#health", "Rate 0");
   await page.shows("#facts", /^0 visits a minute now/);
   for (const name of ["rate profile", "seed", "product popularity"]) await page.press(`Clear the ${name}`);
   await page.shows("#health", "Running");

@@ -13,6 +13,17 @@ const PAGES = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsW
 const PARTS = /(<!-- not run: .+ -->\n)?```(\w*)\n([\s\S]*?)```|<!-- figures: (.+) -->\n([\s\S]*?)\n\n/g;
 const NUMBER = /\d[\d,]*(?:\.\d+)?/g;
 
+/** A block that lost its `not run` mark must fail here, and neither deploy nor reach another host. */
+function isLocal(line) {
+  const isKnown = /^(npm start|npm run -s cli --|curl|cp|sed|python3 examples\/\S+)( |$)/.test(line);
+  return isKnown && !/--host|https?:\/\/(?!(localhost|127\.0\.0\.1):(3000|8080)\b)/.test(line);
+}
+
+it.each(["npm run deploy", "npm start -- --host 0.0.0.0", "npm start -- --marketplace-url http://marketplace:8080"])(
+  "%s is never run",
+  (line) => expect(isLocal(line)).toBe(false),
+);
+
 /** A reader's terminal. Servers take free ports, in place of those that the page names. */
 class Terminal {
   cwd = scratchDir();
@@ -38,6 +49,7 @@ class Terminal {
   }
 
   async run(line) {
+    expect(isLocal(line), `mark the block as "not run": ${line}`).toBe(true);
     if (line.startsWith("npm start")) return this.start(line.split(/\s+/).slice(3));
     if (line.includes(":3000") && !this.runner) await this.start([]);
     if (line.includes("--format choices")) await eventually(this.runner.bought).toBeGreaterThan(300);
@@ -101,7 +113,11 @@ describe.each(PAGES)("%s", (page) => {
     for (const [, , language, code, figures, paragraph] of parts) {
       if (language === "sh" || language === "js") terminal.output = "";
       if (language === "sh")
-        for (const line of code.replaceAll("\\\n", "").trim().split("\n")) await terminal.run(line);
+        for (const line of code
+          .replaceAll("\\\n", "")
+          .trim()
+          .split(/\n(?=[a-z])/))
+          await terminal.run(line);
       if (language === "js") await terminal.runModule(code);
       if (language === "text") expect(terminal.output).toContain(code);
       if (language === "json" && JSON.parse(code).merchants) {
