@@ -9,7 +9,7 @@ import { EXTERNAL } from "../strategies/registry.js";
 
 // What `compare` and `tournament` share: line-ups that each meet the same seeds.
 
-export const MAX_MATCHES = 1_000_000;
+const MAX_MATCHES = 1_000_000;
 
 /** The options of {@link compare} and {@link tournament}. */
 export interface ExperimentOptions {
