@@ -58,6 +58,8 @@ export class Bot {
   /** Set once it has asked for vectors. */
   private layout?: Layout;
   private onCaughtUp?: () => void;
+  /** In the demo, a run's last turn can race the shutdown. A bot that was told to end has not failed it. */
+  private isStopping = false;
 
   constructor(
     [program = "", ...args]: readonly string[],
@@ -101,6 +103,7 @@ export class Bot {
   /** Closes its input, and gives it `graceMs` to save its work and exit. Says what went wrong, if anything did. */
   async stop(graceMs: number): Promise<string | undefined> {
     const wasAlive = !this.death;
+    this.isStopping = true;
     this.child.stdin.end();
     let timer: NodeJS.Timeout | undefined;
     await Promise.race([this.ended, new Promise((resolve) => (timer = setTimeout(resolve, graceMs)))]);
@@ -125,6 +128,7 @@ export class Bot {
 
   private send(observation: Observation, situation: Situation): Promise<Answer> {
     return new Promise((resolve, reject) => {
+      if (this.isStopping) return resolve({});
       const trouble = this.trouble ?? this.death;
       this.trouble = this.lateLine = this.onCaughtUp = undefined;
       if (trouble) return reject(trouble);
@@ -192,7 +196,8 @@ export class Bot {
   private fail(cause: string): void {
     const { question } = this;
     this.question = undefined;
-    if (question) question.reject(new AnswerError(cause));
+    if (this.isStopping) question?.resolve({});
+    else if (question) question.reject(new AnswerError(cause));
     else this.trouble ??= new AnswerError(cause);
   }
 }
