@@ -1,8 +1,8 @@
+import type { PriceGrid } from "../base/price-grid.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Listing, Product } from "./listing.js";
 import { UNLIMITED_AMOUNT, uidOf } from "./listing.js";
-import type { PriceGrid } from "./price-grid.js";
 
 /** One product's offers, with the lowest price in stock and the lowest of any other merchant, as of `version`. */
 interface ProductOffers {

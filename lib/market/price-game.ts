@@ -1,10 +1,10 @@
+import { PriceGrid } from "../base/price-grid.js";
+import { findPeak } from "../base/search.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { groupByProduct } from "../demand/choice/offer.js";
 import type { DemandModel } from "../demand/shoppers/demand-model.js";
 import type { Listing } from "./listing.js";
 import { UNLIMITED_AMOUNT } from "./listing.js";
-import { PriceGrid } from "./price-grid.js";
-import { findPeak } from "./search.js";
 
 const MAX_SWEEPS = 200;
 /** Gains below this share of the profit are rounding. */

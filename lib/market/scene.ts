@@ -1,3 +1,4 @@
+import { PriceGrid } from "../base/price-grid.js";
 import type { Random, RandomStream } from "../base/random.js";
 import { merchantStream } from "../base/random.js";
 import { inStock } from "../demand/choice/offer.js";
@@ -7,7 +8,6 @@ import type { Account } from "./account.js";
 import type { Listing, Product } from "./listing.js";
 import { Market } from "./market.js";
 import { ScenarioMerchant } from "./merchant.js";
-import { PriceGrid } from "./price-grid.js";
 import type { Scenario } from "./scenario.js";
 import type { Pricer, Turn } from "./strategies/strategy.js";
 

@@ -1,3 +1,4 @@
+import { PriceGrid } from "../base/price-grid.js";
 import { decisionRandom } from "../base/random.js";
 import { listed } from "../base/text/list.js";
 import { suggest } from "../base/text/nearest.js";
@@ -11,7 +12,6 @@ import { firstVisitWarning, OVERTAKING, settingsWarnings, unknownKeyWarnings } f
 import { Choices, PICKED_NOTHING } from "../demand/shoppers/choices.js";
 import type { DemandModel } from "../demand/shoppers/demand-model.js";
 import { drawShopper } from "../demand/shoppers/shopper.js";
-import { PriceGrid } from "./price-grid.js";
 import type { Scenario } from "./scenario.js";
 import { OFFER_KEYS } from "./scenario.js";
 

@@ -1,11 +1,11 @@
 import type { Clock } from "../../base/clock.js";
 import { InvalidInputError } from "../../base/errors.js";
+import { PriceGrid } from "../../base/price-grid.js";
+import { searchPeak } from "../../base/search.js";
 import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import { DemandModel } from "../../demand/shoppers/demand-model.js";
-import { PriceGrid } from "../../market/price-grid.js";
-import { searchPeak } from "../../market/search.js";
 import { countPoints, type Point, type Preview, type Sweep } from "./schema.js";
 
 /** Points × offers × behaviors in use. More would outlast the time limit of a request. */

@@ -37,12 +37,13 @@ it("csv keeps text that starts like a formula as text, reversibly", async () => 
   expect(new Set(rows.map(({ merchant_id }) => merchant_id[0]))).toEqual(new Set(["'", "p", undefined]));
 });
 
-it.each(["csv", "choices"])("%s ends with the segment and the merchant's name", async (format) => {
+it.each(["csv", "choices"])("%s ends with the segment, the merchant's name and the shopper", async (format) => {
   const { rows } = await exported(format, { record_offers: true });
   const row = rows.find(({ merchant_id }) => merchant_id === "'@a");
-  expect(Object.entries(row).slice(-2)).toEqual([
+  expect(Object.entries(row).slice(-3)).toEqual([
     ["segment", "random"],
     ["merchant_name", "'=Ann"],
+    ["shopper", ""],
   ]);
 });
 

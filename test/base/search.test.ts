@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { findPeak } from "../../lib/market/search.js";
+import { findPeak } from "../../lib/base/search.js";
 import { World } from "../support/world.js";
 
 it.each([
