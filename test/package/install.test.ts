@@ -94,7 +94,7 @@ it.each(Object.keys(SOURCES))(
       ],
     });
     writeFileSync(join(project, "report.xlsx"), report);
-    await npx("fit report.xlsx --units units --visits sessions --output shoppers.json");
+    await npx("fit report.xlsx --units units --visitors sessions --output shoppers.json");
     expect(await npx("simulate --settings shoppers.json")).toContain("declined");
 
     writeFileSync(join(project, "user.ts"), USER_CODE);
@@ -134,7 +134,10 @@ it("the Docker example's commands build and start a consumer that buys", async (
   const image = await snapshot();
   rmSync(join(image, ".git"), { recursive: true });
   for (const [, command] of dockerfile.matchAll(/^RUN (.*)$/gm)) await succeed(image, "sh", "-c", command);
-  const command = JSON.parse(/command: (\[.*\])/.exec(override)[1]);
+  const command = /command:\s*(\[.*?\])/s
+    .exec(override)[1]
+    .match(/"[^"]*"/g)
+    .map((word) => JSON.parse(word));
   expect(JSON.parse(/^CMD (.*)$/m.exec(dockerfile)[1])).toEqual(command);
 
   // Only the addresses and the volume differ from a container's.

@@ -17,7 +17,7 @@ const UNUSED: [file: RegExp, contents: string][] = [
 ];
 
 /**
- * Takes a fifth off a cold start, and every new visit's first visit is late by that. If an upgrade moves one of the
+ * Takes a fifth off a cold start, and every new instance's first visit is late by that. If an upgrade moves one of the
  * files, the build fails. If it makes one needed, the test that runs the zips does.
  */
 export const leaveOutUnused: Plugin = {
