@@ -219,6 +219,28 @@ it("a merchant that restarts gets no notice of the sales in between", async () =
   await eventually(() => guest.sales.map(({ amount }) => amount)).toEqual([own.amount - 4]);
 });
 
+it("a merchant of 2018 whose URL has lost its year still gets one lot", async () => {
+  const guest = await (await openMarket()).join("old");
+  const { status, body } = await guest.call("POST", "/orders", { amount: 5 });
+  expect([status, Object.keys(body).sort(), body.product.amount]).toEqual([
+    200,
+    ["billing_amount", "fixed_cost", "product", "stock", "unit_price"],
+    5,
+  ]);
+});
+
+it("tells the operator once of repricings that it refuses, and counts them", async () => {
+  const { call, join, logs } = await openMarket();
+  await call("PUT", "/config", { json: { max_req_per_sec: 0.01 } });
+  const guest = await join("hasty");
+  const [own] = await guest.stock(1);
+  for (let i = 0; i < 4; i++) await guest.call("PUT", `/offers/${own.offer_id}`, own);
+  expect(logs.filter((line) => line.includes("429"))).toEqual([expect.stringMatching(/"hasty".*max_req_per_sec/)]);
+  expect((await call("GET", "/books")).body.warnings).toEqual([
+    expect.stringMatching(/^the merchant "hasty".* 3 repricings/),
+  ]);
+});
+
 it.each([
   [2017, 1, 10.01],
   [2018, 5, 53.05],

@@ -42,12 +42,20 @@ export class Guest {
   /** By offer id: the signature that it was last stocked from. */
   private readonly sources = new Map<number, string>();
   private readonly updateTimes: number[] = [];
+  private refused?: { count: number; perSecond: number; reportedAt: number };
 
   constructor(
     readonly profile: Profile,
     readonly account: Account,
     readonly notifier: Notifier,
+    /** Tells the operator. */
+    private readonly report: (trouble: string) => void,
   ) {}
+
+  /** What has gone wrong so far. */
+  get troubles(): string[] {
+    return [this.notifier.trouble, this.describeRefusals()].filter((trouble) => trouble !== undefined);
+  }
 
   /** Returns the lot's signature. */
   receive(lot: Lot): string {
@@ -104,8 +112,23 @@ export class Guest {
   countUpdate(now: number, perSecond: number): void {
     const times = this.updateTimes;
     while ((times[0] ?? now) <= now - RATE_WINDOW_MS) times.shift();
-    if (times.length >= (perSecond * RATE_WINDOW_MS) / 1000) throw new Refusal(429, "API request limit reached");
+    if (times.length >= (perSecond * RATE_WINDOW_MS) / 1000) this.refuseUpdate(now, perSecond);
     times.push(now);
+  }
+
+  /** The operator hears of it once in each window, not for each request. */
+  private refuseUpdate(now: number, perSecond: number): never {
+    const { count = 0, reportedAt = Number.NEGATIVE_INFINITY } = this.refused ?? {};
+    const isNews = now - reportedAt >= RATE_WINDOW_MS;
+    this.refused = { count: count + 1, perSecond, reportedAt: isNews ? now : reportedAt };
+    if (isNews) this.report(this.describeRefusals() as string);
+    throw new Refusal(429, "API request limit reached");
+  }
+
+  private describeRefusals(): string | undefined {
+    if (!this.refused) return undefined;
+    const { count, perSecond } = this.refused;
+    return `has had ${count === 1 ? "1 repricing" : `${count} repricings`} refused with 429, for passing max_req_per_sec (${perSecond}) over ${RATE_WINDOW_MS / 1000} s; PUT /config at the marketplace raises that`;
   }
 }
 

@@ -30,10 +30,9 @@ export class Guests {
     do token = randomBytes(32).toString("hex");
     while (!/^\w/.test(merchantIdOf(token)));
     const profile = { ...given, merchant_id: merchantIdOf(token) };
-    const notifier = new Notifier(this.ports, url, (trouble) =>
-      log.warn(`the merchant "${profile.merchant_name}" ${trouble}`),
-    );
-    const guest = new Guest(profile, new Account(profile.merchant_id, this.holdingCostRate), notifier);
+    const report = (trouble: string): void => log.warn(`the merchant "${profile.merchant_name}" ${trouble}`);
+    const notifier = new Notifier(this.ports, url, report);
+    const guest = new Guest(profile, new Account(profile.merchant_id, this.holdingCostRate), notifier, report);
     this.present.set(profile.merchant_id, guest);
     log.info({ merchant_id: profile.merchant_id }, `The merchant "${given.merchant_name}" has joined.`);
     return { guest, token };

@@ -190,8 +190,8 @@ export class LiveMarket {
     const [ledger, totals] = [this.ledgers.get(id), this.totals()];
     const warnings = [
       ...this.bots.flatMap((bot) => (bot?.trouble ? `the bot "${bot.name}" ${bot.trouble}` : [])),
-      ...[...guests.present.values()].flatMap(({ profile, notifier: { trouble } }) =>
-        trouble ? `the merchant "${profile.merchant_name}" ${trouble}` : [],
+      ...[...guests.present.values()].flatMap(({ profile, troubles }) =>
+        troubles.map((trouble) => `the merchant "${profile.merchant_name}" ${trouble}`),
       ),
     ];
     if (!ledger) {

@@ -1,12 +1,13 @@
 import * as z from "zod";
 import { numeric, parseInput } from "../../base/fields.js";
+import { isRecord } from "../../base/json.js";
 import type { Product } from "../../market/listing.js";
 import { uidOf } from "../../market/listing.js";
 import type { Guest } from "./guest.js";
 import { MAX_ORDER_QUANTITY } from "./limits.js";
 import type { LiveMarket } from "./live-market.js";
 import { Refusal } from "./refusal.js";
-import type { MarketApp } from "./route.js";
+import type { MarketApp, MarketContext } from "./route.js";
 
 // The producer in its three dialects. Merchants pass each object's keys to a constructor, so none may be added.
 
@@ -57,6 +58,13 @@ export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
         ...more(product),
       })),
     );
+  const orderOneLot = (context: MarketContext): Response => {
+    const guest = market.guests.require(context.get("token"));
+    const { amount } = parseInput(olderOrderSchema, context.get("body"));
+    const product = pick(products());
+    const bill = charge(guest, product, amount, product.fixed_order_cost);
+    return context.json({ ...bill, product: { ...signedLot(guest, product, pick(QUALITIES), amount), amount } });
+  };
 
   app.get("/products", (context) => context.json(products().map(describeProduct)));
   app.get("/products/:id", (context) => {
@@ -66,8 +74,11 @@ export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
   });
   // One product at random, each unit of a random quality.
   app.post("/orders", (context) => {
+    const body = context.get("body");
+    // Python's urljoin drops the "/2018" of a producer's URL, but the key still tells the dialect.
+    if (isRecord(body) && "amount" in body && !("quantity" in body)) return orderOneLot(context);
     const guest = market.guests.require(context.get("token"));
-    const { quantity } = parseInput(orderSchema, context.get("body"));
+    const { quantity } = parseInput(orderSchema, body);
     const product = pick(products());
     const bill = charge(guest, product, quantity, product.fixed_order_cost);
     const drawn = Array.from({ length: quantity }, () => pick(QUALITIES));
@@ -87,7 +98,7 @@ export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
   // Merchants wait for their producer's address to answer.
   app.on("GET", ["/2017", "/2018"], (context) => context.json({ message: "an earlier producer of the platform" }));
   app.get("/2017/products", (context) => context.json(variants(() => ({}))));
-  app.get("/2017/buy", (context) => {
+  app.on("GET", ["/2017/buy", "/buy"], (context) => {
     const guest = market.guests.require(context.get("token"));
     const product = pick(products());
     // That producer had no fixed cost, and its answer has no place for one.
@@ -95,11 +106,5 @@ export function addProducerRoutes(app: MarketApp, market: LiveMarket): void {
     return context.json({ ...signedLot(guest, product, pick(QUALITIES), 1), amount: 1, price: product.unit_price });
   });
   app.get("/2018/products", (context) => context.json(variants(({ fixed_order_cost }) => ({ fixed_order_cost }))));
-  app.post("/2018/orders", (context) => {
-    const guest = market.guests.require(context.get("token"));
-    const { amount } = parseInput(olderOrderSchema, context.get("body"));
-    const product = pick(products());
-    const bill = charge(guest, product, amount, product.fixed_order_cost);
-    return context.json({ ...bill, product: { ...signedLot(guest, product, pick(QUALITIES), amount), amount } });
-  });
+  app.post("/2018/orders", orderOneLot);
 }
