@@ -1,12 +1,8 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll } from "vitest";
+import { inject } from "vitest";
 
-const root = mkdtempSync(join(tmpdir(), "pricewars-"));
-afterAll(() => rmSync(root, { recursive: true, force: true, maxRetries: 5 }));
-
-export const scratchDir = () => mkdtempSync(join(root, "dir-"));
+export const scratchDir = () => mkdtempSync(join(inject("scratchRoot"), "dir-"));
 
 export function scratchFile(contents, name = "file") {
   const path = join(scratchDir(), name);
