@@ -44,6 +44,7 @@ provider:
     PRICEWARS_MARKETPLACE_URL: ${self:custom.deploy.marketplaceUrl}
     PRICEWARS_PRODUCER_URL: ${self:custom.deploy.producerUrl}
     RECORD_RETENTION_DAYS: ${self:custom.deploy.recordRetentionDays}
+    VISIT_RATE: ${self:custom.deploy.visitRate}
     METRICS_STAGE: ${sls:stage}
 
 package:
@@ -295,6 +296,17 @@ resources:
         Statistic: Sum
         # A stop expires the few visits that are under way, which can touch two minutes.
         EvaluationPeriods: 3
+
+    MemoryLossAlarm:
+      Type: AWS::CloudWatch::Alarm
+      Properties:
+        <<: *alarm
+        AlarmDescription: Over 5% of returning visits lose their shopper's memory. Raise return_minutes.
+        Namespace: PriceWarsConsumer
+        MetricName: memory_loss
+        Dimensions: [{ Name: stage, Value: "${sls:stage}" }]
+        Statistic: Average
+        Threshold: 0.05
 
     VisitThrottlesAlarm:
       Type: AWS::CloudWatch::Alarm

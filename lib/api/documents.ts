@@ -3,7 +3,9 @@ import { redactUrls } from "../base/text/redact.js";
 import { describeMix } from "../demand/settings/catalogue.js";
 import { type Settings, settingFields } from "../demand/settings/schema.js";
 import { settingsWarnings } from "../demand/settings/warnings.js";
+import type { Context } from "../service/context.js";
 import type { SettingsView } from "../service/run/settings-store.js";
+import { deployWarnings } from "../service/stats/deploy-warnings.js";
 
 export const errorSchema = z.object({
   message: z.string(),
@@ -28,10 +30,17 @@ export const settingsDocumentSchema = settingFields.extend({
 export type SettingsDocument = z.infer<typeof settingsDocumentSchema>;
 
 /** Clients send this very document back, so its URLs keep their passwords. */
-export const settingsDocument = ({ settings, warnings }: SettingsView): SettingsDocument => ({
+export const settingsDocument = async (
+  context: Context,
+  { settings, warnings }: SettingsView,
+): Promise<SettingsDocument> => ({
   ...settings,
   behaviors: describeMix(settings.behaviors),
-  warnings: [...warnings, ...settingsWarnings(settings)],
+  warnings: [
+    ...warnings,
+    ...settingsWarnings(settings),
+    ...(await deployWarnings(context, settings)).map(({ message }) => message),
+  ],
 });
 
 export const withoutPasswords = (settings: Settings): Settings => ({

@@ -16,6 +16,7 @@ const environmentSchema = z.object({
   PRICEWARS_PRODUCER_URL: httpUrl.optional(),
   RECORD_RETENTION_DAYS: numeric({ above: 0 }).default(30),
   PLAN_AHEAD_SECONDS: numeric({ above: 0, max: MAX_AHEAD_MS / 1000 }).default(PLAN_AHEAD_MS / 1000),
+  VISIT_RATE: z.string().optional(),
   METRICS_STAGE: z.string().optional(),
   CORS_ORIGINS: originList.default([]),
   BASE_PATH: z.string().default(""),
@@ -25,7 +26,7 @@ const environmentSchema = z.object({
   ALLOW_LOCAL_ADDRESSES: flag.default(false),
   CONSUMER_URL_VARIES: flag.default(false),
   CONSUMER_API_TOKEN: z.string().optional(),
-  OPEN_ACCESS: z.enum(["loopback", "network"]).optional(),
+  OPEN_ACCESS: z.enum(["loopback", "network", "invocation"]).optional(),
 });
 
 export type Environment = z.infer<typeof environmentSchema>;
@@ -54,6 +55,8 @@ export const configFrom = (environment: Environment): Config => ({
   consumerUrl: environment.PRICEWARS_CONSUMER_URL,
   consumerUrlVaries: environment.CONSUMER_URL_VARIES,
   recordRetentionDays: environment.RECORD_RETENTION_DAYS,
+  recordsExpire: environment.EMULATOR_URL === undefined,
+  visitRate: environment.VISIT_RATE,
   planAheadSeconds: environment.PLAN_AHEAD_SECONDS,
   metricsStage: environment.METRICS_STAGE,
 });

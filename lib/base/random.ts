@@ -75,5 +75,8 @@ function keyedDraws(seed: number, stream: number): (index: number) => number {
 /** For each shopper of a panel, the draw of their segment. */
 export const segmentDraws = (seed: number): ((shopper: number) => number) => keyedDraws(seed, -(2 ** 30) - 1);
 
+/** The draws that form the groups of a panel whose return times differ. */
+export const groupStream = (seed: number): Random => keyedStream(seed, -(2 ** 30) - 3)(0);
+
 /** For each visit of a panel, the draw of which offer is taken. */
 export const offerDraws = (seed: number): ((index: number) => number) => keyedDraws(seed, -(2 ** 30) - 2);

@@ -43,7 +43,13 @@ export const TIMER_EARLY_MS = 250;
 export const MAX_TIMER_WAIT_MS = 5000;
 /** A visit that is later than this is `expired`. */
 export const MAX_LATENESS_MS = 30_000;
+/** Visits that start later than this are behind schedule. */
+export const BEHIND_MS = 1000;
+/** From the moment that a visit is due and its timer has come. Recalling the shopper is part of it. */
 export const VISIT_DEADLINE_MS = 20_000;
+/** A visit waits this long for the same shopper's last one to end, and longer if either is late. */
+export const MEMORY_WAIT_MS = 750;
+export const LATE_MEMORY_WAIT_MS = 8000;
 /** For this long after it was due or began, a visit without a result is in progress, not missed or unknown. */
 export const IN_PROGRESS_MS = VISIT_DEADLINE_MS + TABLE_CALLS_MS;
 /** By then a visit has claimed its buy or ended, even if the marketplace and the producer are slow. */

@@ -11,7 +11,7 @@ import { statusSchema } from "../service/stats/status.js";
 import { type VisitsPage, visitsPageSchema } from "../service/stats/visits-page.js";
 import type { MerchantNames } from "../state/record.js";
 import { FORMATS } from "../state/record-formats.js";
-import { MANUAL_RUN } from "../state/records.js";
+import { MANUAL_RUN, TIMER_RUN } from "../state/records.js";
 import { runIdSchema } from "../state/timer.js";
 import { ApiClient } from "./api-client.js";
 import type { Flag } from "./command.js";
@@ -23,7 +23,10 @@ const DEFAULT_URL = `http://127.0.0.1:${DEFAULT_PORT}`;
 const flags: Record<string, Flag> = {
   url: { value: "URL", help: `the consumer; default ${DEFAULT_URL}` },
   format: { value: "FORMAT", help: "csv (default), jsonl, or choices for one row per visit and offer" },
-  run: { value: "ID", help: "default the latest; manual for the visits outside any run" },
+  run: {
+    value: "ID",
+    help: "default the latest; timer for the plain schedule's visits, manual for all outside any run",
+  },
   output: { value: "FILE", help: "write here instead of to standard output" },
 };
 
@@ -70,7 +73,10 @@ export const command = defineCommand({
   async run({ url, format, output, run: named }) {
     const client = new ApiClient(url);
     const latest = await client.call("GET", "/status", statusSchema.pick({ run: true, status: true }));
-    const run = named ?? latest.run ?? MANUAL_RUN;
+    // Beside a run at the rate 0, the figures are those of the plain schedule, and so is the export.
+    const isTimer =
+      !named && latest.run && (await client.call("GET", "/stats", statsSchema.pick({ run: true }))).run === TIMER_RUN;
+    const run = named ?? (isTimer ? TIMER_RUN : (latest.run ?? MANUAL_RUN));
     if (run === latest.run && latest.status === "running") {
       console.error("The run is still going on; visits that have not ended are left out.");
     }

@@ -6,8 +6,7 @@ import { httpUrl, numeric, oneOf, originList } from "../base/fields.js";
 import { createLogger, redirectLogs } from "../base/log.js";
 import { printable, redactUrls } from "../base/text/redact.js";
 import { aligned } from "../base/text/table.js";
-import { meanGap, patternOf } from "../demand/arrivals/arrivals.js";
-import { panelSize } from "../demand/settings/panel-size.js";
+import { panelSize, visitsPerMinute } from "../demand/settings/panel-size.js";
 import { withoutAddresses } from "../demand/settings/parse.js";
 import type { Settings } from "../demand/settings/schema.js";
 import { LOOPBACK } from "../local/http/node-http.js";
@@ -127,7 +126,7 @@ const RUN_NEWS = {
 /** Settings outlive the process, so the user is told which ones are in force. */
 function describeArrivals(settings: Settings): string {
   const { rate_profile, duration_minutes } = settings;
-  const rate = `${Number((60_000 / meanGap(patternOf(settings))).toPrecision(5))} a minute${settings.return_minutes ? ` by ${panelSize(settings)} shoppers who come back` : ""}`;
+  const rate = `${Number(visitsPerMinute(settings).toPrecision(5))} a minute${settings.return_minutes ? ` by ${panelSize(settings)} shoppers who come back` : ""}`;
   return `${rate}${rate_profile ? ", scaled by rate_profile" : ""}${duration_minutes ? `, for ${duration_minutes} min` : ""}`;
 }
 

@@ -29,7 +29,18 @@ function describeStart({ run, seed, scenario }: z.infer<typeof runStartedSchema>
 }
 
 function describeEnd(
-  { run, due, outcomes, panel, missed, in_progress, units, revenue, books = [] }: z.infer<typeof runEndedSchema>,
+  {
+    run,
+    due,
+    outcomes,
+    panel,
+    missed,
+    in_progress,
+    units,
+    revenue,
+    books = [],
+    warnings,
+  }: z.infer<typeof runEndedSchema>,
   nameOf: NameOf,
 ): string {
   const profits = books.map(({ merchant_id, profit }) => `${nameOf(merchant_id)} ${profit.toFixed(2)}`).join(", ");
@@ -37,7 +48,7 @@ function describeEnd(
     count > 0 ? `${count} ${name}` : [],
   );
   const unfinished = in_progress > 0 ? ` ${in_progress} more had not ended.` : "";
-  return `Run ${run} has ended: ${[`${due} visits`, ...counts].join(", ")}; ${units} units for a revenue of ${revenue.toFixed(2)}.${unfinished}${panel ? ` ${describeTrips(panel, outcomes.bought)}` : ""}${profits && ` Profits: ${profits}.`}`;
+  return `Run ${run} has ended: ${[`${due} visits`, ...counts].join(", ")}; ${units} units for a revenue of ${revenue.toFixed(2)}.${unfinished}${panel ? ` ${describeTrips(panel, outcomes.bought)}` : ""}${profits && ` Profits: ${profits}.`}${warnings.map((text) => ` Warning: ${text}.`).join("")}`;
 }
 
 function describe({ level, time: _, msg, ...fields }: z.infer<typeof lineSchema>, nameOf: NameOf): string {

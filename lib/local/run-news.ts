@@ -26,6 +26,7 @@ export const runEndedSchema = statsSchema.pick({
   units: true,
   revenue: true,
   books: true,
+  warnings: true,
 });
 
 /** Tells the log when a run starts and ends, whoever caused that, and knows the merchants' names for the terminal. */
@@ -93,7 +94,9 @@ export class RunNews {
       const books = run && (await refreshBooks(context, state, run));
       if (id === this.latest) this.books = books && booksOf(books);
       if (!run || context.clock.now() < endOf(run)) continue;
-      const stats = reportStats(await collect(context, run, "request"), [], books);
+      const results = await collect(context, run, "request");
+      // Read after the records, so that the books hold every sale that those do.
+      const stats = reportStats(results, [], await refreshBooks(context, state, run));
       if (stats.in_progress > 0 && !last) continue;
       this.open.delete(id);
       context.log.info(runEndedSchema.parse(stats), RUN_ENDED);

@@ -2,6 +2,7 @@ import { describeError } from "../base/errors.js";
 import type { Ports, Queues } from "../base/ports.js";
 import type { SettingsPolicy } from "../demand/settings/parse.js";
 import type { Choices } from "../demand/shoppers/choices.js";
+import type { Panel } from "../demand/shoppers/panel.js";
 import { MerchantDirectory } from "../marketplace/merchants.js";
 import { OfferReader } from "../marketplace/offers.js";
 import { ProducerPrices } from "../marketplace/producer.js";
@@ -20,6 +21,10 @@ export interface Config {
   /** It holds a port that the system picks at each start, so a change of it is nothing that the user asked for. */
   consumerUrlVaries: boolean;
   recordRetentionDays: number;
+  /** The local table keeps them for good. */
+  recordsExpire: boolean;
+  /** The plain schedule's expression, if the deploy has one. */
+  visitRate?: string;
   planAheadSeconds: number;
   /** Visit logs carry CloudWatch metrics for this stage, if one is given. */
   metricsStage?: string;
@@ -37,6 +42,8 @@ export interface Context extends Ports {
   merchants: MerchantDirectory;
   /** What shoppers made of the latest offers, which holds until the offers or the settings change. */
   lastChoices?: Choices;
+  /** The same for the panel, which holds until the run or the settings change. */
+  lastPanel?: Panel;
   registrar: Registrar;
   producer: ProducerPrices;
 }

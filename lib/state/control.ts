@@ -33,6 +33,8 @@ const controlSchema = z.object({
   /** The lease of whoever is registering. It is here so that visits learn of it without a further read. */
   registering: z.object({ owner: z.string(), since: z.number(), until: z.number() }).optional(),
   pause: z.object({ until: z.number(), reason: z.string() }).optional(),
+  /** A stop holds the plain schedule from `at` until the next start. */
+  hold: z.object({ at: z.number(), hadSchedule: z.boolean() }).optional(),
   /** Changes when cached producer prices are to be forgotten. */
   producerCacheKey: z.string().optional(),
 });
@@ -64,3 +66,7 @@ export const settingsVersion = (state: ControlState): number => state.settings?.
 
 export const activePause = ({ pause }: ControlState, now: number): ControlState["pause"] =>
   pause && pause.until > now ? pause : undefined;
+
+/** From when the plain schedule is held, if it is. One that a later deploy has added was never stopped. */
+export const scheduleHeldAt = ({ hold }: ControlState, visitRate: string | undefined): number | undefined =>
+  hold?.hadSchedule || visitRate === undefined ? hold?.at : undefined;

@@ -43,7 +43,10 @@ export const visitRecordSchema = z.object({
   shopper: z.int().optional().describe("With return_minutes: the shopper's number in the panel."),
   trip_visit: z.int().optional().describe("Which visit of its trip this is, from 1. Before the first trip it is 0."),
   last_merchant_id: z.string().optional().describe("From whom the shopper had last bought, before this visit."),
+  previous_visit: z.int().optional().describe("The index of the shopper's last visit, once a trip has begun."),
+  declined_before: z.literal(true).optional().describe("The shopper has declined earlier in this trip."),
   memory_lost: z.literal(true).optional().describe("The record of the shopper's last visit was missing or unknown."),
+  trigger: z.literal("timer").optional().describe("The plain schedule made this visit."),
 });
 
 export type VisitRecord = z.infer<typeof visitRecordSchema>;

@@ -2,16 +2,20 @@ import { deflateRawSync, inflateRawSync } from "node:zlib";
 import * as z from "zod";
 import type { Item } from "../base/ports.js";
 import { type Range, splitRange } from "../base/ranges.js";
+import { IN_PROGRESS_MS } from "../base/timings.js";
 import { jsonCodec, SharedDocument, type StorePorts } from "./document.js";
 import type { PriceSample } from "./prices.js";
 import { priceSampleSchema } from "./prices.js";
 import { type VisitRecord, visitRecordSchema } from "./record.js";
+import type { StoredRun } from "./run.js";
 
 /** Visits to a partition. At two writes a visit, no partition ever takes more than 200, whatever the rate. */
 export const BLOCK_SIZE = 100;
 
 /** The run under which visits are kept that belong to no run. */
 export const MANUAL_RUN = "manual";
+/** The name under which the API gives those of them that the plain schedule made. */
+export const TIMER_RUN = "timer";
 
 const CLAIM_SUFFIX = ":claim";
 const DAY_MS = 86_400_000;
@@ -23,6 +27,12 @@ export interface StoredRecord {
   /** A claim that has not been replaced by a result. It reads as `unknown`, which is right if its writer died. */
   claimed: boolean;
   prices?: PriceSample;
+}
+
+/** A claim whose buy may still get its answer. */
+export function isInProgress({ record, claimed }: StoredRecord, now: number, run?: StoredRun): boolean {
+  const startedAt = Date.parse(record.started_at);
+  return claimed && now - startedAt < IN_PROGRESS_MS && startedAt >= (run?.restartedAt ?? 0);
 }
 
 const partitionOf = (run: string, index: number): string => `visits#${run}#${Math.floor(index / BLOCK_SIZE)}`;
@@ -91,9 +101,9 @@ export class RecordStore {
     return (await this.ports.table.get({ partition: partitionOf(run, index), sort: sortOf(index) })) !== undefined;
   }
 
-  async read(run: string, index: number): Promise<VisitRecord | undefined> {
+  async read(run: string, index: number): Promise<StoredRecord | undefined> {
     const item = await this.ports.table.get({ partition: partitionOf(run, index), sort: sortOf(index) });
-    return item && decode({ ...item, attachment: undefined }).record;
+    return item && decode({ ...item, attachment: undefined });
   }
 
   /** The records in a range that `blocksOf` gave, in index order. */

@@ -3,7 +3,7 @@ import { ENDLESS, rangeSchema } from "../base/ranges.js";
 import type { StorePorts } from "./document.js";
 import { jsonCodec, SharedDocument } from "./document.js";
 import type { StoredRun } from "./run.js";
-import { emptyTally, tallySchema } from "./tally.js";
+import { emptyTally, type Tally, tallySchema } from "./tally.js";
 
 // Visits count nothing. A run's summary holds the sums so far together with the indexes that are not in them, and
 // is replaced as a whole, so no retry can count a record twice.
@@ -27,20 +27,20 @@ const summarySchema = z.object({
 export type Summary = z.infer<typeof summarySchema>;
 
 /** The rest is bounded by its counts. Where that leaves no room for all price lines, the later ones go. */
-function encode(summary: Summary): { value: string } {
+export function encodeWithTally(summary: { tally: Tally }): { value: string } {
   const value = JSON.stringify(summary);
   const { tally } = summary;
   const { lines } = tally.prices;
   if (Buffer.byteLength(value) <= MAX_SUMMARY_BYTES || lines.length === 0) return { value };
   const prices = { ...tally.prices, lines: lines.slice(0, lines.length >> 1) };
-  return encode({ ...summary, tally: { ...tally, prices } });
+  return encodeWithTally({ ...summary, tally: { ...tally, prices } });
 }
 
 export const openSummary = (ports: StorePorts, { id, startedAt }: StoredRun): SharedDocument<Summary> =>
-  new SharedDocument(
+  new SharedDocument<Summary>(
     ports,
     { partition: `summary#${id}`, sort: "summary" },
-    { ...jsonCodec(summarySchema), encode },
+    { ...jsonCodec(summarySchema), encode: encodeWithTally },
     () => ({
       tally: emptyTally(),
       open: [[0, ENDLESS]],

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { byteLength } from "../base/json.js";
 import { countVisit, noTrips, tripCountsSchema } from "../demand/shoppers/trip-counts.js";
 import { addLateness } from "./lateness.js";
+import { recentReturnsSchema, withReturns } from "./memory-loss.js";
 import type { PriceSample } from "./prices.js";
 import { addPrices, emptyPriceHistory, priceHistorySchema } from "./prices.js";
 import { isFailure, isTurnedAway, latenessOf, outcomeSchema, type VisitRecord, visitRecordSchema } from "./record.js";
@@ -36,6 +37,8 @@ const tallyFields = z.object({
   behaviors: groupsSchema,
   segments: groupsSchema.optional(),
   panel: tripCountsSchema.optional(),
+  /** The latest visits that needed a shopper's memory. */
+  recentReturns: recentReturnsSchema.optional(),
   delivered: seriesSchema,
   bought: seriesSchema,
   failed: seriesSchema.default(emptySeries),
@@ -148,6 +151,9 @@ function add(tally: Tally, groups: (Totals | undefined)[], { record, prices }: C
   if (isFailure(outcome)) tally.lastFailure = later(tally.lastFailure, record);
 }
 
+export const latestByIndex = <Visit extends { index: number }>(visits: Visit[]): Visit[] =>
+  visits.toSorted((a, b) => a.index - b.index).slice(-RECENT_VISITS);
+
 /** `tally` plus `records`, of a run that started at `startedAt`. */
 export function withRecords(tally: Tally, records: readonly Counted[], startedAt: number): Tally {
   if (records.length === 0) return tally;
@@ -165,8 +171,13 @@ export function withRecords(tally: Tally, records: readonly Counted[], startedAt
   }
   const seconds = Object.entries(result.recentSeconds).sort(([a], [b]) => Number(a) - Number(b));
   result.recentSeconds = Object.fromEntries(seconds.slice(-RECENT_SECONDS - 1));
-  result.recent = result.recent.sort((a, b) => a.index - b.index).slice(-RECENT_VISITS);
-  result.recentBuys = result.recentBuys.sort((a, b) => a.index - b.index).slice(-RECENT_VISITS);
+  result.recent = latestByIndex(result.recent);
+  result.recentBuys = latestByIndex(result.recentBuys);
+  if (result.panel)
+    result.recentReturns = withReturns(
+      result.recentReturns ?? [],
+      records.map(({ record }) => record),
+    );
   return result;
 }
 

@@ -14,6 +14,12 @@ it.each([
   ["a quick visit needs no second view", t.VISIT_VIEW_MS, t.BUY_VIEW_MS],
   ["an early timer is waited out", t.TIMER_EARLY_MS + 1000, t.MAX_TIMER_WAIT_MS],
   ["a visit's calls fit its deadline", 2 * t.MARKETPLACE_CALL_MS + t.PRODUCER_CALL_MS, t.VISIT_DEADLINE_MS],
+  [
+    "the last read of a memory ends within the deadline",
+    t.LATE_MEMORY_WAIT_MS + t.AWS_WHOLE_CALL_MS,
+    t.VISIT_DEADLINE_MS,
+  ],
+  ["waiting for a memory puts no punctual visit behind", t.MEMORY_WAIT_MS, t.BEHIND_MS],
   ["a visit can store its result", t.MAX_TIMER_WAIT_MS + t.VISIT_DEADLINE_MS + t.AWS_CALL_MS, t.VISIT_FUNCTION_MS],
   ["a slow visit is not missed", t.VISIT_DEADLINE_MS, t.IN_PROGRESS_MS],
   ["a slow visit is not behind", t.MARKETPLACE_CALL_MS + t.PRODUCER_CALL_MS, t.RECORD_EXPECTED_MS],

@@ -37,7 +37,7 @@ async function assumeRole(endpoint, RoleArn) {
   return { AWS_ACCESS_KEY_ID: id, AWS_SECRET_ACCESS_KEY: secret, AWS_SESSION_TOKEN: session };
 }
 
-it("deploys, buys under each function's own role, keeps its settings through a redeploy, and is removed", async () => {
+it("deploys, buys under each function's own role, holds its schedule on Stop, keeps its settings through a redeploy, and is removed", async () => {
   const endpoint = await startMoto();
   const env = { AWS_ENDPOINT_URL: endpoint };
   const config = { endpoint, region: "us-east-1", useQueueUrlAsEndpoint: false };
@@ -46,7 +46,13 @@ it("deploys, buys under each function's own role, keeps its settings through a r
     return (stdout + stderr).trim();
   };
   const deploy = async (url) =>
-    succeeded(await execute("npm", ["run", "deploy", "--", "--param", `marketplaceUrl=${url}`], { env }));
+    succeeded(
+      await execute(
+        "npm",
+        ["run", "deploy", "--", "--param", `marketplaceUrl=${url}`, "--param", "visitRate=rate(5 minutes)"],
+        { env },
+      ),
+    );
   const readToken = async () => (await serverless(["token"], env)).stdout.trim();
   const checkPermissions = (on) => fetch(`${endpoint}/moto-api/reset-auth`, { method: "POST", body: on ? "0" : "inf" });
 
@@ -94,6 +100,18 @@ it("deploys, buys under each function's own role, keeps its settings through a r
   );
   expect(await visit(sqsEvent(Messages[0]))).toEqual({ batchItemFailures: [] });
   expect([(await call(api, "GET", "/stats")).outcomes.bought, market.sales.length]).toEqual([1, 1]);
+
+  const timer = async (of = api) => (await call(of, "GET", "/status")).timer;
+  expect(await visit(scheduledEvent("first"))).toMatchObject({ outcome: "bought", trigger: "timer" });
+  expect(await timer()).toEqual({ held: false, last_tick: expect.any(String), visits: 1 });
+  await call(api, "DELETE", "/setting");
+  expect([await visit(scheduledEvent("second")), market.sales.length]).toEqual([null, 2]);
+  expect(await call(api, "GET", "/status")).toMatchObject({
+    status: "dead",
+    healthy: true,
+    schedule: "rate(5 minutes)",
+    timer: { held: true, visits: 1 },
+  });
   await checkPermissions(false);
 
   const redeployed = await deploy("https://second.example");
@@ -102,6 +120,7 @@ it("deploys, buys under each function's own role, keeps its settings through a r
   const renewed = await start("api");
   expect(renewed.variables.PRICEWARS_MARKETPLACE_URL).toBe("https://second.example");
   expect(await call(renewed, "GET", "/setting")).toMatchObject(settings);
+  expect((await timer(renewed)).held).toBe(true);
 
   succeeded(await serverless(["remove"], env));
   expect((await new DynamoDBClient(config).send(new ListTablesCommand())).TableNames).toEqual([]);

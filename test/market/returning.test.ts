@@ -96,7 +96,7 @@ it("refuses what cannot be done, and warns of what misleads", () => {
   const warnings = (settings) => settingsWarnings(parseSettings(settings)).join();
   expect(warnings({ behaviors })).toMatch(/patience has no effect/);
   expect(warnings({ return_minutes: 0.05 })).toMatch(/so short/);
-  expect(warnings({ return_minutes: 1, behaviors })).toBe("");
+  expect(warnings({ return_minutes: 1, return_spread: 0.8, behaviors })).toBe("");
 });
 
 it("stores neither field unless it is in use", () => {

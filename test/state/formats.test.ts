@@ -10,5 +10,10 @@ it.each(["format-1", "format-2", "additions"])("settings, runs and records in st
   for (const item of items)
     world.table.put({ ...item, attachment: item.attachment && Buffer.from(item.attachment, "base64") });
   await world.pass((time - world.clock.now()) / 1000);
-  for (const [path, answer] of Object.entries(answers)) expect(await world.get(path), path).toMatchObject(answer);
+  for (const [path, { warnings = [], ...answer }] of Object.entries(answers)) {
+    const read = await world.get(path);
+    expect(read, path).toMatchObject(answer);
+    // A later release may warn of a setting that the earlier one did not have.
+    expect(read.warnings?.filter((warning) => !warning.includes("return_spread")) ?? [], path).toEqual(warnings);
+  }
 });

@@ -2,9 +2,11 @@ import { execSync, spawnSync } from "node:child_process";
 import { mkdirSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
+import { handleVisitEvent } from "../../lib/service/visit/triggers.js";
+import { scheduledEvent } from "../support/aws-events.js";
 import { SETTINGS_PARAMETER, World } from "../support/world.js";
 
-const LAST_RELEASE = "a58dbe8";
+const LAST_RELEASE = "647a889";
 // A source archive or a shallow clone lacks it.
 const hasRelease = spawnSync("git", ["cat-file", "-e", LAST_RELEASE]).status === 0;
 
@@ -32,8 +34,9 @@ async function deploy(from, to) {
 it.skipIf(!hasRelease)("the last release reads what this one writes, and leaves the books whole", async () => {
   const [world, released] = [new World(), await releasedWorld()];
   world.market.keepsBooks = true;
-  await world.run(20, { record_offers: true, probability_of_buy: 70 });
-  await world.call("POST", "/visit");
+  await world.run(20, { record_offers: true, probability_of_buy: 70, return_minutes: 0.1 });
+  await world.clock.until(world.invoke("visit", (context) => handleVisitEvent(context, scheduledEvent("a"))));
+  await world.call("DELETE", "/setting");
   await world.pass(120);
   const paths = ["/setting", "/setting/history", "/runs", "/stats", "/visits", "/visits?run=manual"];
   const written = [];
@@ -44,8 +47,11 @@ it.skipIf(!hasRelease)("the last release reads what this one writes, and leaves 
   await deploy(world, released);
   const withoutTimes = (answer) =>
     JSON.parse(JSON.stringify(answer, (key, value) => (key === "modified_at" ? undefined : value)));
-  for (const [i, path] of paths.entries())
-    expect(written[i], path).toMatchObject(withoutTimes(await released.get(path)));
+  for (const [i, path] of paths.entries()) {
+    const { warnings = [], ...read } = withoutTimes(await released.get(path));
+    expect(written[i], path).toMatchObject(read);
+    expect(written[i].warnings ?? [], path).toEqual(expect.arrayContaining(warnings));
+  }
   expect((await released.call("POST", "/visit")).index).toBe(1);
   expect((await released.run(10)).length).toBeGreaterThan(5);
 

@@ -2,7 +2,7 @@ import { marketViewSchema, viewMarket } from "../../service/preview/market.js";
 import { preview } from "../../service/preview/preview.js";
 import { previewRequestSchema, previewSchema } from "../../service/preview/schema.js";
 import { readSettings } from "../../service/run/lifecycle.js";
-import { visitNow } from "../../service/visit/triggers.js";
+import { visitNow } from "../../service/visit/outside-run.js";
 import { visitRecordSchema } from "../../state/record.js";
 import { previewThatFits } from "../answer-size.js";
 import { defineRoute, type Route } from "../route.js";

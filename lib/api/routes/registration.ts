@@ -36,7 +36,7 @@ export const registrationRoutes: Route[] = [
   defineRoute({
     method: "DELETE",
     paths: ["/register"],
-    summary: "Stop the run and unregister",
+    summary: "Stop the run, hold the plain schedule, and unregister",
     answer: z.object({ "status code from marketplace": z.int().describe("404 if not registered.") }),
     handle: async (context) => ({ "status code from marketplace": await stopAndUnregister(context) }),
   }),

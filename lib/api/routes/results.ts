@@ -6,19 +6,24 @@ import { settingFields } from "../../demand/settings/schema.js";
 import { fromStoredForm } from "../../demand/settings/stored-form.js";
 import type { Context } from "../../service/context.js";
 import { readSettings } from "../../service/run/lifecycle.js";
-import { reportStats, statsOf, statsSchema } from "../../service/stats/report.js";
+import { readIfOnlyDemand, readScheduleLog } from "../../service/stats/plain-schedule.js";
+import { reportTally, scheduleStats, statsOf, statsSchema } from "../../service/stats/report.js";
 import { reportStatus, statusSchema } from "../../service/stats/status.js";
 import { readVisitsPage, visitsPageSchema } from "../../service/stats/visits-page.js";
 import type { ControlState } from "../../state/control.js";
 import { timeSchema } from "../../state/record.js";
-import { MANUAL_RUN } from "../../state/records.js";
+import { MANUAL_RUN, TIMER_RUN } from "../../state/records.js";
 import type { StoredRun } from "../../state/run.js";
 import { endOf, isRunning } from "../../state/run.js";
 import { runIdSchema } from "../../state/timer.js";
 import { withoutPasswords } from "../documents.js";
 import { defineRoute, type Route } from "../route.js";
 
-const runParameter = runIdSchema.optional().describe("By default the latest run.");
+const runParameter = runIdSchema
+  .optional()
+  .describe(
+    "By default the latest run. timer stands for the plain schedule, and is the default while that is the only demand.",
+  );
 const cursorParameter = (pattern: RegExp): z.ZodOptional<z.ZodString> =>
   z.string().regex(pattern, { error: "must be the next of an earlier page" }).optional();
 
@@ -43,9 +48,15 @@ async function findRun({ runs }: Context, state: ControlState, id: string | unde
   if (id === undefined) return state.run;
   const run = await runs.find(id, state);
   if (run) return run;
-  const hint = id === MANUAL_RUN ? "manual visits are listed by GET /visits?run=manual" : "GET /runs lists them";
+  const hint =
+    id === MANUAL_RUN
+      ? "manual visits are listed by GET /visits?run=manual, and GET /stats?run=timer sums up the plain schedule's"
+      : "GET /runs lists them";
   throw new ConsumerError(404, `there is no run ${id}; ${hint}`);
 }
+
+const TICKS_APART =
+  "the visits of the plain schedule are not in this run's outcomes; they are kept under the run name timer";
 
 export const resultRoutes: Route[] = [
   defineRoute({
@@ -63,8 +74,13 @@ export const resultRoutes: Route[] = [
     answer: statsSchema,
     async handle(context, { query }) {
       const { value: state } = await context.control.read();
+      if (query.run === TIMER_RUN) return scheduleStats(context, state, await readScheduleLog(context));
+      const ticks = query.run ? undefined : await readIfOnlyDemand(context, state.run);
+      if (ticks) return scheduleStats(context, state, ticks);
       const run = await findRun(context, state, query.run);
-      return run ? statsOf(context, state, run) : reportStats();
+      const stats = run ? await statsOf(context, state, run) : reportTally();
+      if (context.config.visitRate && run && run === state.run) stats.warnings.push(TICKS_APART);
+      return stats;
     },
   }),
   defineRoute({
@@ -108,9 +124,12 @@ export const resultRoutes: Route[] = [
       // The cursor names its run, so that a run which starts between two pages does not take the paging over.
       const [id = named, from] = cursor?.split(".") ?? [];
       if (named && named !== id) throw new InvalidInputError([{ path: "cursor", message: "belongs to another run" }]);
-      const run = id === MANUAL_RUN ? undefined : await findRun(context, (await context.control.read()).value, id);
+      const { value: state } = await context.control.read();
+      // Without any run the default is all manual visits, which include the schedule's.
+      const onlyTicks = id ? id === TIMER_RUN : state.run && (await readIfOnlyDemand(context, state.run)) !== undefined;
       return readVisitsPage(context, {
-        run,
+        run: onlyTicks || id === MANUAL_RUN ? undefined : await findRun(context, state, id),
+        onlyTicks,
         from: from ? Number(from) : undefined,
         limit,
         descending: order === "desc",

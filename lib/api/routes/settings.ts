@@ -49,7 +49,7 @@ export const settingsRoutes: Route[] = [
     paths: ["/setting", "/setting/sample"],
     summary: "Read the settings",
     answer: settingsDocumentSchema,
-    handle: async (context) => settingsDocument(await readSettings(context)),
+    handle: async (context) => settingsDocument(context, await readSettings(context)),
   }),
   defineRoute({
     method: "PUT",
@@ -57,7 +57,7 @@ export const settingsRoutes: Route[] = [
     summary: "Change the given settings and keep the others",
     body: changeSchema,
     answer: settingsDocumentSchema,
-    handle: async (context, { body }) => settingsDocument(await changeSettings(context, body)),
+    handle: async (context, { body }) => settingsDocument(context, await changeSettings(context, body)),
   }),
   defineRoute({
     method: "POST",
@@ -65,12 +65,12 @@ export const settingsRoutes: Route[] = [
     summary: "Change the given settings, register if need be, and start a new run",
     body: changeSchema,
     answer: settingsDocumentSchema,
-    handle: async (context, { body }) => settingsDocument(await startRun(context, body)),
+    handle: async (context, { body }) => settingsDocument(context, await startRun(context, body)),
   }),
   defineRoute({
     method: "DELETE",
     paths: ["/setting"],
-    summary: "Stop the run",
+    summary: "Stop the run, and hold the plain schedule until the next POST /setting",
     answer: z.object({ status: z.literal("dead") }),
     async handle(context) {
       await stopRun(context);
@@ -102,7 +102,7 @@ export const settingsRoutes: Route[] = [
     answer: settingsDocumentSchema,
     async handle(context, { body }) {
       const earlier = await settingsOfVersion(context, parseInput(rollbackSchema, body).version);
-      return settingsDocument(await changeSettings(context, earlier));
+      return settingsDocument(context, await changeSettings(context, earlier));
     },
   }),
   defineRoute({

@@ -1,6 +1,8 @@
 import { isSameJson } from "../../base/json.js";
 
-// How many visits and shoppers follow from `return_minutes` and `patience`.
+// How many visits and shoppers follow from `return_minutes`, `return_spread` and `patience`.
+
+const MAX_GROUPS = 16;
 
 interface Segment {
   name: string;
@@ -13,6 +15,7 @@ type PanelSettings = Partial<
   Record<"consumer_per_minute" | "amount_of_consumers" | "min_wait" | "max_wait", number> & {
     arrival_process: string;
     return_minutes: number | null;
+    return_spread: number | null;
     behaviors: Segment[];
   }
 >;
@@ -29,7 +32,7 @@ export function visitsPerTrip({ return_minutes, behaviors }: PanelSettings): num
   return sumOf(tripLength) / sumOf(() => 1);
 }
 
-/** Before any profile. */
+/** Before any profile. Its last bit decides how a panel's size rounds, so `1 / meanGap` cannot take its place. */
 export function visitsPerMinute(settings: PanelSettings): number {
   const { consumer_per_minute = 0, amount_of_consumers = 0, arrival_process, min_wait = 0, max_wait = 0 } = settings;
   const wait = arrival_process === "paced" ? (min_wait + max_wait) / 120 : 0;
@@ -40,6 +43,21 @@ export function visitsPerMinute(settings: PanelSettings): number {
 export const panelSize = (settings: PanelSettings): number =>
   settings.return_minutes ? Math.max(1, Math.round(visitsPerMinute(settings) * settings.return_minutes)) : 0;
 
+/** The sizes of the groups that take turns, in rising order. Their return times lie evenly over the spread. */
+export function groupSizes(settings: PanelSettings): number[] {
+  const [size, spread] = [panelSize(settings), settings.return_spread ?? 0];
+  // With G groups, return times come in steps of G visits. A range of 2 × spread × size has room for only so many.
+  const count = Math.min(MAX_GROUPS, Math.max(1, Math.round(Math.sqrt(2 * spread * size))));
+  const inFirst = (groups: number): number => Math.round(size * (groups / count) * (1 - spread * (1 - groups / count)));
+  return Array.from({ length: count }, (_, g) => Math.max(1, inFirst(g + 1) - inFirst(g))).sort((a, b) => a - b);
+}
+
+/** The fewest and the most visits from one of a shopper's to the next. */
+export function returnIntervals(settings: PanelSettings): { shortest: number; longest: number } {
+  const sizes = groupSizes(settings);
+  return { shortest: sizes.length * Math.min(...sizes), longest: sizes.length * Math.max(...sizes) };
+}
+
 /** Who is in which segment, and where their trips begin, follow from these. */
 const segmentsOf = ({ behaviors = [] }: PanelSettings): unknown =>
   behaviors.flatMap((entry) => (entry.amount > 0 ? [[entry.name, entry.amount, tripLength(entry)]] : []));
@@ -47,7 +65,8 @@ const segmentsOf = ({ behaviors = [] }: PanelSettings): unknown =>
 /** Why a run that is going on cannot follow this change, if it cannot. */
 export function whyPanelCannotChange(before: PanelSettings, after: PanelSettings): string | undefined {
   if (!before.return_minutes && !after.return_minutes) return undefined;
-  if (before.return_minutes !== after.return_minutes) return "return_minutes cannot change during a run";
+  for (const key of ["return_minutes", "return_spread"] as const)
+    if (before[key] !== after[key]) return `${key} cannot change during a run`;
   if (!isSameJson(segmentsOf(before), segmentsOf(after)))
     return "with return_minutes set, the segments, their weights and their patience cannot change during a run";
   if (visitsPerMinute(before) !== visitsPerMinute(after))

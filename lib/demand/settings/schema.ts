@@ -11,6 +11,7 @@ import {
   MAX_PATIENCE,
   MAX_PAUSE_SECONDS,
   MAX_RECORDED_OFFERS,
+  MAX_RETURN_SPREAD,
   MAX_VISITS_PER_MINUTE,
 } from "./limits.js";
 import { panelSize, visitsPerTrip } from "./panel-size.js";
@@ -113,6 +114,9 @@ export const settingFields = z.object({
   return_minutes: withDefault(numeric({ above: 0, max: MAX_MINUTES }).nullable(), null).describe(
     "The mean time between two visits of one shopper. With null, nobody comes back.",
   ),
+  return_spread: withDefault(numeric({ min: 0, max: MAX_RETURN_SPREAD }).nullable(), null).describe(
+    "Return times lie evenly within this share above and below return_minutes. With null, they are all nearly alike.",
+  ),
   tie_break: withDefault(oneOf("first", "random"), "first").describe(
     "Which of several equally good offers is picked: the first in the list, or any of them.",
   ),
@@ -128,6 +132,10 @@ export const settingFields = z.object({
 /** How many shoppers come, when, and how they choose. {@link settingsSchema} fills in every key. */
 export type Settings = z.infer<typeof settingFields>;
 
+/** The highest factor by which the profile scales the rate. */
+export const peakFactor = ({ rate_profile }: Partial<Settings>): number =>
+  rate_profile?.points.reduce((peak, { factor }) => Math.max(peak, factor), 0) ?? 1;
+
 /** Takes whichever fields are valid, so that one answer can name every mistake. */
 export function conflicts(settings: Partial<Settings>): FieldError[] {
   const errors: FieldError[] = [];
@@ -139,8 +147,7 @@ export function conflicts(settings: Partial<Settings>): FieldError[] {
       errors.push({ path: low, message: `must be at most ${high} (${settings[high]})` });
     }
   }
-  const peakFactor = settings.rate_profile?.points.reduce((peak, { factor }) => Math.max(peak, factor), 0) ?? 1;
-  const peak = (settings.consumer_per_minute ?? 0) * (settings.amount_of_consumers ?? 0) * peakFactor;
+  const peak = (settings.consumer_per_minute ?? 0) * (settings.amount_of_consumers ?? 0) * peakFactor(settings);
   const perTrip = visitsPerTrip(settings);
   if (peak * perTrip > MAX_VISITS_PER_MINUTE) {
     const factors = [

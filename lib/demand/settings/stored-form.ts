@@ -11,13 +11,20 @@ const STANDARD_BYTES = 4096;
 const MAX_STORED_BYTES = 8192;
 
 /** Stored only when in use, so that an earlier release reads the parameter without a warning. */
-const LATER_SETTINGS = ["opening_visit", "return_minutes"] as const;
+const LATER_SETTINGS = ["opening_visit", "return_minutes", "return_spread"] as const;
+
+let parsedDefaults: Settings | undefined;
+
+/** Parsed at the first write, since a visit only reads. */
+function defaultSettings(): Settings {
+  parsedDefaults ??= parseSettings();
+  return parsedDefaults;
+}
 
 const storedEntry = (entry: BehaviorEntry): BehaviorEntry => ({ ...entry, patience: entry.patience || undefined });
 
 function withoutUnusedAdditions(settings: Settings): object {
-  const defaults = parseSettings();
-  const unused = LATER_SETTINGS.filter((key) => settings[key] === defaults[key]);
+  const unused = LATER_SETTINGS.filter((key) => settings[key] === defaultSettings()[key]);
   return {
     ...settings,
     behaviors: settings.behaviors.map(storedEntry),
@@ -39,7 +46,7 @@ function withoutDefaults(settings: Settings): object {
     const own = differences(entry.settings, behaviorNamed(entry.name).schema.parse({}));
     return { ...storedEntry(entry), settings: Object.keys(own).length > 0 ? own : undefined };
   });
-  return differences({ ...settings, behaviors }, { ...parseSettings(), marketplace_url: "", producer_url: "" });
+  return differences({ ...settings, behaviors }, { ...defaultSettings(), marketplace_url: "", producer_url: "" });
 }
 
 /** Whole while that is small, for people who edit the parameter. */

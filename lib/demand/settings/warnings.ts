@@ -4,13 +4,14 @@ import { suggest } from "../../base/text/nearest.js";
 import { printable } from "../../base/text/redact.js";
 import { behaviorNamed } from "../choice/behaviors.js";
 import { isLoyal, LOYALTY } from "../choice/features.js";
-import { panelSize, visitsPerMinute } from "./panel-size.js";
-import type { Settings } from "./schema.js";
+import { USUAL_RETURN_SPREAD } from "./limits.js";
+import { returnIntervals, visitsPerMinute } from "./panel-size.js";
+import { peakFactor, type Settings } from "./schema.js";
 
 const MAX_WARNINGS = 50;
 
-/** Keys that our answers carry, and that come back when a client returns the document. */
-const ECHOED_KEYS = new Set(["warnings", "description", "settings_description", "$schema"]);
+/** Keys that our answers carry, and that come back when a client returns the document; and an editor's own. */
+export const ECHOED_KEYS = new Set(["$schema", "warnings", "description", "settings_description"]);
 
 /** Names each key of `given` that parsing dropped. Every known key has a default, so `parsed` holds them all. */
 export function unknownKeyWarnings(given: unknown, parsed: unknown): string[] {
@@ -40,22 +41,28 @@ export const OVERTAKING =
 export const firstVisitWarning = (subject: string): string =>
   `${subject} describes a first visit, and leaves out that shoppers come back (return_minutes)`;
 
+const CLOCKWORK = `without return_spread, all shoppers return after nearly the same time, and a price cycle can win or lose by matching it; set return_spread to ${USUAL_RETURN_SPREAD}`;
+
+/** The parts of the mix in use that need a shopper's memory. */
+export function memoryFeatures({ behaviors }: Settings): string[] {
+  const used = behaviors.filter(({ amount }) => amount > 0);
+  return [...(used.some(({ patience }) => patience) ? ["patience"] : []), ...(used.some(isLoyal) ? [LOYALTY] : [])];
+}
+
 function* memoryWarnings(settings: Settings): Generator<FieldError> {
-  const { return_minutes, duration_minutes, behaviors, rate_profile } = settings;
+  const { return_minutes, return_spread, duration_minutes } = settings;
   const path = "return_minutes";
   if (!return_minutes) {
-    const used = behaviors.filter(({ amount }) => amount > 0);
-    if (used.some(({ patience }) => patience))
-      yield { path, message: "patience has no effect unless return_minutes is set" };
-    if (used.some(isLoyal)) yield { path, message: `${LOYALTY} has no effect unless return_minutes is set` };
+    for (const name of memoryFeatures(settings))
+      yield { path, message: `${name} has no effect unless return_minutes is set` };
     return;
   }
+  if (return_spread === null) yield { path: "return_spread", message: CLOCKWORK };
   if (duration_minutes !== null && return_minutes >= duration_minutes)
     yield { path, message: "return_minutes is at least duration_minutes, so hardly anyone comes back" };
-  const peak = rate_profile?.points.reduce((most, { factor }) => Math.max(most, factor), 0) ?? 1;
-  const meanwhile = (visitsPerMinute(settings) * peak * SLOW_VISIT_SECONDS) / 60;
+  const meanwhile = (visitsPerMinute(settings) * peakFactor(settings) * SLOW_VISIT_SECONDS) / 60;
   // Three standard deviations of a Poisson count.
-  if (meanwhile + 3 * Math.sqrt(meanwhile) >= panelSize(settings)) yield { path, message: OVERTAKING };
+  if (meanwhile + 3 * Math.sqrt(meanwhile) >= returnIntervals(settings).shortest) yield { path, message: OVERTAKING };
 }
 
 /** What is valid, but probably not meant, with the path of the field that it is about. */

@@ -1,18 +1,22 @@
 import type { RandomStream } from "../../base/random.js";
-import { decisionStream, offerDraws, sampleIndex, segmentDraws } from "../../base/random.js";
+import { decisionStream, offerDraws } from "../../base/random.js";
 import { normalize } from "../choice/vectors.js";
-import { panelSize, tripLength } from "../settings/panel-size.js";
+import { tripLength } from "../settings/panel-size.js";
 import type { BehaviorEntry, Settings } from "../settings/schema.js";
 import type { Mix } from "./mix.js";
+import { type Roster, rosterOf } from "./roster.js";
 import type { Shopper } from "./shopper.js";
 import { drawShopper } from "./shopper.js";
 
 // Shoppers who come back. Pure: the visit function keeps their memory in its records, and a simulation in an array.
 
+export const TRIP_STATES = ["open", "declined", "over"] as const;
+
 /** What a visit leaves for the same shopper's next one. */
 export interface Memory {
   lastMerchant?: string;
-  isTripOver: boolean;
+  /** An open trip is `declined` once the shopper has turned the offers down, as opposed to failing to buy. */
+  trip: (typeof TRIP_STATES)[number];
 }
 
 /** A visit's place in the panel, as its record holds it. */
@@ -22,7 +26,23 @@ export interface PanelFields {
   trip_visit: number;
   /** From whom the shopper had last bought, before this visit. */
   last_merchant_id?: string;
+  /** The index of the shopper's last visit. Absent until the first trip has begun. */
+  previous_visit?: number;
+  /** The shopper has declined earlier in this trip. */
+  declined_before?: true;
   memory_lost?: true;
+}
+
+/** All of a visit that follows from its index. */
+export interface PanelSlot {
+  index: number;
+  shopper: number;
+  entry: number;
+  tripVisit: number;
+  /** The index of the visit that began the trip, whose draws the trip keeps. */
+  tripStart: number;
+  /** The visit whose memory this one needs, if any. */
+  previous?: number;
 }
 
 export interface PanelVisit {
@@ -35,46 +55,51 @@ const NO_DRAWS = (): number => 0;
 
 export class Panel {
   readonly size: number;
-  private readonly shares: Float64Array;
-  private readonly segmentDraw: (shopper: number) => number;
+  private readonly roster: Roster;
   private readonly offerDraw: (index: number) => number;
   private readonly randomAt: RandomStream;
 
   constructor(
-    private readonly settings: Settings,
-    seed: number,
+    readonly settings: Settings,
+    readonly seed: number,
     private readonly mix: Mix,
   ) {
-    this.size = panelSize(settings);
     // A patient segment needs more shoppers to begin its share of the trips.
-    this.shares = normalize(mix.shares.map((share, i) => share * tripLength(settings.behaviors[i] as BehaviorEntry)));
-    this.segmentDraw = segmentDraws(seed);
+    const shares = normalize(mix.shares.map((share, i) => share * tripLength(settings.behaviors[i] as BehaviorEntry)));
+    this.roster = rosterOf(settings, shares, seed);
+    this.size = this.roster.size;
     this.offerDraw = offerDraws(seed);
     this.randomAt = decisionStream(seed);
   }
 
-  /** `memory` is what visit `index - size` left, or nothing if that is not known. */
-  visit(index: number, memory: Memory | undefined): PanelVisit {
-    const { settings, size, mix } = this;
-    const round = Math.floor(index / size);
-    const number = index - round * size;
-    const entry = sampleIndex(this.shares, this.segmentDraw(number));
-    const behavior = settings.behaviors[entry] as BehaviorEntry;
-    const length = tripLength(behavior);
+  slotOf(index: number): PanelSlot {
+    const { shopper, round, interval, entry } = this.roster.turnOf(index);
+    const length = tripLength(this.settings.behaviors[entry] as BehaviorEntry);
     // Trips are staggered, so that they begin at the asked rate from the start.
-    const sinceFirstTrip = round - (number % length);
+    const sinceFirstTrip = round - (shopper % length);
     const tripVisit = sinceFirstTrip < 0 ? 0 : 1 + (sinceFirstTrip % length);
-    // Without its memory a trip may have bought already, so it ends.
-    const isIdle = tripVisit === 0 || (tripVisit > 1 && (memory?.isTripOver ?? true));
+    const previous = sinceFirstTrip > 0 ? index - interval : undefined;
+    return { index, shopper, entry, tripVisit, tripStart: index - (tripVisit - 1) * interval, previous };
+  }
 
-    const drawn = drawShopper(settings, isIdle ? NO_DRAWS : this.randomAt(index - (tripVisit - 1) * size), mix);
+  /** `memory` is what the slot's previous visit left, or nothing if that is not known. */
+  visit({ index, shopper, entry, tripVisit, tripStart, previous }: PanelSlot, memory: Memory | undefined): PanelVisit {
+    const { settings, mix } = this;
+    const behavior = settings.behaviors[entry] as BehaviorEntry;
+    // Without its memory a trip may have bought already, so it ends.
+    const trip = tripVisit === 1 ? "open" : (memory?.trip ?? "over");
+    const isIdle = tripVisit === 0 || trip === "over";
+
+    const drawn = drawShopper(settings, isIdle ? NO_DRAWS : this.randomAt(tripStart), mix);
     const lastMerchant = memory?.lastMerchant;
     return {
       fields: {
-        shopper: number,
+        shopper,
         trip_visit: tripVisit,
         last_merchant_id: lastMerchant,
-        memory_lost: (!memory && sinceFirstTrip > 0) || undefined,
+        previous_visit: previous,
+        declined_before: trip === "declined" || undefined,
+        memory_lost: (!memory && previous !== undefined) || undefined,
       },
       isIdle,
       shopper: {
@@ -94,11 +119,12 @@ export class Panel {
 
 /** The memory after a visit that has this outcome, with the merchant that it picked. Nothing if it may have bought. */
 export function remember(
-  { last_merchant_id }: Pick<PanelFields, "last_merchant_id">,
+  { last_merchant_id: lastMerchant, declined_before }: Partial<PanelFields>,
   outcome: string,
   merchant?: string | number,
 ): Memory | undefined {
   if (outcome === "unknown") return undefined;
-  if (outcome === "bought") return { lastMerchant: String(merchant), isTripOver: true };
-  return { lastMerchant: last_merchant_id, isTripOver: outcome === "idle" };
+  if (outcome === "bought") return { lastMerchant: String(merchant), trip: "over" };
+  if (outcome === "idle") return { lastMerchant, trip: "over" };
+  return { lastMerchant, trip: outcome === "declined" || declined_before ? "declined" : "open" };
 }

@@ -3,7 +3,7 @@ import type { PanelFields } from "./panel.js";
 
 export const tripCountsSchema = z.object({
   trips: z.number().describe("The trips that began."),
-  bought_after_waiting: z.number().describe("Purchases on a later visit of their trip."),
+  bought_after_waiting: z.number().describe("Purchases by a shopper who had declined earlier in the same trip."),
   repeat_purchases: z.number().describe("Purchases by a shopper who had bought before."),
   from_same_merchant: z.number().describe("Those of them from the same merchant as last time."),
   memory_lost: z.number().describe("Visits whose earlier record was missing or unknown."),
@@ -24,7 +24,7 @@ export function countVisit(counts: TripCounts, visit: Partial<PanelFields>, sell
   if (visit.trip_visit === 1) counts.trips++;
   if (visit.memory_lost) counts.memory_lost++;
   if (seller === undefined) return;
-  if (visit.trip_visit !== 1) counts.bought_after_waiting++;
+  if (visit.declined_before) counts.bought_after_waiting++;
   if (visit.last_merchant_id !== undefined) counts.repeat_purchases++;
   if (visit.last_merchant_id === seller) counts.from_same_merchant++;
 }

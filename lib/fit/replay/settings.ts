@@ -3,6 +3,7 @@ import { byteLength } from "../../base/json.js";
 import { listed } from "../../base/text/list.js";
 import { ATTRIBUTE_PREFIX } from "../../demand/choice/attributes.js";
 import { isLoyal } from "../../demand/choice/features.js";
+import { USUAL_RETURN_SPREAD } from "../../demand/settings/limits.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import type { EstimatedTerm } from "../model/estimate.js";
@@ -25,7 +26,7 @@ const SCENARIO_FIELDS = ["cost", "stock"];
 export type FittedSettings = Pick<
   Settings,
   "behaviors" | "max_buying_price" | "probability_of_buy" | "product_popularity" | "tie_break"
-> & { return_minutes?: number };
+> & { return_minutes?: number; return_spread?: number };
 
 /** The data do not say when people came back. Any value gives the same long-run shares at constant prices. */
 const RETURN_MINUTES = 1;
@@ -134,5 +135,5 @@ export function fittedSettings(
   const settings = { behaviors, max_buying_price, probability_of_buy, product_popularity, tie_break };
   if (!behaviors.some(isLoyal)) return settings;
   notes.push(`The settings have return_minutes ${RETURN_MINUTES}, so that shoppers come back. Set it to your own.`);
-  return { ...settings, return_minutes: RETURN_MINUTES };
+  return { ...settings, return_minutes: RETURN_MINUTES, return_spread: USUAL_RETURN_SPREAD };
 }

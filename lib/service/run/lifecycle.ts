@@ -4,7 +4,7 @@ import { NOTICE_MS } from "../../base/timings.js";
 import { toStoredForm } from "../../demand/settings/stored-form.js";
 import { type Books, fetchBooks } from "../../marketplace/books.js";
 import { probeMarketplace, unregister } from "../../marketplace/client.js";
-import type { ControlState, Registration } from "../../state/control.js";
+import { type ControlState, type Registration, scheduleHeldAt } from "../../state/control.js";
 import type { Identity } from "../../state/identity.js";
 import { breakSettingsLock, withSettingsLock } from "../../state/lock.js";
 import type { StoredRun } from "../../state/run.js";
@@ -57,7 +57,7 @@ function replacingRun(context: Context, opening: Books | undefined): Commit {
       runs.open(run, toStoredForm(settings)),
       opening && openBooks(context, run, opening),
     ]);
-    return { ...state, run, pause: undefined };
+    return { ...state, run, pause: undefined, hold: undefined };
   };
 }
 
@@ -67,7 +67,7 @@ export async function startRun(context: PlanningContext, patch: unknown): Promis
   let failure: unknown;
   let replaced: StoredRun | undefined;
   const view = await withSettingsLock(context, async () => {
-    const change = await prepareChange(context, patch);
+    const change = await prepareChange(context, patch, true);
     const url = change.settings.marketplace_url;
     const start = async (): Promise<SettingsView> => {
       const opening = await fetchBooks(context, url);
@@ -94,16 +94,22 @@ export async function startRun(context: PlanningContext, patch: unknown): Promis
   return planned;
 }
 
-/** Returns once the stop has taken hold. It needs neither a lock, nor Parameter Store, nor the marketplace. */
-export async function stopRun({ control, clock, jitter }: Context): Promise<void> {
-  const stop = (state: ControlState): ControlState | undefined =>
-    state.run && isRunning(state.run, clock.now())
-      ? { ...state, run: stopAt(state.run, clock.now() + NOTICE_MS) }
-      : undefined;
+/**
+ * Stops the run and holds the plain schedule. Returns once that has taken effect. It needs neither a lock, nor Parameter
+ * Store, nor the marketplace.
+ */
+export async function stopRun({ control, clock, config, jitter }: Context): Promise<void> {
+  const stop = (state: ControlState): ControlState | undefined => {
+    const at = clock.now() + NOTICE_MS;
+    const isHeld = scheduleHeldAt(state, config.visitRate) !== undefined;
+    if (isHeld && !isRunning(state.run, clock.now())) return undefined;
+    const hold = { at, hadSchedule: config.visitRate !== undefined };
+    return { ...state, run: state.run && stopAt(state.run, at), hold };
+  };
   for (let attempt = 0; ; attempt++) {
     try {
-      const { run } = await control.update(stop);
-      if (run && (run.stoppedAt ?? run.endsAt ?? 0) > clock.now() - NOTICE_MS) await clock.sleep(NOTICE_MS);
+      const { hold } = await control.update(stop);
+      if (hold && hold.at > clock.now() - NOTICE_MS) await clock.sleep(NOTICE_MS);
       return;
     } catch (error) {
       if (attempt === STOP_ATTEMPTS - 1) throw error;

@@ -1,4 +1,5 @@
 import { ConsumerError, describeError, InvalidInputError } from "../../base/errors.js";
+import { isSameJson } from "../../base/json.js";
 import type { Parameter } from "../../base/ports.js";
 import { printable } from "../../base/text/redact.js";
 import { NOTICE_MS, PARAMETER_READ_MS } from "../../base/timings.js";
@@ -94,6 +95,17 @@ async function reconcile(
 export interface SyncedSettings extends SettingsView {
   /** Why they may not be the latest in Parameter Store. */
   doubt?: string;
+  /** A valid edit in Parameter Store that the run cannot follow, and that waits for its end. */
+  waiting?: Settings;
+}
+
+function waitingEdit({ config }: Context, state: ControlState, parameter: Parameter | undefined): Settings | undefined {
+  if (!state.settingsProblem || !parameter || !isNewer(parameter, state)) return undefined;
+  try {
+    return fromStoredForm(parameter.value, config.policy).settings;
+  } catch {
+    return undefined;
+  }
 }
 
 /** The settings in force, after taking up any edit made directly in Parameter Store. It fails only if reading does. */
@@ -102,8 +114,8 @@ export async function syncSettings(context: Context, holdsLock = false): Promise
   let doubt: string | undefined;
   let changed = false;
   let known: ControlState | undefined;
+  let parameter: Parameter | undefined;
   const takeUp = async (state: ControlState): Promise<ControlState | undefined> => {
-    let parameter: Parameter | undefined;
     known = state;
     doubt = undefined;
     try {
@@ -124,7 +136,14 @@ export async function syncSettings(context: Context, holdsLock = false): Promise
   });
   const ignoredKeys = state.settings ? fromStoredForm(state.settings.text).warnings : [];
   const warnings = [doubt, state.settingsProblem, ...ignoredKeys].filter((text) => text !== undefined);
-  return { state, settings: context.settings.inForce(state).settings, warnings, changed, doubt };
+  return {
+    state,
+    settings: context.settings.inForce(state).settings,
+    warnings,
+    changed,
+    doubt,
+    waiting: waitingEdit(context, state, parameter),
+  };
 }
 
 /** A valid change that has not been stored yet. */
@@ -134,19 +153,43 @@ export interface Change {
   warnings: string[];
   /** The stored form, unless that is in force already. */
   text?: string;
+  /** The stored form of an edit that goes on waiting, with the change in it too. */
+  stillWaiting?: string;
 }
 
-/** The given keys over the others. The caller holds the settings lock until it has stored the change. */
-export async function prepareChange(context: Context, patch: unknown): Promise<Change> {
+/** Clients that send the whole document back undo an edit that they were never shown. */
+function undoneEdits({ settings: inForce, waiting }: SyncedSettings, next: Settings): string[] {
+  const keys = (Object.keys(inForce) as (keyof Settings)[]).filter(
+    (key) => waiting && !isSameJson(waiting[key], inForce[key]) && !isSameJson(waiting[key], next[key]),
+  );
+  return keys.length > 0
+    ? [
+        `this request replaced the edit of ${keys.join(", ")} that waited in Parameter Store; GET /setting/history has it`,
+      ]
+    : [];
+}
+
+/**
+ * The given keys over the others. An edit that waits in Parameter Store is kept: a new run takes it, and otherwise it
+ * goes on waiting. The caller holds the settings lock until it has stored the change.
+ */
+export async function prepareChange(context: Context, patch: unknown, startsRun = false): Promise<Change> {
+  const { policy } = context.config;
   const current = await syncSettings(context, true);
-  const { settings, warnings } = applyPatch(current.settings, patch, context.config.policy);
+  const whole = applyPatch(current.waiting ?? current.settings, patch, policy);
+  const warnings = [...whole.warnings, ...undoneEdits(current, whole.settings)];
+  const waits = current.waiting && !startsRun && whyRunCannotFollow(context, current.state, whole.settings);
+  const { settings } = waits ? applyPatch(current.settings, patch, policy) : whole;
   const text = toStoredForm(settings);
-  if (text === current.state.settings?.text && !current.state.settingsProblem) {
+  const isUnchanged = waits ? isSameJson(whole.settings, current.waiting) : !current.state.settingsProblem;
+  if (text === current.state.settings?.text && isUnchanged) {
     return { current, settings, warnings: [...warnings, ...current.warnings] };
   }
   // Writing blind could undo an edit that was made there.
   if (current.doubt) throw new ConsumerError(503, `nothing was changed: ${current.doubt}`);
-  return { current, settings, warnings, text };
+  if (!waits) return { current, settings, warnings, text };
+  const reminder = `the edit in Parameter Store still waits: ${waits}; stop the run, and start a new one`;
+  return { current, settings, warnings: [...warnings, reminder], text, stillWaiting: toStoredForm(whole.settings) };
 }
 
 /** One step of a larger change of the control item: it calls `publish` to put the new settings in force. */
@@ -157,7 +200,7 @@ export type Commit = (
 
 export async function storeChange(
   context: Context,
-  { current, settings, warnings, text }: Change,
+  { current, settings, warnings, text, stillWaiting }: Change,
   withNewRun?: Commit,
 ): Promise<SettingsView> {
   const refusal = !withNewRun && whyRunCannotFollow(context, current.state, settings);
@@ -170,6 +213,7 @@ export async function storeChange(
     text,
     version: await context.parameters.put(context.config.settingsParameter, text).catch(refuse),
   };
+  if (stillWaiting) await context.parameters.put(context.config.settingsParameter, stillWaiting).catch(refuse);
   const publish = async (state: ControlState): Promise<ControlState> => {
     const overtaken = state.settings?.publishedAt !== current.state.settings?.publishedAt;
     return !stored || (overtaken && settingsVersion(state) >= stored.version)

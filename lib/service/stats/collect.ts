@@ -2,7 +2,7 @@ import type { Range } from "../../base/ranges.js";
 import { countIndexes, ENDLESS, merge, take, within } from "../../base/ranges.js";
 import { ABANDONED_MS, IN_PROGRESS_MS, RECORDABLE_MS } from "../../base/timings.js";
 import type { StoredRecord } from "../../state/records.js";
-import { BLOCK_SIZE, blocksOf } from "../../state/records.js";
+import { BLOCK_SIZE, blocksOf, isInProgress } from "../../state/records.js";
 import type { Run, StoredRun } from "../../state/run.js";
 import { endOf } from "../../state/run.js";
 import type { Summary } from "../../state/summary.js";
@@ -36,12 +36,6 @@ export interface Results {
   final: boolean;
   warnings: string[];
   now: number;
-}
-
-/** A claim whose buy may still get its answer. */
-export function isInProgress({ record, claimed }: StoredRecord, now: number, run?: StoredRun): boolean {
-  const startedAt = Date.parse(record.started_at);
-  return claimed && now - startedAt < IN_PROGRESS_MS && startedAt >= (run?.restartedAt ?? 0);
 }
 
 /** The indexes that can have a record once `begun` visits have been due. */

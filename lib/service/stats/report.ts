@@ -1,22 +1,24 @@
 import * as z from "zod";
 import { isoTime } from "../../base/clock.js";
 import { tripCountsSchema } from "../../demand/shoppers/trip-counts.js";
-import type { ControlState } from "../../state/control.js";
+import { activePause, type ControlState } from "../../state/control.js";
 import { quantile } from "../../state/lateness.js";
+import type { ScheduleLog } from "../../state/plain-schedule.js";
 import { priceLineSchema } from "../../state/prices.js";
 import { OUTCOMES, type Outcome, outcomeSchema, timeSchema } from "../../state/record.js";
+import { TIMER_RUN } from "../../state/records.js";
 import type { StoredRun } from "../../state/run.js";
 import { endOf } from "../../state/run.js";
 import { bookRowsSchema, booksOf, type RunBooks } from "../../state/run-books.js";
-import { widen, widthFor } from "../../state/series.js";
-import type { NameList } from "../../state/summary.js";
-import { emptyTally, type Groups, revenueOf } from "../../state/tally.js";
+import { type Series, widen, widthFor } from "../../state/series.js";
+import { type NameList, namesThatFit } from "../../state/summary.js";
+import { emptyTally, type Groups, revenueOf, type Tally } from "../../state/tally.js";
 import { advance } from "../../state/timeline.js";
 import type { Context } from "../context.js";
 import { refreshBooks } from "../run/books.js";
 import type { Results } from "./collect.js";
 import { collect } from "./collect.js";
-import { whyBehind } from "./health.js";
+import { memoryLossWarning, whyBehind } from "./health.js";
 import { merchantNames } from "./names.js";
 
 const groupsSchema = z.record(
@@ -25,7 +27,7 @@ const groupsSchema = z.record(
 );
 
 export const statsSchema = z.object({
-  run: z.string().nullable(),
+  run: z.string().nullable().describe("timer stands for the visits of the plain schedule."),
   due: z.int().describe("Always the sum of outcomes and missed."),
   outcomes: z.record(outcomeSchema, z.int()),
   panel: tripCountsSchema.optional().describe("If shoppers come back."),
@@ -65,14 +67,20 @@ const reportGroups = (groups: Groups): Stats["by_merchant"] =>
     ]),
   );
 
-function reportSeries({ run, tally, now }: Results): Pick<Stats, "bucket_seconds" | "series"> {
-  const elapsed = Math.max(0, Math.min(now, endOf(run)) - run.startedAt - 1);
-  const parts = [advance(run, now).dueSeries, tally.delivered, tally.bought, tally.failed];
-  const seconds = Math.max(widthFor(elapsed), ...parts.map((part) => part.seconds));
+/** `elapsed` is the time from `startedAt` that the series covers. */
+function reportSeries(
+  tally: Tally,
+  due: Series,
+  startedAt: number,
+  elapsed: number,
+  minSeconds = 1,
+): Pick<Stats, "bucket_seconds" | "series"> {
+  const parts = [due, tally.delivered, tally.bought, tally.failed];
+  const seconds = Math.max(minSeconds, widthFor(elapsed), ...parts.map((part) => part.seconds));
   const [planned = [], delivered = [], bought = [], failed = []] = parts.map((part) => widen(part, seconds).counts);
   const length = Math.max(Math.floor(elapsed / 1000 / seconds) + 1, delivered.length);
   const series = Array.from({ length }, (_, i) => ({
-    at: isoTime(run.startedAt + i * seconds * 1000),
+    at: isoTime(startedAt + i * seconds * 1000),
     planned: planned[i] ?? 0,
     delivered: delivered[i] ?? 0,
     bought: bought[i] ?? 0,
@@ -83,36 +91,80 @@ function reportSeries({ run, tally, now }: Results): Pick<Stats, "bucket_seconds
 
 const RESTARTED = "the marketplace restarted during this run: its merchants began anew, and books adds up both parts";
 
+/** Books are copied from the marketplace from time to time, so they lack what it sold last before it went down. */
+function booksWarnings(stored: RunBooks, { totals }: Tally): string[] {
+  const missing = totals.units - booksOf(stored).reduce((units, row) => units + row.units, 0);
+  const gap = `books lacks ${missing} of the ${totals.units} units on record, with their revenue and profit`;
+  if (stored.beforeRestart.length > 0)
+    return [
+      missing > 0
+        ? `the marketplace restarted during this run, and its merchants began anew; ${gap}, which were sold just before`
+        : RESTARTED,
+    ];
+  return missing > 0 ? [`${gap}: the marketplace's last books could not be read`] : [];
+}
+
 function reportBooks(stored: RunBooks): Pick<Stats, "books" | "carried_over"> {
   const books = booksOf(stored);
   return { books, carried_over: books.map((row) => row.merchant_id).filter((id) => !stored.afresh.includes(id)) };
 }
 
-/** Without `results`, which is before the first run, every figure is 0. */
-export function reportStats(results?: Results, names: NameList = [], books?: RunBooks): Stats {
-  const tally = results?.tally ?? emptyTally();
-  const missed = results?.missed ?? 0;
+/** With the defaults, which hold before the first visit, every figure is 0. */
+export function reportTally(tally: Tally = emptyTally(), missed = 0): Stats {
   const outcomes = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, tally.outcomes[outcome] ?? 0]));
   return {
-    run: results?.run.id ?? null,
+    run: null,
     due: tally.totals.visits + missed,
     outcomes: outcomes as Record<Outcome, number>,
     ...(tally.panel && { panel: tally.panel }),
     missed,
-    in_progress: results?.inProgress ?? 0,
-    behind: results !== undefined && whyBehind(results) !== undefined,
+    in_progress: 0,
+    behind: false,
     units: tally.totals.units,
     revenue: revenueOf(tally.totals),
     by_merchant: reportGroups(tally.merchants),
     by_product: reportGroups(tally.products),
     by_behavior: reportGroups(tally.behaviors),
     by_segment: reportGroups(tally.segments),
-    ...(books && reportBooks(books)),
-    merchant_names: Object.fromEntries(names),
-    ...(results ? reportSeries(results) : { bucket_seconds: 1, series: [] }),
+    merchant_names: {},
+    bucket_seconds: 1,
+    series: [],
     prices: { bucket_seconds: tally.prices.seconds, lines: tally.prices.lines },
     lateness_ms: { p50: quantile(tally.lateness, 0.5), p99: quantile(tally.lateness, 0.99) },
-    warnings: [...(results?.warnings ?? []), ...(books?.beforeRestart.length ? [RESTARTED] : [])],
+    warnings: [],
+  };
+}
+
+export function reportStats(results: Results, names: NameList = [], books?: RunBooks): Stats {
+  const { run, tally, now } = results;
+  const elapsed = Math.max(0, Math.min(now, endOf(run)) - run.startedAt - 1);
+  return {
+    ...reportTally(tally, results.missed),
+    run: run.id,
+    in_progress: results.inProgress,
+    behind: whyBehind(results) !== undefined,
+    ...(books && reportBooks(books)),
+    merchant_names: Object.fromEntries(names),
+    ...reportSeries(tally, advance(run, now).dueSeries, run.startedAt, elapsed),
+    warnings: [...results.warnings, ...memoryLossWarning(results), ...(books ? booksWarnings(books, tally) : [])],
+  };
+}
+
+/** A tick may fire anywhere in its minute, so narrower buckets would show a steady schedule as erratic. */
+const TICK_BUCKET_SECONDS = 300;
+
+/** The plain schedule's visits since its first tick. */
+export async function scheduleStats(context: Context, state: ControlState, log?: ScheduleLog): Promise<Stats> {
+  if (!log) return { ...reportTally(), run: TIMER_RUN };
+  const { tally, firstTick, lastTick } = log;
+  const { marketplace_url } = context.settings.inForce(state).settings;
+  const names = activePause(state, context.clock.now()) ? [] : await context.merchants.names(marketplace_url);
+  return {
+    ...reportTally(tally, log.missed),
+    run: TIMER_RUN,
+    in_progress: log.open.length,
+    merchant_names: Object.fromEntries(namesThatFit([...names])),
+    ...reportSeries(tally, log.dueSeries, firstTick, lastTick - firstTick, TICK_BUCKET_SECONDS),
   };
 }
 

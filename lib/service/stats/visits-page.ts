@@ -1,11 +1,11 @@
 import * as z from "zod";
 import { ENDLESS, type Range, within } from "../../base/ranges.js";
 import { type VisitRecord, visitRecordSchema } from "../../state/record.js";
-import { blocksOf, MANUAL_RUN } from "../../state/records.js";
+import { blocksOf, isInProgress, MANUAL_RUN, TIMER_RUN } from "../../state/records.js";
 import type { StoredRun } from "../../state/run.js";
 import { advance } from "../../state/timeline.js";
 import type { Context } from "../context.js";
-import { isInProgress, recordableIndexes } from "./collect.js";
+import { recordableIndexes } from "./collect.js";
 
 /** Lambda answers with at most 6 MB, and escapes the body once more on the way, which can double it. */
 const MAX_PAGE_BYTES = 2_500_000;
@@ -21,6 +21,8 @@ export type VisitsPage = z.infer<typeof visitsPageSchema>;
 export interface PageRequest {
   /** Without one, the visits that belong to no run. */
   run?: StoredRun;
+  /** Of those, only the plain schedule's. */
+  onlyTicks?: boolean;
   /** The first index to give. */
   from?: number;
   limit: number;
@@ -42,9 +44,10 @@ function scanWindow(ranges: Range[], { from, descending }: PageRequest): { block
 }
 
 export async function readVisitsPage({ records, clock, profiles }: Context, request: PageRequest): Promise<VisitsPage> {
-  const { limit, descending } = request;
+  const { limit, descending, onlyTicks } = request;
   const run = request.run && (await profiles.expand(request.run));
   const id = run?.id ?? MANUAL_RUN;
+  const name = onlyTicks ? TIMER_RUN : id;
   const now = clock.now();
   const ranges: Range[] = run
     ? recordableIndexes(run, advance(run, now + 1).checkpoint.index)
@@ -55,11 +58,11 @@ export async function readVisitsPage({ records, clock, profiles }: Context, requ
   for (const block of blocks) {
     const stored = await records.readBlock(id, block, true);
     for (const entry of descending ? stored.reverse() : stored) {
-      if (isInProgress(entry, now, run)) continue;
-      if (visits.length === limit || bytes > MAX_PAGE_BYTES) return { visits, next: `${id}.${entry.record.index}` };
+      if (isInProgress(entry, now, run) || (onlyTicks && !entry.record.trigger)) continue;
+      if (visits.length === limit || bytes > MAX_PAGE_BYTES) return { visits, next: `${name}.${entry.record.index}` };
       bytes += Buffer.byteLength(JSON.stringify(entry.record));
       visits.push(entry.record);
     }
   }
-  return { visits, next: rest === undefined ? null : `${id}.${rest}` };
+  return { visits, next: rest === undefined ? null : `${name}.${rest}` };
 }

@@ -1,12 +1,12 @@
 import * as z from "zod";
 import { sleepUntil } from "../../base/clock.js";
 import { describeError } from "../../base/errors.js";
-import { MAX_TIMER_WAIT_MS, RECORDABLE_MS, VISIT_VIEW_MS } from "../../base/timings.js";
+import { MAX_TIMER_WAIT_MS, RECORDABLE_MS, VISIT_DEADLINE_MS, VISIT_VIEW_MS } from "../../base/timings.js";
 import type { VisitRecord } from "../../state/record.js";
-import { MANUAL_RUN } from "../../state/records.js";
 import { isScheduled, isVoid } from "../../state/timeline.js";
 import { readTimer, type Timer } from "../../state/timer.js";
 import type { Context } from "../context.js";
+import { visitNow, visitOnTick } from "./outside-run.js";
 import { recallShopper } from "./recall.js";
 import { Visit } from "./visit.js";
 
@@ -25,7 +25,8 @@ export interface BatchResult {
 
 async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord | undefined> {
   const { clock, control, records, runs } = context;
-  const lateness = clock.now() - timer.at;
+  const deliveredAt = clock.now();
+  const lateness = deliveredAt - timer.at;
   if (lateness > RECORDABLE_MS) return undefined;
   if (-lateness > MAX_TIMER_WAIT_MS) throw new Error(`the timer fired ${-lateness} ms early`);
   if (lateness > SUSPECT_LATENESS_MS && (await records.exists(timer.run, timer.index))) return undefined;
@@ -41,20 +42,11 @@ async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord
   const current = state.run?.id === run.id ? state : (await control.read(VISIT_VIEW_MS)).value;
   const versioned = await context.settings.ofRun(run, current);
   await sleepUntil(clock, timer.at);
-  const slot = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at };
-  const returning = versioned.settings.return_minutes ? await recallShopper(context, slot, versioned) : undefined;
+  // However slow the reads before it were, the visit ends within its function's time.
+  const deadline = Math.min(clock.now(), deliveredAt + MAX_TIMER_WAIT_MS) + VISIT_DEADLINE_MS;
+  const slot = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at, deadline };
+  const returning = versioned.settings.return_minutes ? await recallShopper(context, run, timer, versioned) : undefined;
   return new Visit(context, slot, current, versioned, returning).perform();
-}
-
-/** One visit outside any run, so that it leaves a run's figures and its repeatability alone. */
-export async function visitNow(context: Context): Promise<VisitRecord> {
-  const scheduledAt = context.clock.now();
-  const [{ value: state }, index] = await Promise.all([context.control.read(), context.records.nextManualIndex()]);
-  const versioned = await context.settings.latest(state);
-  const slot = { run: MANUAL_RUN, index, seed: versioned.settings.seed ?? context.newSeed(), scheduledAt };
-  const record = await new Visit(context, slot, state, versioned).perform();
-  if (!record) throw new Error(`manual visit ${index} already has a record`);
-  return record;
 }
 
 /** A message that is reported as failed is delivered again, and in the end goes to the dead-letter queue. */
@@ -74,12 +66,10 @@ async function handleMessages(context: Context, messages: { messageId: string; b
   return result;
 }
 
-/** The visit function's work: a timer from the queue, or on any other event one visit now. */
+/** The visit function's work: a timer from the queue, a tick of the plain schedule, or on any other event one visit now. */
 export async function handleVisitEvent(context: Context, event: unknown): Promise<BatchResult | VisitRecord | null> {
   const queued = sqsEventSchema.safeParse(event);
   if (queued.success) return handleMessages(context, queued.data.Records);
-  // A schedule can deliver one tick twice, under the same id.
   const tick = scheduledEventSchema.safeParse(event);
-  if (tick.success && !(await context.records.claimEvent(tick.data.id))) return null;
-  return visitNow(context);
+  return tick.success ? visitOnTick(context, tick.data.id) : visitNow(context);
 }

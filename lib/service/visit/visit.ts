@@ -9,7 +9,6 @@ import {
   REGISTRATION_PAUSE_MS,
   SEND_WITHIN_MS,
   STOP_GRACE_MS,
-  VISIT_DEADLINE_MS,
 } from "../../base/timings.js";
 import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import { inStock, listedOfferSchema, type Offer } from "../../demand/choice/offer.js";
@@ -20,7 +19,7 @@ import type { PanelVisit } from "../../demand/shoppers/panel.js";
 import { drawShopper, needsProducer, type Shopper } from "../../demand/shoppers/shopper.js";
 import { buy } from "../../marketplace/client.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";
-import { activePause, type ControlState } from "../../state/control.js";
+import { activePause, type ControlState, scheduleHeldAt } from "../../state/control.js";
 import type { PriceSample } from "../../state/prices.js";
 import { notesPrices, samplePrices } from "../../state/prices.js";
 import type { VisitRecord } from "../../state/record.js";
@@ -42,6 +41,8 @@ export interface VisitSlot {
   index: number;
   seed: number;
   scheduledAt: number;
+  deadline: number;
+  trigger?: VisitRecord["trigger"];
 }
 
 type Ending = Pick<VisitRecord, "outcome" | "reason">;
@@ -71,7 +72,6 @@ function choicesFor(
 export class Visit {
   private readonly owner: string;
   private readonly startedAt: number;
-  private readonly deadline: number;
   private readonly shopper: Shopper;
   private readonly settings: Settings;
   private decision?: Decision;
@@ -88,7 +88,6 @@ export class Visit {
   ) {
     this.owner = context.newId();
     this.startedAt = context.clock.now();
-    this.deadline = this.startedAt + VISIT_DEADLINE_MS;
     this.settings = versioned.settings;
     this.shopper =
       returning?.shopper ?? drawShopper(this.settings, decisionRandom(slot.seed, slot.index), versioned.mix);
@@ -118,9 +117,9 @@ export class Visit {
     const pause = activePause(this.state, this.startedAt);
     if (pause) return { outcome: "paused", reason: pause.reason };
 
-    const { offers, warning } = await context.offers.fetch(settings.marketplace_url, this.deadline);
+    const { offers, warning } = await context.offers.fetch(settings.marketplace_url, this.slot.deadline);
     this.warning = warning;
-    if (notesPrices(this.slot.index, settings)) this.prices = samplePrices(offers);
+    if (this.slot.trigger || notesPrices(this.slot.index, settings)) this.prices = samplePrices(offers);
     if (!offers.some(inStock)) {
       await this.pause(settings.timeout_if_no_offers_available * 1000, "the marketplace had no offers");
       return { outcome: "no_offers" };
@@ -137,14 +136,13 @@ export class Visit {
 
   /** Goes round again only when the last request certainly bought nothing. */
   private async purchase(offer: Offer): Promise<Ending | undefined> {
-    const { context, shopper, deadline } = this;
+    const { context, shopper, slot } = this;
     const order = { offer, amount: shopper.amount, behavior: shopper.behavior.name };
     let rejected: string | undefined;
     for (let attempt = 1; ; attempt++) {
       const { value: state, readAt } = await context.control.read(attempt === 1 ? BUY_VIEW_MS : RETRY_VIEW_MS);
-      const run = this.slot.run === MANUAL_RUN ? undefined : await context.runs.find(this.slot.run, state);
-      const stoppedAt = run?.stoppedAt ?? Number.POSITIVE_INFINITY;
-      const obstacle = this.obstacle(state, stoppedAt);
+      const stoppedAt = (await this.stoppedAt(state)) ?? Number.POSITIVE_INFINITY;
+      const obstacle = this.obstacle(state, stoppedAt, rejected);
       if (obstacle) return obstacle;
       const registration = await context.registrar.ensure(state, this.settings.marketplace_url, rejected);
       if (!this.claimed) {
@@ -153,7 +151,7 @@ export class Visit {
         if (!this.claimed) return undefined;
       }
       const sendBy = Math.min(readAt + SEND_WITHIN_MS, stoppedAt + LAST_BUY_MS);
-      const result = await buy(context, registration, order, { deadline, sendBy });
+      const result = await buy(context, registration, order, { deadline: slot.deadline, sendBy });
       const { outcome, reason } = result;
       if (result.outcome === "rate_limited") return this.backOff(result.reason, result.retryAfterMs);
       if (outcome !== "unauthorized" && outcome !== "withheld") return { outcome, reason };
@@ -165,10 +163,20 @@ export class Visit {
     }
   }
 
+  /** When the run or the schedule that this visit belongs to was stopped, if it was. */
+  private async stoppedAt(state: ControlState): Promise<number | null | undefined> {
+    const { context, slot } = this;
+    if (slot.trigger) return scheduleHeldAt(state, context.config.visitRate);
+    return slot.run === MANUAL_RUN ? undefined : (await context.runs.find(slot.run, state))?.stoppedAt;
+  }
+
   /** What has happened since the visit began that forbids the buy. */
-  private obstacle(state: ControlState, stoppedAt: number): Ending | undefined {
+  private obstacle(state: ControlState, stoppedAt: number, rejected: string | undefined): Ending | undefined {
     const now = this.context.clock.now();
-    if (now > stoppedAt + STOP_GRACE_MS) return { outcome: "expired", reason: "the run was stopped before the buy" };
+    // Registering anew would undo a `DELETE /register`, so it has no grace.
+    const isRegistered = state.registration !== undefined && state.registration.token !== rejected;
+    if (isRegistered ? now > stoppedAt + STOP_GRACE_MS : now >= stoppedAt)
+      return { outcome: "expired", reason: `the ${this.slot.trigger ? "schedule" : "run"} was stopped before the buy` };
     if (this.hasMoved(state)) return { outcome: "expired", reason: "marketplace_url changed before the buy" };
     const pause = activePause(state, now);
     return pause && { outcome: "paused", reason: pause.reason };
@@ -208,6 +216,7 @@ export class Visit {
       ...pickFields(decision?.offer, shopper),
       reason: reason && shortened(reason, MAX_REASON_LENGTH),
       warning: this.warning,
+      trigger: slot.trigger,
       ...this.returning?.fields,
       ...(decision && this.settings.record_offers && recordedOffers(decision)),
     };

@@ -1,7 +1,10 @@
 import * as z from "zod";
 import { isRecord } from "../../base/json.js";
 import { settingFields } from "../../demand/settings/schema.js";
+import { ECHOED_KEYS } from "../../demand/settings/warnings.js";
 import { scenarioFields } from "../../market/scenario.js";
+
+const ECHOED_PATTERN = `^(${[...ECHOED_KEYS].join("|").replaceAll("$", "\\$")})$`;
 
 /** zod describes no transform, so a schema that ends in one is described by what goes into it. */
 function withoutTransform(schema: unknown): z.ZodType | undefined {
@@ -31,8 +34,7 @@ function describe(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
         properties[key] = { description, default: data, anyOf: [property, { type: "null" }] };
       }
       // Echoed by the API, or named by the editor, and ignored.
-      if (jsonSchema.additionalProperties === false)
-        jsonSchema.patternProperties = { "^(\\$schema|warnings|description|settings_description)$": {} };
+      if (jsonSchema.additionalProperties === false) jsonSchema.patternProperties = { [ECHOED_PATTERN]: {} };
     },
   });
 }

@@ -32,6 +32,23 @@ it("the books add up across a restart of the marketplace, and say so", async () 
   expect([books, warnings]).toEqual([booksFor(outcomes.bought), [expect.stringContaining("restarted")]]);
 });
 
+it("books that lack the last sales before a restart say how many", async () => {
+  const world = withBooks();
+  await world.start({ ...CHEAP, duration_minutes: 1 });
+  await world.pass(20);
+  const [{ units: copied }] = (await world.get("/stats")).books;
+  await world.pass(5);
+  const lost = world.market.sales.length - copied;
+  Object.assign(world.market, { sales: [], name: "restarted" });
+  await world.pass(200);
+  const { books, units, warnings } = await world.get("/stats");
+  expect(lost).toBeGreaterThan(2);
+  expect([books, warnings]).toEqual([
+    booksFor(units - lost),
+    [expect.stringMatching(`restarted.*lacks ${lost} of the ${units} units`)],
+  ]);
+});
+
 it("a marketplace without books is asked for them once a run", async () => {
   const world = new World();
   await world.run(130);
