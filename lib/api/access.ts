@@ -44,6 +44,8 @@ export function createAccess(ports: Ports, environment: Environment): Access {
   const { CONSUMER_API_TOKEN: token, API_TOKEN_PARAMETER: parameter, OPEN_ACCESS: reach } = environment;
   const origins = environment.CORS_ORIGINS;
   if (parameter) return { origins, admit: tokenGate(storedToken(ports, parameter)) };
+  // `serverless invoke local` hands over an event, which no web page can do.
+  if (reach === "invocation") return { origins, admit: async () => undefined };
   if (reach && !token) return { origins, admit: browserGate(reach, environment.PRICEWARS_CONSUMER_URL, origins) };
   return { origins, admit: tokenGate(fixedToken(token)) };
 }

@@ -22,6 +22,7 @@ import { PLAN_AHEAD_SECONDS, startTriggers } from "./triggers.js";
 import { withVariedSettings } from "./varied-runs.js";
 
 export interface Consumer {
+  /** For `serverless invoke local`. It holds no token, since it is written to a file. */
   environment: EnvironmentVariables;
   settings: SettingsDocument;
   run: "started" | "resumed" | "waiting";
@@ -101,7 +102,7 @@ export async function startConsumer(
   return {
     demo,
     news: new RunNews(context, options.showsNames, ended, informDemo),
-    environment,
+    environment: options.token ? environment : { ...environment, OPEN_ACCESS: "invocation" },
     settings: settingsDocumentSchema.parse(answer),
     run: resumed ? "resumed" : starts ? "started" : "waiting",
     serveApi: (request, response) => serveApi(handler, request, response),

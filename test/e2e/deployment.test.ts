@@ -53,7 +53,14 @@ describe("the packaged template", () => {
       6 * service.functionOf("visit").Timeout,
     );
     const watched = countBy(service.ofType("CloudWatch::Alarm"), "MetricName");
-    expect(watched).toMatchObject({ Errors: 3, Throttles: 3, lateness_ms: 1, visits: 1, ReadThrottleEvents: 1 });
+    expect(watched).toMatchObject({
+      Errors: 3,
+      Throttles: 3,
+      lateness_ms: 1,
+      memory_loss: 1,
+      visits: 1,
+      ReadThrottleEvents: 1,
+    });
     expect(service.ofType("Lambda::EventInvokeConfig")).toMatchObject(
       [1, 2].map(() => ({ MaximumEventAgeInSeconds: 60 })),
     );
@@ -175,14 +182,29 @@ it("the token is created once, and one command rotates it", async () => {
   expect([second.length, second === first, await readToken(ssm, TOKEN_PARAMETER)]).toEqual([64, false, second]);
 });
 
-it("serverless invoke local performs one visit against the running instance", async () => {
+const invokeLocal = async ({ dataDir }, args, env) =>
+  (
+    await serverless(["invoke", "local", "--param", `dataDir=${dataDir}`, "-f", ...args], {
+      AWS_PROFILE: "absent",
+      ...env,
+    })
+  ).stdout;
+
+it("serverless invoke local performs one visit against the running instance, and calls its API", async () => {
   const market = await serveMarket();
   const runner = await startRunner(against(market));
-  const { stdout } = await serverless(["invoke", "local", "-f", "visit", "--param", `dataDir=${runner.dataDir}`], {
-    AWS_PROFILE: "absent",
-  });
-  expect(stdout).toContain('"outcome": "bought"');
+  expect(await invokeLocal(runner, ["visit"])).toContain('"outcome": "bought"');
   expect([market.sales.length, (await runner.get("/status")).last_visit.run]).toEqual([1, "manual"]);
+  expect(await invokeLocal(runner, ["api"])).toMatch(/"statusCode": 200.*last_visit/s);
+});
+
+it("serverless invoke local needs the token of an instance that has one", async () => {
+  const env = { CONSUMER_API_TOKEN: "a-secret-of-some-length" };
+  const runner = await startRunner(against(await serveMarket()), { env });
+  const status = (header) =>
+    invokeLocal(runner, ["api", "--data", JSON.stringify(httpEvent("GET", "/status", undefined, header))], env);
+  expect(await status()).toContain('"statusCode": 401');
+  expect(await status(`Bearer ${env.CONSUMER_API_TOKEN}`)).toContain('"statusCode": 200');
 });
 
 it("a misspelt parameter is refused, with the nearest name", async () => {

@@ -27,6 +27,7 @@ interface Serverless {
 }
 
 interface Options {
+  function?: string;
   path?: string;
   data?: string;
   package?: string;
@@ -38,15 +39,22 @@ interface Utilities {
   writeText(text: string): void;
 }
 
+const STATUS_REQUEST = { rawPath: "/status", requestContext: { http: { method: "GET" } } };
+
 /** `serverless invoke local` joins the running local instance, and never touches the user's AWS account. */
 function joinLocalInstance({ service }: Serverless, provider: Provider, options: Options): void {
   const { port, dataDir } = service.custom.local;
   const blank = Object.fromEntries(VARIABLE_NAMES.map((name) => [name, ""]));
-  service.provider.environment = { ...blank, ...environmentOfInstance(dataDir || defaultDataDir(port)) };
+  const CONSUMER_API_TOKEN = process.env.CONSUMER_API_TOKEN ?? "";
+  service.provider.environment = {
+    ...blank,
+    CONSUMER_API_TOKEN,
+    ...environmentOfInstance(dataDir || defaultDataDir(port)),
+  };
   for (const config of Object.values(service.functions)) config.environment = {};
   provider.getAwsSdkV3CredentialsProvider = () => async () => EMULATOR_CREDENTIALS;
   // Without an event, Serverless would wait for one on standard input.
-  if (!options.path) options.data ??= "{}";
+  if (!options.path) options.data ??= JSON.stringify(options.function === "api" ? STATUS_REQUEST : {});
 }
 
 export class ConsumerPlugin {
