@@ -6,6 +6,7 @@ import { count, money, percent } from "./format.js";
 import { meetMerchants, merchantName, merchantTag } from "./market.js";
 import { differingSettings } from "./portable-settings.js";
 import { durationOf, type ListedRun, listedRuns, runOptions } from "./runs.js";
+import { unlikeShoppers } from "./unlike-shoppers.js";
 
 const MAX_ROWS = 200;
 
@@ -16,8 +17,9 @@ type Row = [name: Child, first?: string, second?: string, change?: string];
 const tripsOf = ({ panel, due }: Stats): number => panel?.trips ?? due;
 
 /** A total grows with a run's duration, and so has a figure a minute too. */
+type Figure = [name: string, format: (value: number) => string, of: (stats: Stats) => number, isTotal?: boolean];
 
-const FIGURES: [name: string, format: (value: number) => string, of: (stats: Stats) => number, isTotal?: boolean][] = [
+const FIGURES: Figure[] = [
   ["Visits due", count, ({ due }) => due, true],
   ["Purchases", count, ({ outcomes }) => outcomes.bought, true],
   ["Declined", count, ({ outcomes }) => outcomes.declined, true],
@@ -28,6 +30,23 @@ const FIGURES: [name: string, format: (value: number) => string, of: (stats: Sta
   ["Revenue a trip", money, (stats) => stats.revenue / tripsOf(stats) || 0],
   ["Mean price", money, ({ revenue, units }) => revenue / units || 0],
 ];
+
+const PANEL_COUNTS = {
+  bought_after_waiting: "Purchases after waiting",
+  repeat_purchases: "Repeat purchases",
+  from_same_merchant: "From the same merchant",
+  memory_lost: "Memory lost",
+} as const;
+
+/** A run whose shoppers do not come back has no such counts, which is not the same as 0. */
+function panelRows(a: Stats, b: Stats, minutes?: Pair<number>): Row[] {
+  if (!a.panel && !b.panel) return [];
+  return (Object.keys(PANEL_COUNTS) as (keyof typeof PANEL_COUNTS)[]).flatMap((key): Row[] =>
+    a.panel && b.panel
+      ? comparedTotals(PANEL_COUNTS[key], count, a.panel[key], b.panel[key], minutes)
+      : [[PANEL_COUNTS[key], a.panel && count(a.panel[key]), b.panel && count(b.panel[key]), ""]],
+  );
+}
 
 type Pair<T> = [T, T];
 
@@ -79,14 +98,16 @@ const minutesOf = ({ started_at, ended_at }: ListedRun): number =>
   Math.max(1000, (ended_at ? Date.parse(ended_at) : Date.now()) - Date.parse(started_at)) / 60_000;
 
 /** What a reader must know before trusting a difference. */
-function caveats(a: Stats, b: Stats, minutes?: Pair<number>): string[] {
+function caveats(runs: Pair<ListedRun>, a: Stats, b: Stats, minutes?: Pair<number>): string[] {
   const kept = [...new Set([...(a.carried_over ?? []), ...(b.carried_over ?? [])])].map(merchantName);
   return [
     minutes && "The runs differ in duration, so compare the figures a minute.",
+    unlikeShoppers(runs, [a, b]),
     !(a.books && b.books) && "This marketplace is not reset between runs: its merchants kept their prices and stock.",
     kept.length > 0 &&
       `Merchants that joined from outside kept their offers and stock from before each run, so the runs did not start alike: ${kept.join(", ")}.`,
-    ...new Set([...a.warnings, ...b.warnings]),
+    ...a.warnings.map((warning) => `Run A: ${warning}.`),
+    ...b.warnings.map((warning) => `Run B: ${warning}.`),
     "One pair of runs has no interval, so a difference may be chance. The command compare repeats a scenario over many seeds, and gives one.",
   ].filter((text) => typeof text === "string");
 }
@@ -112,14 +133,17 @@ export async function showComparison(): Promise<void> {
   const titles = (name: string): string[] => [name, "Run A", "Run B", "Change"];
   const lengths: Pair<number> = [minutesOf(first), minutesOf(second)];
   const minutes = Math.abs(lengths[1] / lengths[0] - 1) > SAME_DURATION ? lengths : undefined;
-  show(byId("caveats"), ...caveats(a, b, minutes).map((text) => element("p", { className: "muted" }, text)));
+  show(
+    byId("caveats"),
+    ...caveats([first, second], a, b, minutes).map((text) => element("p", { className: "muted" }, text)),
+  );
   const figures = FIGURES.flatMap(([name, format, of, isTotal]) =>
     comparedTotals(name, format, of(a), of(b), isTotal ? minutes : undefined),
   );
   showRows(
     "compared-figures",
     titles("Figure"),
-    [["Duration", durationOf(first), durationOf(second), ""], ...figures],
+    [["Duration", durationOf(first), durationOf(second), ""], ...figures, ...panelRows(a, b, minutes)],
     "",
   );
   const differing = differingSettings(

@@ -14,7 +14,7 @@ import { loadHistory } from "./history.js";
 import { lastMarket, merchantName, watchMarket } from "./market.js";
 import { announce, type Notice, notify, recovered } from "./notices.js";
 import { showLatestVisits, showStats } from "./results.js";
-import { loadRuns, pickedRun, shownRun } from "./runs.js";
+import { isPickedUnknown, loadRuns, offerSchedule, pickedRun } from "./runs.js";
 import { offerSettingsFiles } from "./settings-file.js";
 import { isOpen } from "./tabs.js";
 
@@ -33,7 +33,7 @@ let refreshing = Promise.resolve();
 
 function setSignedIn(signedIn: boolean): void {
   signIn.hidden = signedIn;
-  for (const id of ["main", "controls", "facts", "scenario"]) byId(id).hidden = !signedIn;
+  for (const id of ["main", "controls", "facts", "schedule", "scenario"]) byId(id).hidden = !signedIn;
 }
 
 function askForToken(): void {
@@ -47,20 +47,18 @@ function askForToken(): void {
 
 const isAboutMerchant = (warning: string): boolean => /^the (bot|merchant) "/.test(warning);
 
-async function loadResults(): Promise<void> {
+async function loadResults(status: Status): Promise<void> {
   const run = pickedRun();
-  const isUnknown = run !== undefined && !shownRun();
+  const isUnknown = isPickedUnknown();
   byId("run-results").hidden = isUnknown;
   if (isUnknown) return notify("run", ["bad", `There is no run ${run}. Pick one from the list.`]);
-  const [stats, { visits }] = await Promise.all([
-    api<Stats>("GET", `/stats?run=${run ?? ""}`),
-    api<VisitsPage>("GET", `/visits?order=desc&limit=${LATEST_VISITS}&run=${run ?? ""}`),
-  ]);
+  const stats = await api<Stats>("GET", `/stats?run=${run ?? ""}`);
+  const { visits } = await api<VisitsPage>("GET", `/visits?order=desc&limit=${LATEST_VISITS}&run=${stats.run ?? ""}`);
+  const unsaid = stats.warnings.filter((warning) => !status.warnings.includes(warning));
+  offerSchedule(status.timer.visits, stats.run);
   notify(
     "run",
-    ...[...stats.warnings, ...(lastMarket()?.warnings.filter(isAboutMerchant) ?? [])].map(
-      (text): Notice => ["warn", text],
-    ),
+    ...[...unsaid, ...(lastMarket()?.warnings.filter(isAboutMerchant) ?? [])].map((text): Notice => ["warn", text]),
   );
   showStats(stats);
   showLatestVisits(visits);
@@ -82,7 +80,7 @@ async function load(): Promise<void> {
     shownVersion = status.settings_version;
   }
   showFieldWarnings(status.field_warnings);
-  if (isOpen("results")) await loadResults();
+  if (isOpen("results")) await loadResults(status);
   if (isOpen("demand")) showDemand();
   if (isOpen("compare")) await showComparison();
   if (isOpen("settings") && status.settings_version !== shownHistory && (await loadHistory()))

@@ -104,7 +104,7 @@ export function showStats(stats: Stats): void {
   showRanking("merchants", "Merchant", books || soldOf(stats.by_merchant), merchantTag, merchantColor);
   show(
     byId("merchants-note"),
-    books ? "By profit in this run. Stock counts when it is ordered." : "By revenue in this run.",
+    books ? "By profit in this run. Stock counts when it is ordered." : "By revenue from these visits.",
   );
   showRanking("products", "Product", soldOf(stats.by_product), (id) => oneLine(productName(id)));
   showRanking("segments", "Segment", soldOf(stats.by_segment), oneLine);

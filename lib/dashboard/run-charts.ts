@@ -17,7 +17,11 @@ const pricesChart = new Chart(
 const product = byId<HTMLSelectElement>("product");
 
 const tooEarly = ({ run }: Stats): string =>
-  run ? "The chart appears after the first seconds of a run." : "No run yet. Press Start to begin one.";
+  run === "timer"
+    ? "The chart appears after some more ticks."
+    : run
+      ? "The chart appears after the first seconds of a run."
+      : "No run yet. Press Start to begin one.";
 
 export function drawVisits(stats: Stats): void {
   const { series, bucket_seconds } = stats;

@@ -19,13 +19,19 @@ export type ListedRun = RunList["runs"][number];
 
 const select = byId<HTMLSelectElement>("run");
 
+const SCHEDULE = "timer";
+
 let runs: ListedRun[] = [];
+let hasTicks = false;
+/** Whether the figures on the page are the plain schedule's. They are by default while it is the only demand. */
+let showsSchedule = false;
 /** Without one, the page follows the latest run. */
 let picked = new URLSearchParams(location.search).get("run") || undefined;
 
 export const listedRuns = (): ListedRun[] => runs;
 export const pickedRun = (): string | undefined => picked;
-export const shownRun = (): ListedRun | undefined => (picked ? runs.find(({ run }) => run === picked) : runs[0]);
+const shownRun = (): ListedRun | undefined => (picked ? runs.find(({ run }) => run === picked) : runs[0]);
+export const isPickedUnknown = (): boolean => picked !== undefined && picked !== SCHEDULE && !shownRun();
 
 export const runOptions = (): [string, string][] =>
   runs.map(({ run, started_at, seed }) => [run, `${dateAndTime(started_at)}, seed ${seed}`]);
@@ -34,10 +40,16 @@ export const durationOf = ({ started_at, ended_at }: ListedRun): string =>
   ended_at ? elapsed(Math.round((Date.parse(ended_at) - Date.parse(started_at)) / 1000)) : "going on";
 
 function showRun(): void {
-  const shown = shownRun();
-  const unknown: [string, string][] = picked && !shown ? [[picked, "An unknown run"]] : [];
-  setOptions(select, [["", "The latest run"], ...runOptions(), ...unknown], picked ?? "");
+  const shown = showsSchedule ? undefined : shownRun();
+  const schedule: [string, string][] = hasTicks || picked === SCHEDULE ? [[SCHEDULE, "The plain schedule"]] : [];
+  const unknown: [string, string][] = picked && isPickedUnknown() ? [[picked, "An unknown run"]] : [];
+  setOptions(
+    select,
+    [["", showsSchedule && !picked ? "The latest visits" : "The latest run"], ...schedule, ...runOptions(), ...unknown],
+    picked ?? "",
+  );
   byId("run-details").hidden = byId("run-buttons").hidden = !shown;
+  byId("schedule-note").hidden = !showsSchedule;
   if (!shown) return;
   show(
     byId("run-facts"),
@@ -48,6 +60,13 @@ function showRun(): void {
     { title: "At the start", cell: ([, value]) => value },
   ];
   show(byId("run-settings"), table(listSettings(shown.settings), columns, ""));
+}
+
+export function offerSchedule(visits: number, figuresOf: Stats["run"]): void {
+  if (hasTicks === visits > 0 && showsSchedule === (figuresOf === SCHEDULE)) return;
+  hasTicks = visits > 0;
+  showsSchedule = figuresOf === SCHEDULE;
+  showRun();
 }
 
 export async function loadRuns(): Promise<void> {

@@ -1,5 +1,6 @@
 import type { SettingsDocument } from "../../api/documents.js";
 import type { FieldError } from "../../base/errors.js";
+import { USUAL_RETURN_SPREAD } from "../../demand/settings/limits.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import { ApiError, api } from "../api.js";
 import { byId, element, show } from "../dom.js";
@@ -27,6 +28,7 @@ const SHOPPERS: Labels = {
   min_buying_amount: "Fewest units",
   max_buying_amount: "Most units",
   return_minutes: "Minutes until they return",
+  return_spread: "Spread of return times",
   tie_break: "Of equal offers, pick",
   record_offers: "Record the offers seen",
 };
@@ -158,7 +160,15 @@ export async function submitSettings(method: "PUT" | "POST"): Promise<void> {
   }
 }
 
+/** Whoever has shoppers return for the first time gets a spread with that, and can still clear it. */
+function suggestSpread(): void {
+  const spread = byId<HTMLInputElement>("field-return_spread");
+  if (loaded?.return_minutes || spread.value || spread.dataset.suggested) return;
+  spread.value = spread.dataset.suggested = String(USUAL_RETURN_SPREAD);
+}
+
 form.addEventListener("input", ({ target }) => {
+  if (target === byId("field-return_minutes")) suggestSpread();
   edited = true;
   say("Unsaved changes.");
   const field = target instanceof Element && target.closest(".field, .segment");
