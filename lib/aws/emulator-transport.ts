@@ -23,7 +23,7 @@ export interface Transport {
   requestHandler: { handle(request: SdkRequest): Promise<{ response: SdkResponse }> };
 }
 
-export const UNSIGNED = {
+const UNSIGNED = {
   authorization: "AWS4-HMAC-SHA256 Credential=local, SignedHeaders=host, Signature=none",
   "x-amz-date": "19700101T000000Z",
 };
@@ -60,5 +60,32 @@ export function emulatorTransport(origin: string): Transport {
     defaultUserAgentProvider: async () => [],
     signer: { sign: async (request) => ({ ...request, headers: { ...request.headers, ...UNSIGNED } }) },
     requestHandler: { handle },
+  };
+}
+
+export type PlainCall = <Output>(operation: string, input: object) => Promise<Output>;
+
+/** Calls an emulator with plain JSON. For frequent calls, on which the SDK's layers took a third of the runner's time. */
+export function plainCalls(origin: string, service: "DynamoDB_20120810" | "AmazonSQS"): PlainCall {
+  const { requestHandler } = emulatorTransport(origin);
+  return async (operation, input) => {
+    const headers = {
+      ...UNSIGNED,
+      "content-type": "application/x-amz-json-1.0",
+      "x-amz-target": `${service}.${operation}`,
+    };
+    const { response } = await requestHandler.handle({
+      method: "POST",
+      path: "/",
+      headers,
+      body: JSON.stringify(input),
+    });
+    const answer = JSON.parse(response.body.toString());
+    if (response.statusCode === 200) return answer;
+    const name = String(answer.__type).replace(/.*#/, "");
+    throw Object.assign(new Error(answer.message ?? name), {
+      name,
+      $metadata: { httpStatusCode: response.statusCode },
+    });
   };
 }

@@ -1,36 +1,7 @@
-import type { AttributeValue } from "@aws-sdk/client-dynamodb";
-import type { Item, Key, Table } from "../base/ports.js";
+import type { Item, Table } from "../base/ports.js";
 import { hasName } from "./client-config.js";
+import { type Attributes, keyOf, toAttributes, toItem } from "./item-format.js";
 import type { TableCalls } from "./table-calls.js";
-
-type Attributes = Record<string, AttributeValue>;
-
-/** The version of the layout and of the JSON in `doc`. Each store's schema also reads the earlier ones. */
-const FORMAT = "2";
-const READABLE_FORMATS = ["1", FORMAT];
-
-const keyOf = ({ partition, sort }: Key): Attributes => ({ pk: { S: partition }, sk: { S: sort } });
-
-function toAttributes(item: Item): Attributes {
-  const attributes: Attributes = {
-    ...keyOf(item),
-    fmt: { N: FORMAT },
-    stamp: { S: item.stamp },
-    doc: { S: item.value },
-  };
-  if (item.attachment) attributes.attachment = { B: item.attachment };
-  if (item.expiresAt) attributes.expires_at = { N: String(Math.ceil(item.expiresAt / 1000)) };
-  return attributes;
-}
-
-function toItem(partition: string, { sk, fmt, stamp, doc, attachment }: Attributes): Item {
-  if (!READABLE_FORMATS.includes(fmt?.N ?? "") || !sk?.S || !stamp?.S || !doc?.S) {
-    throw new Error(
-      `an item in ${partition} is not in format ${READABLE_FORMATS.join(" or ")}; a newer release may have written it`,
-    );
-  }
-  return { partition, sort: sk.S, stamp: stamp.S, value: doc.S, attachment: attachment?.B };
-}
 
 export function dynamoTable(TableName: string, calls: TableCalls): Table {
   return {

@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import { type SettingsDocument, settingsDocumentSchema } from "../api/documents.js";
 import { apiHandler } from "../api/handler.js";
 import { type EnvironmentVariables, readEnvironment, VARIABLE_NAMES } from "../aws/environment.js";
-import { awsContext } from "../aws/wiring.js";
+import { awsContext, useTableShortcut } from "../aws/wiring.js";
 import { parseSettings, withoutAddresses } from "../demand/settings/parse.js";
 import type { Settings } from "../demand/settings/schema.js";
 import { marketplaceKey } from "../marketplace/endpoint.js";
@@ -72,6 +72,7 @@ export async function startConsumer(
     ALLOW_LOCAL_ADDRESSES: "true",
   };
   setEnvironment({ ...environment, CONSUMER_API_TOKEN: options.token, OPEN_ACCESS: options.reach });
+  useTableShortcut(emulators.items.of(resources.TABLE_NAME));
   const context = awsContext(readEnvironment());
   await recoverFromRestart(context);
 

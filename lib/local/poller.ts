@@ -1,12 +1,6 @@
-import {
-  ChangeMessageVisibilityCommand,
-  DeleteMessageBatchCommand,
-  type Message,
-  ReceiveMessageCommand,
-} from "@aws-sdk/client-sqs";
+import type { Message, ReceiveMessageResult } from "@aws-sdk/client-sqs";
 import type { Logger } from "pino";
-import { clientConfig } from "../aws/client-config.js";
-import { sqsClient } from "../aws/queues.js";
+import { type PlainCall, plainCalls } from "../aws/emulator-transport.js";
 import { systemClock } from "../base/clock.js";
 import { describeError } from "../base/errors.js";
 
@@ -27,13 +21,13 @@ export interface PollerOptions {
 
 /** Does what Lambda's event source does: receives messages, hands each to a function, and deletes the handled ones. */
 export class Poller {
-  private readonly client: ReturnType<typeof sqsClient>;
+  private readonly call: PlainCall;
   private readonly underWay = new Set<Promise<void>>();
   private handled: Message[] = [];
   private stopped = false;
 
   constructor(private readonly options: PollerOptions) {
-    this.client = sqsClient(clientConfig(options.emulatorUrl));
+    this.call = plainCalls(options.emulatorUrl, "AmazonSQS");
     for (let i = 0; i < options.receivers; i++) void this.receive();
   }
 
@@ -51,7 +45,7 @@ export class Poller {
     const input = { QueueUrl: this.options.queueUrl, MaxNumberOfMessages: BATCH_SIZE, WaitTimeSeconds: WAIT_SECONDS };
     while (!this.stopped) {
       try {
-        const { Messages = [] } = await this.client.send(new ReceiveMessageCommand(input));
+        const { Messages = [] } = await this.call<ReceiveMessageResult>("ReceiveMessage", input);
         for (const message of this.stopped ? [] : Messages) {
           const work: Promise<void> = this.deliver(message)
             .catch(this.report)
@@ -69,7 +63,7 @@ export class Poller {
     const { MessageId: messageId = "", Body: body = "", ReceiptHandle } = message;
     if (!(await this.options.handle({ messageId, body }))) {
       const input = { QueueUrl: this.options.queueUrl, ReceiptHandle, VisibilityTimeout: RETRY_SECONDS };
-      await this.client.send(new ChangeMessageVisibilityCommand(input));
+      await this.call("ChangeMessageVisibility", input);
       return;
     }
     const batch = this.handled;
@@ -82,6 +76,6 @@ export class Poller {
     if (batch !== this.handled) return;
     this.handled = [];
     const Entries = batch.map(({ ReceiptHandle }, i) => ({ Id: String(i), ReceiptHandle }));
-    this.client.send(new DeleteMessageBatchCommand({ QueueUrl: this.options.queueUrl, Entries })).catch(this.report);
+    this.call("DeleteMessageBatch", { QueueUrl: this.options.queueUrl, Entries }).catch(this.report);
   }
 }

@@ -1,6 +1,7 @@
 import { CreateTableCommand, DescribeTableCommand, DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { CreateQueueCommand, GetQueueAttributesCommand } from "@aws-sdk/client-sqs";
 import { clientConfig, hasName } from "../aws/client-config.js";
+import { KEY_DEFINITION } from "../aws/item-format.js";
 import { sqsClient } from "../aws/queues.js";
 import { systemClock } from "../base/clock.js";
 
@@ -16,15 +17,7 @@ export interface Resources {
 
 async function createTable(emulatorUrl: string): Promise<void> {
   const client = new DynamoDBClient(clientConfig(emulatorUrl));
-  const command = new CreateTableCommand({
-    TableName,
-    BillingMode: "PAY_PER_REQUEST",
-    AttributeDefinitions: ["pk", "sk"].map((AttributeName) => ({ AttributeName, AttributeType: "S" })),
-    KeySchema: [
-      { AttributeName: "pk", KeyType: "HASH" },
-      { AttributeName: "sk", KeyType: "RANGE" },
-    ],
-  });
+  const command = new CreateTableCommand({ TableName, BillingMode: "PAY_PER_REQUEST", ...KEY_DEFINITION });
   try {
     await client.send(command);
     while ((await client.send(new DescribeTableCommand({ TableName }))).Table?.TableStatus !== "ACTIVE") {

@@ -4,6 +4,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { buildApp } from "fauxqs";
 import { systemClock } from "../../base/clock.js";
 import { isFromForeignPage, LOOPBACK, listen, readBody, sendJson } from "../http/node-http.js";
+import { serveDirectItems } from "./direct-items.js";
 import { openDynamo } from "./dynamo.js";
 import { ParameterStore } from "./parameter-store.js";
 import type { WorkerData } from "./start.js";
@@ -12,8 +13,9 @@ import type { WorkerData } from "./start.js";
 
 const MAX_PARAMETER_CALL_BYTES = 100_000;
 
-const { directory, tableCalls } = workerData as WorkerData;
+const { directory, tableCalls, itemPort } = workerData as WorkerData;
 const dynamo = await openDynamo(join(directory, "table"));
+serveDirectItems(itemPort, dynamo.itemsOf);
 const parameters = new ParameterStore(join(directory, "parameters.json"), systemClock);
 const queues = buildApp({ logger: false });
 await queues.ready();
@@ -26,7 +28,7 @@ const server = createServer((request, response) => {
   else if (service.startsWith("DynamoDB_")) {
     Atomics.add(tableCalls, 0, 1);
     response.once("close", () => Atomics.sub(tableCalls, 0, 1));
-    dynamo(request, response);
+    dynamo.listener(request, response);
   } else if (service === "AmazonSSM") {
     readBody(request, MAX_PARAMETER_CALL_BYTES).then(
       (body) => {
