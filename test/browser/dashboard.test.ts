@@ -1,6 +1,8 @@
 import { expect, it } from "vitest";
+import { scheduledEvent } from "../support/aws-events.js";
 import { MARKUP, open, waitingRunner } from "../support/browser.js";
 import { cli, eventually, startRunner } from "../support/cli.js";
+import { serverless } from "../support/deployment.js";
 import { offer } from "../support/factories.js";
 
 const amounts = async (page, selector) =>
@@ -156,4 +158,32 @@ it("tells the truth in an outage, and takes it back afterwards", async () => {
   await page.text("#notices").toBe("");
   await runner.signal("SIGKILL");
   await page.shows("#health", "Unreachable");
+});
+
+it("shows the plain schedule's visits, and holds it", async () => {
+  const { market, runner } = await waitingRunner();
+  const tick = (id) =>
+    serverless([
+      "invoke",
+      "local",
+      "-f",
+      "visit",
+      "--param",
+      `dataDir=${runner.dataDir}`,
+      "--data",
+      JSON.stringify(scheduledEvent(id)),
+    ]);
+  await tick("first");
+  const page = await open(runner.url);
+  await page.shows("#health", "On schedule");
+  await page.shows("#schedule", /on · 1 visit · last tick/);
+  await page.shows("#figures", /Purchases\s+1/);
+  await page.shows("#schedule-note", "plain schedule");
+  await page.shows("#latest", "bought");
+  await page.shoot("schedule");
+  await page.press("Stop");
+  await page.shows("#schedule", "held");
+  await page.shows("#health", "Stopped");
+  await tick("second");
+  expect(market.sales).toHaveLength(1);
 });

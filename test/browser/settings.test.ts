@@ -151,9 +151,18 @@ it("edits patience and the time until shoppers return, and shows their trips", a
   await messageFor(page.getByLabel("Patience")).toMatch(/20/);
   await page.getByLabel("Patience").fill("2");
   await save();
-  expect([(await runner.get("/setting")).return_minutes, await usedBy(runner)]).toMatchObject([0.1, [{ patience: 2 }]]);
+  expect([await runner.get("/setting"), await usedBy(runner)]).toMatchObject([
+    { return_minutes: 0.1, return_spread: 0.8 },
+    [{ patience: 2 }],
+  ]);
   await runner.call("POST", "/setting", {});
   await page.tab("Results");
   await page.shows("#figures", /Trips\s+\d+\s+Purchases after waiting\s+0/);
   await page.shows("#outcomes", "idle");
+
+  const { seed } = await runner.get("/status");
+  await runner.call("POST", "/setting", { seed, behaviors: [{ name: "cheap", patience: 1 }] });
+  await page.tab("Compare");
+  await page.shows("#caveats", "one seed, but different arrivals");
+  await page.shows("#compared-figures", /Purchases after waiting.*Repeat purchases.*Memory lost/s);
 });

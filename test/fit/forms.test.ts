@@ -1,45 +1,11 @@
 import { gzipSync } from "node:zlib";
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { decisionRandom, sampleIndex } from "../../lib/base/random.js";
-import { purchaseProbabilities } from "../../lib/demand/shoppers/given-offers.js";
 import { fitFile } from "../../lib/fit/fit.js";
 import { MAX_WORKBOOK_BYTES } from "../../lib/fit/limits.js";
 import { csv, expectSameFit } from "../support/choice-data.js";
 import { scratchFile } from "../support/files.js";
+import { BRANDS, fit, longForm, VISITORS, weeksOf } from "../support/weekly-choices.js";
 import { workbook } from "../support/workbook.js";
-
-const BRANDS = ["a", "b", "c"];
-const VISITORS = 20;
-const fit = (contents, request) => fitFile(scratchFile(Array.isArray(contents) ? csv(contents) : contents), request);
-
-/** Weeks in which 20 shoppers each pick one of three offers, or as 3 nothing. */
-function weeksOf(seed, level = 1) {
-  return Array.from({ length: 30 }, (_, week) => {
-    const random = decisionRandom(seed, week);
-    const pick = (values) => values[Math.floor(random() * values.length)];
-    const offers = BRANDS.map((brand) => ({
-      brand,
-      price: level * pick([2, 2.5, 3, 3.125, 4]),
-      prime: pick(["True", "False"]),
-      shipping_time: pick([1, 5]),
-      amount: pick([0, 6, 12]),
-      quality: pick(["high", "low"]),
-      price_rank: pick([0, 1, 2]),
-    }));
-    const weights = [...offers.map(({ price, amount }) => Math.exp(2 - price / level + amount / 20)), 1];
-    const total = weights.reduce((sum, weight) => sum + weight);
-    return { week, offers, picks: Array.from({ length: VISITORS }, () => sampleIndex(weights, random() * total)) };
-  });
-}
-const longForm = (weeks) => [
-  ["visit", "week", ...Object.keys(weeks[0].offers[0]), "chosen"],
-  ...weeks.flatMap(({ week, offers, picks }) =>
-    picks.flatMap((picked, k) =>
-      offers.map((offer, i) => [`${week}-${k}`, week, ...Object.values(offer), Number(i === picked)]),
-    ),
-  ),
-];
 
 describe("the fit is that of the long twin, for", async () => {
   const weeks = weeksOf(1);
@@ -133,61 +99,6 @@ describe("the fit is that of the long twin, for", async () => {
       /line 8, column "pick": "4" is not one of/,
     );
   });
-});
-
-it("under its settings, every choice in the data has the fitted model's probabilities", async () => {
-  const kind = fc.record({
-    seed: fc.nat(1000),
-    level: fc.constantFrom(1, 300),
-    conditional: fc.boolean(),
-    classes: fc.constantFrom(undefined, undefined, undefined, 2),
-    terms: fc.subarray(["prime", "shipping_time", "amount", "price_rank", "=brand", "=quality"]),
-    asConstants: fc.boolean(),
-  });
-  const property = fc.asyncProperty(kind, async ({ seed, level, conditional, classes, terms, asConstants }) => {
-    const weeks = weeksOf(seed, level).slice(0, classes ? 12 : 30);
-    const isConstant = (term) => term.startsWith("=") || asConstants;
-    const result = await fit(longForm(weeks), {
-      outcome: "chosen",
-      group: conditional ? "visit" : undefined,
-      classes,
-      features: ["price", ...terms.filter((term) => !isConstant(term))],
-      constants: terms.filter(isConstant).map((term) => ({ column: term.replace("=", "") })),
-    });
-    const termValue = (offer, name) => {
-      const [column, label] = name.split(":");
-      return name === "intercept"
-        ? 1
-        : label
-          ? Number(String(offer[column]) === label)
-          : Number(offer[column] === "True" || (offer[column] !== "False" && offer[column]));
-    };
-    for (const offers of weeks.flatMap((week) => (conditional ? [week.offers] : week.offers.map((offer) => [offer])))) {
-      const fitted = offers.map(() => 0);
-      for (const { share, terms } of result.latent?.classes ?? [{ share: 1, terms: result.terms }]) {
-        const utilities = offers.map((offer) =>
-          terms.reduce((u, { name, coefficient }) => u + coefficient * termValue(offer, name), 0),
-        );
-        for (const [i, own] of utilities.entries())
-          fitted[i] += share / [0, ...utilities].reduce((sum, u) => sum + Math.exp(u - own), 0);
-      }
-      const listed = offers.map(({ brand, price, prime, shipping_time, amount, quality, price_rank }) => ({
-        merchant_id: brand,
-        price,
-        prime: prime === "True",
-        shipping_time: { standard: shipping_time },
-        amount: 500,
-        data_amount: amount,
-        data_quality: quality,
-        price_rank,
-      }));
-      expect(purchaseProbabilities(listed, result.settings).probabilities).toEqual(
-        fitted.map((value) => expect.closeTo(value, 9)),
-      );
-    }
-    expect(result.shares.rows.at(-1).replayed).toBeCloseTo(result.shares.rows.at(-1).observed, classes ? 1 : 6);
-  });
-  await fc.assert(property, { seed: 3, numRuns: 30 });
 });
 
 it("the intervals of the elasticity and of a term's worth cover the truth about 95% of the time", async () => {
