@@ -8,7 +8,13 @@ const VERY_SLOW = { testTimeout: 600_000, hookTimeout: 600_000 };
 const SHARED = { ...SLOW, isolate: false, env: { NODE_EXTRA_CA_CERTS: "" } };
 
 /** The folders of test/ that are projects of their own. All others are `unit`. */
-const PROJECTS = { e2e: SHARED, slow: SHARED, browser: SLOW, package: VERY_SLOW, deploy: VERY_SLOW };
+const PROJECTS = {
+  e2e: SHARED,
+  slow: SHARED,
+  browser: { ...SLOW, maxWorkers: 1 },
+  package: VERY_SLOW,
+  deploy: VERY_SLOW,
+};
 
 export default defineConfig({
   test: {

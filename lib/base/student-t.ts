@@ -1,5 +1,6 @@
 /// <reference path="./jstat.d.ts" />
 import jStat from "jstat";
 
-/** The critical value of a two-sided 95% confidence interval, in standard errors. */
-export const student95 = (degreesOfFreedom: number): number => jStat.studentt.inv(0.975, degreesOfFreedom);
+/** The critical value, in standard errors, of a two-sided confidence interval that misses with probability `alpha`. */
+export const studentQuantile = (degreesOfFreedom: number, alpha = 0.05): number =>
+  jStat.studentt.inv(1 - alpha / 2, degreesOfFreedom);

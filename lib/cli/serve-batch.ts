@@ -4,18 +4,17 @@ import { describeError, errorCode } from "../base/errors.js";
 import { numeric, parseInput } from "../base/fields.js";
 import { parseJson } from "../base/json.js";
 import type { BatchOutput } from "../market/batch.js";
-import { agentLayouts, checkRows, rowLengthOf } from "../market/batch.js";
+import { agentLayouts, Batch, checkRows, rowLengthOf } from "../market/batch.js";
 import type { Layout } from "../market/observation-vector.js";
 import type { Scenario } from "../market/scenario.js";
 import { scenarioSchema } from "../market/scenario.js";
 import { scenarioWarnings } from "../market/warnings.js";
-import { startBatch } from "../simulate/batch-threads.js";
 import { readScenario } from "./input-files.js";
 
 // Serves a `Batch` to the Python package over standard input and output. Numbers are in the machine's byte order.
 //
 // A message is a float64 length and that many bytes of JSON. The client sends one with the scenario, and gets one with
-// the layouts. From then on it sends the batch's rows, and gets one frame: a float64 length, the arrays of
+// the layouts. From then on it sends a row for each copy, of an opcode, a seed and the actions, and gets one frame: a float64 length, the arrays of
 // `BatchOutput` in their order, and, unless the length is 0, JSON with an error or with new warnings.
 //
 // The calls block, since the event loop would double the time of a small step.
@@ -74,7 +73,7 @@ function greet(): Request {
 function frameFor({ size, layouts }: Request): { frame: Uint8Array; length: Float64Array; output: BatchOutput } {
   const [agents, entries] = [size * layouts.length, size * layouts.reduce((sum, { names }) => sum + names.length, 0)];
   const flagsAt = 8 + 8 * agents + 4 * entries;
-  const frame = new Uint8Array(new SharedArrayBuffer(flagsAt + agents + 2 * size));
+  const frame = new Uint8Array(flagsAt + agents + 2 * size);
   const output = {
     rewards: new Float64Array(frame.buffer, 8, agents),
     observations: new Float32Array(frame.buffer, 8 + 8 * agents, entries),
@@ -85,18 +84,18 @@ function frameFor({ size, layouts }: Request): { frame: Uint8Array; length: Floa
   return { frame, length: new Float64Array(frame.buffer, 0, 1), output };
 }
 
-async function serveSteps(request: Request): Promise<never> {
+function serveSteps(request: Request): never {
   const { scenario, size, layouts } = request;
   const { frame, length, output } = frameFor(request);
-  const rows = new Float64Array(new SharedArrayBuffer(8 * size * rowLengthOf(layouts)));
-  const play = startBatch({ scenario, size, rows, output }, process.argv[1] as string);
+  const rows = new Float64Array(size * rowLengthOf(layouts));
+  const batch = new Batch(scenario, size);
   const isReset = new Uint8Array(size);
   const told = new Set<string>();
   for (;;) {
     let message: object | undefined;
     try {
       checkRows(receive(rows), layouts, isReset);
-      const warnings = (await play()).filter((text) => !told.has(text) && told.add(text));
+      const warnings = batch.run(rows, output).filter((text) => !told.has(text) && told.add(text));
       if (warnings.length > 0) message = { warnings };
     } catch (error) {
       message = { error: describeError(error) };
@@ -105,9 +104,9 @@ async function serveSteps(request: Request): Promise<never> {
   }
 }
 
-export async function serveBatch(): Promise<void> {
+export function serveBatch(): void {
   try {
-    await serveSteps(greet());
+    serveSteps(greet());
   } catch (error) {
     sendMessage({ error: describeError(error) });
   }

@@ -1,6 +1,7 @@
 import uPlot from "uplot";
+import { money } from "../base/text/money.js";
 import { element, emptyState, show } from "./dom.js";
-import { count, dayAndHour, elapsed, money, timeOfDay } from "./format.js";
+import { count, dayAndHour, elapsed, timeOfDay } from "./format.js";
 
 const HEIGHT = 230;
 const DAY_SECONDS = 86_400;

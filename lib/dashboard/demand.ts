@@ -1,11 +1,11 @@
+import { money } from "../base/text/money.js";
 import type { Offer } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
 import type { Point, Preview } from "../service/preview/schema.js";
 import { api, messageOf } from "./api.js";
-
 import { Chart } from "./chart.js";
 import { byId, setOptions, show } from "./dom.js";
-import { money, percent } from "./format.js";
+import { percent } from "./format.js";
 import { merchantColor, merchantName, productName, productOf, readMarket } from "./market.js";
 
 const MAX_LISTED = 500;

@@ -1,8 +1,5 @@
 export const count = (value: number): string => value.toLocaleString("en");
 
-export const money = (value: number): string =>
-  value.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
-
 export const percent = (share: number): string =>
   share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
 

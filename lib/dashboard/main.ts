@@ -1,3 +1,4 @@
+import { money } from "../base/text/money.js";
 import type { Stats } from "../service/stats/report.js";
 import type { Status } from "../service/stats/status.js";
 import type { VisitsPage } from "../service/stats/visits-page.js";
@@ -8,7 +9,6 @@ import { showComparison } from "./compare.js";
 import { forgetDemand, showDemand } from "./demand.js";
 import { byId } from "./dom.js";
 import { offerSettings, showFieldWarnings, submitSettings } from "./form/settings-form.js";
-import { money } from "./format.js";
 import { showPill, showStatus } from "./health.js";
 import { loadHistory } from "./history.js";
 import { lastMarket, merchantName, watchMarket } from "./market.js";

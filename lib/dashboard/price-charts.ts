@@ -1,8 +1,9 @@
+import { money } from "../base/text/money.js";
 import type { Excerpt, Ranges, Trace } from "../simulate/trace.js";
 import type { Line } from "./chart.js";
 import { Chart } from "./chart.js";
 import { byId, setOptions, show } from "./dom.js";
-import { count, money } from "./format.js";
+import { count } from "./format.js";
 
 // An episode's prices in a report: the whole of it, and a stretch step by step.
 

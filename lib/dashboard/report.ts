@@ -1,8 +1,8 @@
+import { money } from "../base/text/money.js";
 import type { Report } from "../simulate/report.js";
 import { Chart } from "./chart.js";
 import { seriesColor, swatched } from "./colors.js";
 import { byId, element, show, table } from "./dom.js";
-import { money } from "./format.js";
 import { describeStride, showPrices, withRange } from "./price-charts.js";
 
 // The page that `simulate --output` writes.

@@ -1,7 +1,8 @@
+import { money } from "../base/text/money.js";
 import type { Stats } from "../service/stats/report.js";
 import type { VisitRecord } from "../state/record.js";
 import { byId, type Column, element, oneLine, show, table } from "./dom.js";
-import { count, money, percent, timeOfDay } from "./format.js";
+import { count, percent, timeOfDay } from "./format.js";
 import { meetMerchants, merchantColor, merchantTag, productName } from "./market.js";
 import { drawPrices, drawVisits } from "./run-charts.js";
 

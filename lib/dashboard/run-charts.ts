@@ -1,7 +1,8 @@
+import { money } from "../base/text/money.js";
 import type { Stats } from "../service/stats/report.js";
 import { Chart, type Line } from "./chart.js";
 import { byId, setOptions } from "./dom.js";
-import { count, money } from "./format.js";
+import { count } from "./format.js";
 import { merchantColor, merchantName, productName } from "./market.js";
 
 const MAX_POINTS = 40;

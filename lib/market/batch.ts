@@ -8,10 +8,13 @@ import type { Layout } from "./observation-vector.js";
 import { layoutOf, rivalsInPlace, writeObservation } from "./observation-vector.js";
 import type { Scenario } from "./scenario.js";
 import { MAX_QUANTITY } from "./scenario.js";
+import type { Outsiders } from "./scene.js";
 import { EXTERNAL } from "./strategies/registry.js";
 
-/** In place of a seed, a row that starts with this leaves its copy as it is. One that starts with NaN takes a step. */
-const LEAVE = Number.POSITIVE_INFINITY;
+/** The first number of a copy's row says what is to happen to it. */
+const OPCODES = { leave: 0, reset: 1, step: 2 } as const;
+/** The opcode, and the seed of a reset. */
+const HEADER_LENGTH = 2;
 
 /** Each holds one copy after the other, and within a copy one agent after the other. */
 export interface BatchOutput {
@@ -42,17 +45,17 @@ export function agentLayouts(scenario: Scenario): Layout[] {
   return agents.map(({ name }) => layoutOf(scenario, name));
 }
 
-/** The numbers in one copy's row: a seed, and then for each agent its prices and its orders. */
+/** The numbers in one copy's row: its header, and then for each agent its prices and its orders. */
 export const rowLengthOf = (layouts: Layout[]): number =>
-  layouts.reduce((length, { costs }) => length + 2 * costs.length, 1);
+  layouts.reduce((length, { costs }) => length + 2 * costs.length, HEADER_LENGTH);
 
 /** Throws unless every row can be played. `isReset` says which copies have an episode, and is kept up to date. */
 export function checkRows(rows: Float64Array, layouts: Layout[], isReset: Uint8Array): void {
   const rowLength = rowLengthOf(layouts);
   for (let c = 0; c < isReset.length; c++) {
-    if (!Number.isNaN(rows[c * rowLength])) continue;
+    if (rows[c * rowLength] !== OPCODES.step) continue;
     if (!isReset[c]) throw new InvalidInputError("call reset before step");
-    let at = c * rowLength + 1;
+    let at = c * rowLength + HEADER_LENGTH;
     for (const { merchant, costs } of layouts) {
       for (let i = 0; i < costs.length; i++, at++) {
         const price = rows[at] as number;
@@ -69,17 +72,25 @@ export function checkRows(rows: Float64Array, layouts: Layout[], isReset: Uint8A
       at += costs.length;
     }
   }
-  for (let c = 0; c < isReset.length; c++) if (Number.isFinite(rows[c * rowLength])) isReset[c] = 1;
+  for (let c = 0; c < isReset.length; c++) if (rows[c * rowLength] === OPCODES.reset) isReset[c] = 1;
 }
 
 /** Many copies of one scenario, whose `external` merchants are the agents. A step builds no observation objects. */
-export class Batch {
+export class Batch implements Outsiders {
   private readonly layouts: Layout[];
   private readonly findings: EpisodeWarnings;
   private readonly rowLength: number;
   /** How many episodes have ended. */
   private ended = 0;
   private readonly copies: (Copy | undefined)[];
+  /** By merchant: where an agent's action starts within a row. */
+  private readonly actionAt: number[];
+  /** The step that is being taken. */
+  private readonly current: { rows: Float64Array; from: number; time: number } = {
+    rows: new Float64Array(0),
+    from: 0,
+    time: 0,
+  };
 
   constructor(
     private readonly scenario: Scenario,
@@ -88,20 +99,32 @@ export class Batch {
     this.layouts = agentLayouts(scenario);
     this.rowLength = rowLengthOf(this.layouts);
     this.copies = new Array(size).fill(undefined);
+    this.actionAt = scenario.merchants.map(({ name }) =>
+      rowLengthOf(
+        this.layouts.slice(
+          0,
+          Math.max(
+            0,
+            this.layouts.findIndex(({ merchant }) => merchant === name),
+          ),
+        ),
+      ),
+    );
     this.findings = new EpisodeWarnings(scenario);
   }
 
   /** Steps or resets each copy, as its row says. The rows have passed `checkRows`. Returns warnings if an episode ended. */
   run(rows: Float64Array, output: BatchOutput): string[] {
     const { rowLength, copies, ended } = this;
+    this.current.rows = rows;
     let at = 0;
     const width = output.observations.length / copies.length;
     for (let c = 0; c < copies.length; c++, at += width) {
-      const seed = rows[c * rowLength] as number;
-      if (seed === LEAVE) continue;
-      const isStep = Number.isNaN(seed);
-      if (isStep) this.step(copies[c] as Copy, rows, c * rowLength + 1);
-      else copies[c] = this.reset(seed);
+      const opcode = rows[c * rowLength];
+      if (opcode === OPCODES.leave) continue;
+      const isStep = opcode === OPCODES.step;
+      if (isStep) this.step(copies[c] as Copy, c * rowLength);
+      else copies[c] = this.reset(rows[c * rowLength + 1] as number);
       this.report(c, at, isStep, output);
     }
     return this.ended === ended ? [] : this.findings.list();
@@ -118,22 +141,24 @@ export class Batch {
     return copy;
   }
 
-  private step(copy: Copy, rows: Float64Array, from: number): void {
-    const { episode, agents } = copy;
+  move(merchant: ScenarioMerchant, position: number): void {
+    const { rows, from, time } = this.current;
+    const { listings } = merchant;
+    const at = from + (this.actionAt[position] as number);
+    for (let i = 0; i < listings.length; i++) {
+      const listing = listings[i] as Listing;
+      listing.recentUnits = 0;
+      merchant.askPrice(listing, rows[at + i] as number);
+      merchant.askForStock(listing, rows[at + listings.length + i] as number, time);
+    }
+  }
+
+  private step(copy: Copy, from: number): void {
+    const { episode } = copy;
     if (!episode.done) {
-      episode.scene.reprice(episode.step);
-      for (let a = 0, at = from; a < agents.length; a++) {
-        const { merchant } = agents[a] as Copy["agents"][number];
-        const { listings } = merchant;
-        for (let i = 0; merchant.isDue(episode.step) && i < listings.length; i++) {
-          const listing = listings[i] as Listing;
-          listing.recentUnits = 0;
-          merchant.askPrice(listing, rows[at + i] as number);
-          merchant.askForStock(listing, rows[at + listings.length + i] as number, episode.time);
-        }
-        at += 2 * listings.length;
-      }
-      episode.serveShoppers();
+      this.current.from = from;
+      this.current.time = episode.time;
+      episode.advance(this);
       this.awaitTurn(copy);
     }
     if (!episode.done) return;

@@ -15,8 +15,10 @@ import type { Listing } from "./listing.js";
 import type { ScenarioMerchant } from "./merchant.js";
 import type { Answer, Observation } from "./protocol.js";
 import type { Scenario } from "./scenario.js";
-import { Scene } from "./scene.js";
+import { type Outsiders, Scene } from "./scene.js";
 import { SimulatedPanel } from "./simulated-panel.js";
+
+const NO_ANSWER: Answer = {};
 
 export type VisitOutcome = "bought" | "declined" | "no_offers" | "out_of_stock";
 
@@ -127,23 +129,17 @@ export class Episode {
     return merchant.observe(this.number, this.step, this.time, this.done, isFirst && !this.done);
   }
 
-  /** One step. The answers have passed `checkAnswer`, and go by the merchants' order. */
-  advance(answers: readonly (Answer | undefined)[] = []): void {
-    const { scene, time } = this;
-    scene.reprice(this.step);
-    for (let m = 0; m < answers.length; m++) {
-      const answer = answers[m];
-      if (answer) scene.merchants[m]?.apply(answer, time);
-    }
-    this.serveShoppers();
+  /** One step, in which those who have answered move so. The answers have passed `checkAnswer`, and go by merchant. */
+  advanceWith(answers: readonly (Answer | undefined)[]): void {
+    this.advance({ move: (merchant, m) => merchant.apply(answers[m] ?? NO_ANSWER, this.time) });
   }
 
-  /** The second half of a step, once its prices are set. */
-  serveShoppers(): void {
+  /** One step: the merchants reprice, and its shoppers come. */
+  advance(outsiders?: Outsiders): void {
     const { scene, scenario } = this;
+    scene.reprice(this.step, outsiders);
     this.listener?.stepBegan(this);
-    // Whole microseconds, so that three steps of 0.1 s end at 300 ms.
-    const until = Math.min(this.end, Math.round((this.step + 1) * scenario.step_seconds * 1e6) / 1000);
+    const until = Math.min(this.end, scene.startOf(this.step + 1));
     if (scenario.demand === "expected") this.sellExpected(until);
     else
       for (const { arrivals } = this; arrivals.offsetMs < until; arrivals.advance())

@@ -54,6 +54,14 @@ class Seat implements Turn {
   }
 }
 
+/** Whoever plays the merchants that have no built-in strategy. Each is called for those whose turn it is. */
+export interface Outsiders {
+  /** While the market is still as the built-in strategies see it. */
+  look?(merchant: ScenarioMerchant, position: number): void;
+  /** When the step's prices apply. */
+  move?(merchant: ScenarioMerchant, position: number): void;
+}
+
 /** A scenario's market with its merchants in place, whichever clock it runs on. */
 export class Scene {
   readonly market: Market;
@@ -84,9 +92,18 @@ export class Scene {
     return !this.scenario.reorder && !this.market.offers.some(inStock);
   }
 
-  /** The built-in strategies whose turn it is all see the market as it is now. Then their prices apply together. */
-  reprice(step: number): void {
-    const { market, demand, builtIn } = this;
+  /** When a step begins, in milliseconds. Whole microseconds, so that three steps of 0.1 s end at 300 ms. */
+  startOf(step: number): number {
+    return Math.round(step * this.scenario.step_seconds * 1e6) / 1000;
+  }
+
+  /** The first half of a step: the merchants whose turn it is all see one market, and then their prices apply together. */
+  reprice(step: number, outsiders?: Outsiders): void {
+    const { market, demand, builtIn, merchants } = this;
+    for (let m = 0; outsiders?.look && m < merchants.length; m++) {
+      const merchant = merchants[m] as ScenarioMerchant;
+      if (!merchant.pricer && merchant.isDue(step)) outsiders.look(merchant, m);
+    }
     for (const seat of builtIn) {
       seat.step = step;
       seat.demand = demand;
@@ -94,6 +111,10 @@ export class Scene {
     }
     for (const { own, asked } of builtIn)
       for (let i = 0; asked && i < asked.length; i++) market.setPrice(own[i] as Listing, asked[i] as number);
+    for (let m = 0; outsiders?.move && m < merchants.length; m++) {
+      const merchant = merchants[m] as ScenarioMerchant;
+      if (!merchant.pricer && merchant.isDue(step)) outsiders.move(merchant, m);
+    }
   }
 
   /** A built-in strategy orders its first stock again as soon as no shopper can be served from what is left. */

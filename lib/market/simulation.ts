@@ -106,7 +106,7 @@ export function createSimulation(input: ScenarioInput | Scenario, random: Random
     step(answers = {}) {
       const current = begun();
       if (current.done) throw new InvalidInputError("the episode is over; call reset");
-      current.advance(checkedAnswers(current, answers));
+      current.advanceWith(checkedAnswers(current, answers));
       return nextTurn(current);
     },
     results: () => ({

@@ -1,6 +1,6 @@
 import type { Figures } from "../base/figures.js";
-import { FIGURES, NO_FIGURES } from "../base/figures.js";
-import { student95 } from "../base/student-t.js";
+import { FIGURES } from "../base/figures.js";
+import { RunningMean } from "../base/running-mean.js";
 import { noTrips } from "../demand/shoppers/trip-counts.js";
 import type { Totals } from "../market/episode.js";
 import type { FiguresRow } from "../market/figures-table.js";
@@ -17,48 +17,41 @@ function addToMeans(means: Record<string, number>, values: Record<string, number
   }
 }
 
-/** The means over episodes and their spread, by Welford's method, in the same memory however many there are. */
-export class EpisodeMeans {
-  private readonly means: Totals;
-  private readonly squares: Figures[];
+const byFigure = <T>(read: (figure: keyof Figures) => T): Record<keyof Figures, T> =>
+  Object.fromEntries(FIGURES.map((figure) => [figure, read(figure)])) as Record<keyof Figures, T>;
 
-  constructor(names: readonly string[]) {
-    const outcomes = { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 };
-    this.means = { episodes: 0, visits: 0, outcomes, merchants: names.map((name) => ({ name, ...NO_FIGURES })) };
-    this.squares = names.map(() => ({ ...NO_FIGURES }));
+/** The means over episodes, in the same memory however many there are. */
+export class EpisodeMeans {
+  private readonly counts: Omit<Totals, "merchants">;
+  private readonly books: Record<keyof Figures, RunningMean>[];
+
+  constructor(private readonly names: readonly string[]) {
+    this.counts = { episodes: 0, visits: 0, outcomes: { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 } };
+    this.books = names.map(() => byFigure(() => new RunningMean()));
   }
 
   get episodes(): number {
-    return this.means.episodes;
+    return this.counts.episodes;
   }
 
   add({ visits, outcomes, panel, merchants }: Totals): void {
-    const { means } = this;
-    const count = ++means.episodes;
-    means.visits += (visits - means.visits) / count;
-    addToMeans(means.outcomes, outcomes, count);
-    if (panel) means.panel ??= noTrips();
-    if (means.panel) addToMeans(means.panel, panel ?? {}, count);
-    for (const [m, figures] of merchants.entries()) {
-      const [mean, squares] = [means.merchants[m] as Figures, this.squares[m] as Figures];
-      for (const figure of FIGURES) {
-        const distance = figures[figure] - mean[figure];
-        mean[figure] += distance / count;
-        squares[figure] += distance * (figures[figure] - mean[figure]);
-      }
-    }
+    const { counts } = this;
+    const count = ++counts.episodes;
+    counts.visits += (visits - counts.visits) / count;
+    addToMeans(counts.outcomes, outcomes, count);
+    if (panel) counts.panel ??= noTrips();
+    if (counts.panel) addToMeans(counts.panel, panel ?? {}, count);
+    for (const [m, figures] of merchants.entries())
+      for (const figure of FIGURES) this.books[m]?.[figure].add(figures[figure]);
   }
 
   /** With 95% intervals if there were several episodes. */
   result(): Means {
-    const { means, episodes } = this;
-    if (episodes < 2) return means;
-    const reach = student95(episodes - 1) / Math.sqrt(episodes * (episodes - 1));
-    const marginsOf = (squares: Figures): Figures =>
-      Object.fromEntries(FIGURES.map((figure) => [figure, reach * Math.sqrt(squares[figure])])) as Figures;
-    return {
-      ...means,
-      merchants: means.merchants.map((row, m) => ({ ...row, margins: marginsOf(this.squares[m] as Figures) })),
-    };
+    const merchants = this.books.map((own, m) => ({
+      name: this.names[m] as string,
+      ...byFigure((figure) => own[figure].mean),
+      ...(this.episodes > 1 && { margins: byFigure((figure) => own[figure].margin()) }),
+    }));
+    return { ...this.counts, merchants };
   }
 }

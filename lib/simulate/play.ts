@@ -46,7 +46,8 @@ export async function play(episode: Episode, players: Players, isLast = false): 
       answers = episode.scene.merchants.map((_, m) => answers?.[m] ?? driven[m]);
     }
     if (episode.done) return undefined;
-    episode.advance(answers);
+    if (answers) episode.advanceWith(answers);
+    else episode.advance();
     if (performance.now() < nextYieldAt) continue;
     nextYieldAt = performance.now() + YIELD_EVERY_MS;
     players.onProgress?.(episode);

@@ -13,9 +13,8 @@ from .errors import ScenarioWarning, SimulatorError
 
 Scenario = str | os.PathLike[str] | Mapping[str, Any]
 
-# In place of a seed, a row can start with these.
-STEP = np.nan
-LEAVE = np.inf
+# The opcodes, which say what is to happen to a copy.
+LEAVE, RESET, STEP = 0, 1, 2
 
 # The seeds that a float64 holds exactly.
 SEEDS = 2**53
@@ -34,7 +33,7 @@ def _raise_or_warn(message: dict[str, Any]) -> None:
 
 
 class Batch:
-    """Copies of a scenario in one process. Write into ``seeds`` and ``actions``, call ``run``, and read the rest."""
+    """Copies of a scenario in one process. Set ``opcodes``, ``seeds`` and ``actions``, ``run``, and read the rest."""
 
     def __init__(self, scenario: Scenario, copies: int) -> None:
         self._greeting = {
@@ -51,10 +50,10 @@ class Batch:
     def _allocate(self, copies: int) -> None:
         lengths = [2 * len(layout["costs"]) for layout in self.layouts]
         widths = [len(layout["names"]) for layout in self.layouts]
-        rows = np.zeros((copies, 1 + sum(lengths)))
-        self.seeds = rows[:, 0]
+        rows = np.zeros((copies, 2 + sum(lengths)))
+        self.opcodes, self.seeds = rows[:, 0], rows[:, 1]
         # For each agent: its prices, and then its orders.
-        self.actions = np.split(rows[:, 1:], np.cumsum(lengths)[:-1], axis=1)
+        self.actions = np.split(rows[:, 2:], np.cumsum(lengths)[:-1], axis=1)
         fields = [
             ("length", np.uint8, LENGTH.size),
             ("rewards", np.float64, (copies, len(widths))),

@@ -6,7 +6,7 @@ from typing import Any
 import gymnasium
 from gymnasium.error import ResetNeeded
 
-from ._batch import STEP, Batch, Scenario, episode_seed
+from ._batch import RESET, STEP, Batch, Scenario, episode_seed
 from ._spaces import Actions, Layout, Observation, observation_space
 
 
@@ -60,10 +60,11 @@ class PriceWarsEnv(gymnasium.Env[Observation, Any]):
             # Copies of one environment would otherwise all draw the same episodes.
             self._np_random = None
         super().reset(seed=None if seed is None else int(seed))
+        batch.opcodes[0] = RESET
         batch.seeds[0] = chosen = episode_seed(seed, self.np_random)
         self._is_over = True
         batch.run()
-        batch.seeds[0] = STEP
+        batch.opcodes[0] = STEP
         self._is_over = False
         return batch.observations[0][0].copy(), {"seed": chosen}
 

@@ -7,7 +7,7 @@ from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 from gymnasium.utils import seeding
 
-from ._batch import STEP, Batch, Scenario, episode_seed
+from ._batch import RESET, STEP, Batch, Scenario, episode_seed
 from ._spaces import Actions, Observation, observation_space
 
 if TYPE_CHECKING:
@@ -83,10 +83,11 @@ class PriceWarsParallelEnv(ParallelEnv):
         batch = self._batch
         if batch.prepare_reset() or seed is not None:
             self.np_random = seeding.np_random(None if seed is None else int(seed))[0]
+        batch.opcodes[0] = RESET
         batch.seeds[0] = episode_seed(seed, self.np_random)
         self.agents = []
         batch.run()
-        batch.seeds[0] = STEP
+        batch.opcodes[0] = STEP
         self.agents = list(self.possible_agents)
         return self._observe()
 

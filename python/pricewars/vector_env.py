@@ -10,7 +10,7 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import NDArray
 
-from ._batch import LEAVE, STEP, Batch, Scenario, episode_seed
+from ._batch import LEAVE, RESET, STEP, Batch, Scenario, episode_seed
 from ._spaces import Actions, Observation, observation_space
 from .env import only_agent
 
@@ -74,11 +74,11 @@ class PriceWarsVectorEnv(VectorEnv[Observation, Any, NDArray[Any]]):
         if len(seeds) != count:
             raise ValueError(f"{len(seeds)} seeds were given for {count} copies")
         mask = np.asarray((options or {}).get("reset_mask", np.ones(count, np.bool_)))
-        batch.seeds[:] = LEAVE
+        batch.opcodes[:] = np.where(mask, RESET, LEAVE)
         for copy in np.flatnonzero(mask).tolist():
             batch.seeds[copy] = self._next_seed(copy, seeds[copy])
         batch.run()
-        batch.seeds[:] = STEP
+        batch.opcodes[:] = STEP
         self._ended &= ~mask
         return batch.observations[0].copy(), {}
 
@@ -93,10 +93,10 @@ class PriceWarsVectorEnv(VectorEnv[Observation, Any, NDArray[Any]]):
         self._actions.write(actions, batch.actions[0], (self.num_envs,))
         restarted = self._ended.nonzero()[0]
         for copy in restarted.tolist():
-            batch.seeds[copy] = self._next_seed(copy)
+            batch.opcodes[copy], batch.seeds[copy] = RESET, self._next_seed(copy)
         batch.run()
         if restarted.size:
-            batch.seeds[:] = STEP
+            batch.opcodes[:] = STEP
         self._ended = batch.terminated | batch.truncated
         return (
             batch.observations[0].copy(),

@@ -24,7 +24,7 @@ def test_is_native_and_equals_gymnasiums_own_vector_of_single_environments():
     np.testing.assert_equal(history(native, 20), history(make(3, vectorization_mode="sync"), 20))
 
 
-def test_copies_in_other_threads_play_the_same_episodes():
+def test_copies_of_a_large_batch_play_the_same_episodes():
     envs = make(1030)
     envs.reset(seed=10)
     rewards = np.array([envs.step(np.full((1030, 1), 20))[1] for _ in range(5)])

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { normalTail } from "../../lib/base/normal-tail.js";
-import { student95 } from "../../lib/base/student-t.js";
+import { studentQuantile } from "../../lib/base/student-t.js";
 
 // The values are scipy's.
 it.each([
@@ -16,4 +16,4 @@ it.each([
   [2, 4.302653],
   [9, 2.262157],
   [1000, 1.962339],
-])("Student's t with %i degrees of freedom", (degrees, t) => expect(student95(degrees)).toBeCloseTo(t, 5));
+])("Student's t with %i degrees of freedom", (degrees, t) => expect(studentQuantile(degrees)).toBeCloseTo(t, 5));

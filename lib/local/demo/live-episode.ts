@@ -1,5 +1,6 @@
 import type { Clock } from "../../base/clock.js";
-import type { Scene } from "../../market/scene.js";
+import type { ScenarioMerchant } from "../../market/merchant.js";
+import type { Outsiders, Scene } from "../../market/scene.js";
 import type { LiveBot } from "./live-bot.js";
 
 /** After a longer stall, as when a run resumes, the steps that were missed are skipped. */
@@ -15,7 +16,7 @@ export interface RunPlan {
 }
 
 /** The scenario's merchants during one run. They take the turns that they take in `simulate`, on the real clock. */
-export class LiveEpisode {
+export class LiveEpisode implements Outsiders {
   private step = 0;
   isOver = false;
 
@@ -40,7 +41,7 @@ export class LiveEpisode {
   /** When there is next something to do. */
   get dueAt(): number {
     return Math.min(
-      this.run.startedAt + this.step * this.stepMs,
+      this.run.startedAt + this.scene.startOf(this.step),
       this.isOver ? Number.POSITIVE_INFINITY : this.run.endsAt,
     );
   }
@@ -52,9 +53,8 @@ export class LiveEpisode {
     const due = Math.max(0, Math.floor((now - run.startedAt) / stepMs));
     if (due - this.step > MAX_STEPS_BEHIND) this.step = due;
     for (; this.step <= due; this.step++) {
-      if (run.startedAt + this.step * stepMs >= run.endsAt) this.finish();
-      if (!this.isOver) this.askBots();
-      this.scene.reprice(this.step);
+      if (run.startedAt + this.scene.startOf(this.step) >= run.endsAt) this.finish();
+      this.scene.reprice(this.step, this.isOver ? undefined : this);
     }
     if (now >= run.endsAt || this.scene.isSoldOut()) this.finish();
   }
@@ -71,20 +71,17 @@ export class LiveEpisode {
       );
   }
 
-  private askBots(): void {
+  /** Nobody waits for a bot: its answer applies when it comes. */
+  look(merchant: ScenarioMerchant, position: number): void {
     const { step, run, scene } = this;
-    const time = Math.round(step * this.stepMs * 1000) / 1000;
-    const timeLeft = 1 - time / (run.endsAt - run.startedAt);
-    for (const [m, merchant] of this.scene.merchants.entries()) {
-      const bot = this.bots[m];
-      // Skip a turn while the bot's last answer is pending, except its first.
-      if (!bot || !(bot.isReady() || step === merchant.plan.offset) || !merchant.isDue(step)) continue;
-      const observation = merchant.observe(this.number, step, time, false);
-      bot.ask(
-        observation,
-        { merchant, market: scene.market, timeLeft },
-        (answer) => this.isOver || merchant.apply(answer, this.time),
-      );
-    }
+    const bot = this.bots[position];
+    // Skip a turn while the bot's last answer is pending, except its first.
+    if (!bot || !(bot.isReady() || step === merchant.plan.offset)) return;
+    const time = scene.startOf(step);
+    bot.ask(
+      merchant.observe(this.number, step, time, false),
+      { merchant, market: scene.market, timeLeft: 1 - time / (run.endsAt - run.startedAt) },
+      (answer) => this.isOver || merchant.apply(answer, this.time),
+    );
   }
 }

@@ -1,6 +1,7 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { parseInput } from "../../base/fields.js";
 import { isRecord } from "../../base/json.js";
+import { signedMoney } from "../../base/text/money.js";
 import { printable } from "../../base/text/redact.js";
 import { segmentNames } from "../../demand/settings/segment-names.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
@@ -67,9 +68,6 @@ export function comparisonOf(board: Scoreboard): Comparison {
   return { episodes, merchants, warnings: board.warnings() };
 }
 
-const money = (value: number): string =>
-  value.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2, signDisplay: "exceptZero" });
-
 /** One sentence on one merchant. */
 export function verdictOn(
   { name, a, difference, interval }: Comparison["merchants"][number],
@@ -80,7 +78,7 @@ export function verdictOn(
     a > 0
       ? ` (${(difference / a).toLocaleString("en", { style: "percent", maximumFractionDigits: 1, signDisplay: "exceptZero" })})`
       : "";
-  const figures = `${money(difference)} an episode${share}${interval ? `, 95% interval ${interval.map(money).join(" to ")}` : ""}`;
+  const figures = `${signedMoney(difference)} an episode${share}${interval ? `, 95% interval ${interval.map(signedMoney).join(" to ")}` : ""}`;
   const sign = signOf(interval, a);
   if (sign !== 0) return `${subject} ${sign > 0 ? "better" : "worse"}: ${figures}.`;
   if (interval?.every((bound) => Math.abs(bound) <= 1e-9 * Math.abs(a)))

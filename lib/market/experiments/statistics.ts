@@ -1,4 +1,5 @@
-import { student95 } from "../../base/student-t.js";
+import { RunningMean } from "../../base/running-mean.js";
+import { studentQuantile } from "../../base/student-t.js";
 
 /** A mean over the episodes. */
 export interface Estimate {
@@ -11,16 +12,10 @@ export interface Estimate {
 const Z_FOR_POWER = 1.959964 + 0.841621;
 
 export function estimateOf(episodes: number, valueIn: (episode: number) => number): Estimate {
-  let [mean, squares] = [0, 0];
-  for (let episode = 0; episode < episodes; episode++) {
-    const value = valueIn(episode);
-    const distance = value - mean;
-    mean += distance / (episode + 1);
-    squares += distance * (value - mean);
-  }
-  if (episodes < 2) return { mean, interval: null };
-  const reach = student95(episodes - 1) * Math.sqrt(squares / (episodes * (episodes - 1)));
-  return { mean, interval: [mean - reach, mean + reach] };
+  const values = new RunningMean();
+  for (let episode = 0; episode < episodes; episode++) values.add(valueIn(episode));
+  const { mean } = values;
+  return { mean, interval: episodes < 2 ? null : [mean - values.margin(), mean + values.margin()] };
 }
 
 /** 1 or -1 if a difference is clearly above or below 0, else 0. Against figures of `size`, rounding errors do not count. */
@@ -31,7 +26,7 @@ export function signOf(interval: Estimate["interval"], size: number): number {
 
 /** With about this many episodes, four comparisons in five would show a true difference of this size. */
 export function episodesToSettle([low, high]: [number, number], episodes: number): number {
-  const deviation = (((high - low) / 2) * Math.sqrt(episodes)) / student95(episodes - 1);
+  const deviation = (((high - low) / 2) * Math.sqrt(episodes)) / studentQuantile(episodes - 1);
   const needed = ((Z_FOR_POWER * deviation) / ((low + high) / 2)) ** 2;
   return Math.max(episodes + 1, Number(Math.ceil(needed).toPrecision(2)));
 }

@@ -1,3 +1,4 @@
+import { money } from "../../base/text/money.js";
 import { printable } from "../../base/text/redact.js";
 import { aligned } from "../../base/text/table.js";
 import { comparisonOf, differencesOf, verdictOn } from "../../market/experiments/compare.js";
@@ -39,9 +40,6 @@ export interface Conclusion {
   findings: Findings;
   json: object;
 }
-
-const money = (value: number): string =>
-  value.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
 /** `botFiles` are the digests of each scenario's bots' files. */
 export function concludeComparison(board: Scoreboard, botFiles: Record<string, string>[]): Conclusion {
