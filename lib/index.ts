@@ -9,8 +9,10 @@ export type { Demand } from "./demand/shoppers/demand-model.js";
 export { purchaseProbabilities } from "./demand/shoppers/given-offers.js";
 
 export type { Results } from "./market/episode.js";
-export { type Comparison, compare } from "./market/experiments/compare.js";
+export { type Comparison, compare, type Judgement } from "./market/experiments/compare.js";
+export type { ComparisonOptions } from "./market/experiments/compare-plan.js";
 export type { ExperimentOptions } from "./market/experiments/experiment.js";
+export type { Placing } from "./market/experiments/ranking.js";
 export { type Standings, type TournamentOptions, tournament } from "./market/experiments/tournament.js";
 export type { Answer, Observation } from "./market/protocol.js";
 export { type Scenario, type ScenarioInput, scenarioSchema } from "./market/scenario.js";

@@ -80,3 +80,20 @@ export const groupStream = (seed: number): Random => keyedStream(seed, -(2 ** 30
 
 /** For each visit of a panel, the draw of which offer is taken. */
 export const offerDraws = (seed: number): ((index: number) => number) => keyedDraws(seed, -(2 ** 30) - 2);
+
+/** The draws of the order in which a tournament's entrants are listed when all play together. */
+export const seatRandom = (seed: number): Random => keyedStream(seed, -(2 ** 30) - 4)(0);
+
+/** The seed that a merchant is told for its own draws: a whole number below 2³¹. */
+export const botSeed = (seed: number, merchant: string): number =>
+  Math.floor(variationRandom(seed, `seed of ${merchant}`)() * 2 ** 31);
+
+/** A copy in an order that is drawn by Fisher and Yates's method. */
+export function shuffled<T>(items: readonly T[], random: Random): T[] {
+  const order = [...items];
+  for (let i = order.length - 1; i > 0; i--) {
+    const j = Math.floor(random() * (i + 1));
+    [order[i], order[j]] = [order[j] as T, order[i] as T];
+  }
+  return order;
+}

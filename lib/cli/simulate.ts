@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import * as z from "zod";
 import { InvalidInputError } from "../base/errors.js";
@@ -15,6 +14,7 @@ import type { Means } from "../simulate/means.js";
 import { OutputFolder } from "../simulate/output.js";
 import { type Report, reportPage } from "../simulate/report.js";
 import { runEpisodes } from "../simulate/run-episodes.js";
+import { writeText } from "../simulate/write-file.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
 import { inOutputFolder, printWarnings, readScenario } from "./input-files.js";
@@ -85,7 +85,7 @@ export const command = defineCommand({
     // The bots end when this process does.
     onInterrupt(() => recorder?.close());
     const timeoutMs = timeouts["bot-timeout"] * 1000;
-    const bots = startBots(scenario, { folder, timeoutMs, toleratesNoise: onBotError === "keep" });
+    const bots = startBots(scenario, seed, { folder, timeoutMs, toleratesNoise: onBotError === "keep" });
     const driver = stdio ? new Driver(process.stdin, process.stdout) : undefined;
     const progress = stdio ? undefined : new Progress("Simulating");
     const plan = { episodes, seed, bots, driver, recorder, onBotError, onProgress: progress?.show };
@@ -112,7 +112,7 @@ export const command = defineCommand({
       const traced = `the last episode, with seed ${episode.seed}`;
       const title = basename(path ?? "The demo's market");
       const report: Report = { title, summary, cells, names, warnings, traced, trace: tracer.finish() };
-      writeFileSync(join(output, "report.html"), reportPage(EMBEDDED_REPORT, report));
+      writeText(join(output, "report.html"), reportPage(EMBEDDED_REPORT, report));
       lines.push("", `The report is ${join(output, "report.html")}.`);
     }
 

@@ -1,12 +1,13 @@
 import { defineCommand } from "./command.js";
-import { experimentFlags, experimentSchema, requireFiles, runExperiment } from "./experiment.js";
+import { requireFiles, runExperiment } from "./experiment.js";
+import { experimentFlags, experimentSchema } from "./experiment-flags.js";
 import { RUNS_PROGRAMS } from "./play-flags.js";
 
 export const command = defineCommand({
   usage: "SCENARIO [options]",
   files: 1,
   flags: {
-    field: { help: "add the built-in strategies as entrants, with the first merchant's offers" },
+    field: { help: "add seven built-in strategies as entrants, with the first merchant's offers" },
     ...experimentFlags,
   },
   schema: experimentSchema,

@@ -1,4 +1,4 @@
-import type { Rank } from "../market/experiments/tournament.js";
+import type { Rank } from "../market/experiments/ranking.js";
 import type { ExperimentReport, FindingsTable } from "../simulate/experiments/findings.js";
 import { seriesColor } from "./colors.js";
 import { byId, element, oneLine, setOptions, show, table } from "./dom.js";
@@ -35,8 +35,7 @@ function tableCard({ title, cells: [headings = [], ...rows], ranks }: FindingsTa
   const columns = headings.map((heading, column) => ({
     title: heading,
     numeric: column > 0 && Boolean(ranks),
-    // The bar shows the interval too.
-    minor: column === 2 && Boolean(ranks),
+    minor: column === 3,
     cell: (row: number) => {
       const [text, rank] = [rows[row]?.[column], ranks?.[row]];
       if (column > 0) return element("span", { className: "wrapping" }, text);

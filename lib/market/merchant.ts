@@ -1,3 +1,4 @@
+import { botSeed } from "../base/random.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { inStock } from "../demand/choice/offer.js";
 import { Account } from "./account.js";
@@ -26,6 +27,7 @@ export class ScenarioMerchant {
   private readonly costs: Readonly<Record<string, number>>;
   private readonly unitsTemplate: Record<string, number> = {};
   private readonly ids: Set<string>;
+  private seed?: number;
   private toldRevenue = 0;
   private toldProfit = 0;
 
@@ -35,6 +37,7 @@ export class ScenarioMerchant {
     { holding_cost_rate, reorder }: Scenario,
     products: ReadonlyMap<string, Product>,
     openedAt: number,
+    private readonly episodeSeed: number,
   ) {
     this.name = plan.name;
     this.mayReorder = reorder;
@@ -79,7 +82,18 @@ export class ScenarioMerchant {
       last.profit = this.takeReward(time);
       this.toldRevenue = account.revenue;
     }
-    return { episode, step, seconds: time / 1000, merchant_id: this.name, offers, costs: this.costs, last, done };
+    this.seed ??= botSeed(this.episodeSeed, this.name);
+    return {
+      episode,
+      step,
+      seconds: time / 1000,
+      merchant_id: this.name,
+      seed: this.seed,
+      offers,
+      costs: this.costs,
+      last,
+      done,
+    };
   }
 
   /** The profit since the last call. */

@@ -13,6 +13,8 @@ export interface Observation {
   step: number;
   seconds: number;
   merchant_id: string;
+  /** For the merchant's own random draws. It follows from the episode's seed and the merchant's name. */
+  seed: number;
   /** Those in stock, and the merchant's own that are sold out. */
   offers: Offer[];
   costs: Readonly<Record<string, number>>;

@@ -49,6 +49,7 @@ const offerFields = z.looseObject(
 export const OFFER_KEYS: readonly string[] = Object.keys(offerFields.shape);
 
 const COMMAND_RULE = 'must be a list of the program and its arguments, such as ["python3", "bot.py"]';
+const FILES_RULE = 'must be a list of the files and folders that the command reads, such as ["config.json", "models"]';
 const strategyNames = strategies.map((strategy) => strategy.name);
 const strategyName = z.enum(strategyNames, {
   error: ({ input }) => `must be one of: ${strategyNames.join(", ")}${suggest(String(input), strategyNames)}`,
@@ -64,6 +65,9 @@ const merchantSchema = z
         z
           .array(z.string({ error: "must be text" }), { error: COMMAND_RULE })
           .refine(([program]) => program, { error: COMMAND_RULE }),
+      ),
+      files: optional(
+        z.array(z.string({ error: "must be a path" }).min(1, { error: "must be a path" }), { error: FILES_RULE }),
       ),
       every: withDefault(numeric({ min: 1, whole: true }), 1),
       offset: withDefault(numeric({ min: 0, whole: true }), 0),

@@ -79,7 +79,7 @@ export class Scene {
     const { grid, products } = constantsOf(scenario);
     this.market = new Market(grid);
     this.merchants = scenario.merchants.map(
-      (plan) => new ScenarioMerchant(plan, this.market, scenario, products, openedAt),
+      (plan) => new ScenarioMerchant(plan, this.market, scenario, products, openedAt, seed),
     );
     this.builtIn = this.merchants.flatMap((merchant, position) =>
       merchant.pricer ? [new Seat(merchant, merchant.pricer, this.market, demand, merchantStream(seed, position))] : [],

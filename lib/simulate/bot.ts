@@ -1,7 +1,11 @@
 import { type ChildProcessByStdio, spawn } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { Readable, Writable } from "node:stream";
 import { describeError, describeFileError } from "../base/errors.js";
 import { isRecord } from "../base/json.js";
+import { botSeed } from "../base/random.js";
 import { printable } from "../base/text/redact.js";
 import type { Layout } from "../market/observation-vector.js";
 import type { Answer, Observation } from "../market/protocol.js";
@@ -9,10 +13,13 @@ import { AnswerError, checkAnswer } from "../market/protocol.js";
 import type { Scenario } from "../market/scenario.js";
 import { parseLine, quotedLine, readLines } from "./line-reader.js";
 import { requestedLayout, type Situation, vectorOf, vectorRequestSchema } from "./vector-request.js";
+import { writing } from "./write-file.js";
 
 const OWN_GROUP = process.platform !== "win32";
 /** A bot that has let this many turns in a row time out is hung. */
 const MAX_UNANSWERED = 3;
+const LAST_LINES = 5;
+const TAIL_LENGTH = 4000;
 /** What a bot meant as its answer, even if it is no JSON, as with `NaN` or Python's single quotes. */
 const ATTEMPTED_ANSWER = /^\s*\{.*["'](prices|orders)["']/s;
 
@@ -25,6 +32,8 @@ export interface BotOptions {
   timeoutMs?: number;
   /** Whether lines that are no answer go to standard error, instead of failing the turn. */
   toleratesNoise?: boolean;
+  /** Whether its standard error is read on the way, for `lastLines`. */
+  keepsLastLines?: boolean;
 }
 
 interface Question {
@@ -45,7 +54,12 @@ function isNoise(line: string): boolean {
 
 /** A merchant's program: it gets one line for each turn, and answers with one. Its failures are `AnswerError`s. */
 export class Bot {
-  private readonly child: ChildProcessByStdio<Writable, Readable, null>;
+  hasAnswered = false;
+  private readonly child: ChildProcessByStdio<Writable, Readable, Readable | null>;
+  /** A folder of its own, which goes with it. */
+  private readonly scratch = writing(tmpdir(), () => mkdtempSync(join(tmpdir(), "pricewars-bot-")));
+  /** The end of what it has printed beside its answers. */
+  private tail = "";
   private readonly ended: Promise<unknown>;
   private question?: Question;
   /** What went wrong while nothing was asked. The next question gets it. */
@@ -63,10 +77,16 @@ export class Bot {
 
   constructor(
     [program = "", ...args]: readonly string[],
-    private readonly options: BotOptions & { home: Scenario },
+    private readonly options: BotOptions & { home: Scenario; seed: number },
   ) {
     // In a process group of its own, so that whatever it starts can be ended with it.
-    this.child = spawn(program, args, { cwd: options.folder, stdio: ["pipe", "pipe", "inherit"], detached: OWN_GROUP });
+    this.child = spawn(program, args, {
+      cwd: options.folder,
+      env: { ...process.env, PRICEWARS_SEED: String(options.seed), PRICEWARS_SCRATCH: this.scratch },
+      stdio: ["pipe", "pipe", options.keepsLastLines ? "pipe" : "inherit"],
+      detached: OWN_GROUP,
+    }) as Bot["child"];
+    this.child.stderr?.setEncoding("utf8").on("data", (text: string) => this.passOn(text));
     process.on("exit", this.kill);
     this.child.stdin.on("error", () => undefined);
     readLines(
@@ -89,6 +109,14 @@ export class Bot {
       this.child.on("close", (code, signal) => die(signal ? `was ended by ${signal}` : `exited with code ${code}`));
     });
     if (options.timeoutMs !== undefined) this.silence = setTimeout(() => this.timeOut(), options.timeoutMs);
+  }
+
+  get lastLines(): string[] {
+    return this.tail
+      .split("\n")
+      .map((line) => printable(line.trim(), 300))
+      .filter(Boolean)
+      .slice(-LAST_LINES);
   }
 
   ask(observation: Observation, situation: Situation): Promise<Answer> {
@@ -124,7 +152,17 @@ export class Bot {
     } catch {
       // It has gone already.
     }
+    try {
+      rmSync(this.scratch, { recursive: true, force: true });
+    } catch {
+      // A dying process can still be writing there. The system clears its temporary files in the end.
+    }
   };
+
+  private passOn(text: string): void {
+    process.stderr.write(text);
+    this.tail = (this.tail + text).slice(-TAIL_LENGTH);
+  }
 
   private send(observation: Observation, situation: Situation): Promise<Answer> {
     return new Promise((resolve, reject) => {
@@ -163,7 +201,7 @@ export class Bot {
 
   private receive(line: string): void {
     if (this.options.toleratesNoise && (isNoise(line) || !(this.question || this.unanswered))) {
-      process.stderr.write(`${printable(line)}\n`);
+      this.passOn(`${printable(line)}\n`);
     } else if (this.unanswered > 0) {
       this.unanswered--;
       this.lateLine = line;
@@ -187,6 +225,7 @@ export class Bot {
       }
       checkAnswer(answer, merchant);
       this.question = undefined;
+      this.hasAnswered = true;
       question.resolve(answer);
     } catch (error) {
       this.fail(`${describeError(error).replace(/([^?])$/, "$1.")} ${quotedLine(line)}`);
@@ -202,11 +241,13 @@ export class Bot {
   }
 }
 
-/** One for each merchant with a `command`, in the merchants' order. */
-export function startBots(scenario: Scenario, options: BotOptions): (Bot | undefined)[] {
+/** One for each merchant with a `command`, in the merchants' order. `seed` is that of the episode that they are started for. */
+export function startBots(scenario: Scenario, seed: number, options: BotOptions): (Bot | undefined)[] {
   const { merchants } = scenario;
   process.setMaxListeners(process.listenerCount("exit") + merchants.length + 10);
-  return merchants.map(({ command }) => (command ? new Bot(command, { home: scenario, ...options }) : undefined));
+  return merchants.map(({ name, command }) =>
+    command ? new Bot(command, { home: scenario, seed: botSeed(seed, name), ...options }) : undefined,
+  );
 }
 
 /** Returns a warning for each bot that did not end well. */

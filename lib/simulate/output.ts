@@ -12,6 +12,7 @@ import { OUT_OF_STOCK, pickFields } from "../state/record.js";
 import { FORMATS, toCsv } from "../state/record-formats.js";
 import type { Recorder } from "./run-episodes.js";
 import { Tracer } from "./trace.js";
+import { writing } from "./write-file.js";
 
 const ROWS_AT_A_TIME = 500;
 /** Virtual time starts here. Episodes follow each other, so that the logs of several can be read as one. */
@@ -20,15 +21,15 @@ const FIRST_MOMENT = Date.UTC(2000, 0, 1);
 /** Writes as it goes, and waits for the disk, so memory stays the same however long the run. */
 class BatchedFile<Row> {
   private readonly descriptor: number;
-  private rows: Row[] = [];
+  private readonly rows: Row[] = [];
 
   constructor(
-    path: string,
+    private readonly path: string,
     header: string,
     private readonly format: (rows: Row[]) => string,
   ) {
-    this.descriptor = openSync(path, "w");
-    writeFileSync(this.descriptor, header);
+    this.descriptor = writing(path, () => openSync(path, "w"));
+    writing(path, () => writeFileSync(this.descriptor, header));
   }
 
   add(row: Row): void {
@@ -41,8 +42,8 @@ class BatchedFile<Row> {
   }
 
   private flush(): void {
-    writeFileSync(this.descriptor, this.format(this.rows));
-    this.rows = [];
+    const text = this.format(this.rows.splice(0));
+    writing(this.path, () => writeFileSync(this.descriptor, text));
   }
 }
 

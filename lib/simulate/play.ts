@@ -16,7 +16,7 @@ export interface Players {
   bots: (Bot | undefined)[];
   driver?: Driver;
   /** Told that a bot failed its turn. Unless it throws, the merchant keeps its prices. */
-  onBotError(merchant: number, message: string): void;
+  onBotError(merchant: number, message: string, cause: string): void;
   onProgress?(episode: Episode): void;
 }
 
@@ -27,7 +27,11 @@ function askBots(episode: Episode, { bots, onBotError }: Players): Promise<(Answ
     bots[m]
       ?.ask(episode.observe(merchant), { merchant, market: episode.scene.market, timeLeft: episode.timeLeft })
       .catch((error) => {
-        onBotError(m, `episode ${episode.number}, step ${episode.step}: the bot "${merchant.name}" ${error.message}`);
+        onBotError(
+          m,
+          `episode ${episode.number}, step ${episode.step}: the bot "${merchant.name}" ${error.message}`,
+          error.message,
+        );
         return undefined;
       });
   return Promise.all(merchants.map((merchant, m) => (episode.asks(merchant) ? ask(merchant, m) : undefined)));

@@ -1,8 +1,11 @@
 import { InvalidInputError } from "../base/errors.js";
+import { quotedName } from "../base/text/redact.js";
 import type { EpisodeListener } from "../market/episode.js";
 import { Episode } from "../market/episode.js";
 import { EpisodeWarnings } from "../market/episode-warnings.js";
 import type { Scenario } from "../market/scenario.js";
+import { EXTERNAL } from "../market/strategies/registry.js";
+import { Dependence } from "./dependence.js";
 import type { Interruption } from "./driver.js";
 import type { Means } from "./means.js";
 import { EpisodeMeans } from "./means.js";
@@ -39,6 +42,10 @@ export async function runEpisodes(scenario: Scenario, plan: Plan): Promise<Outco
   const means = new EpisodeMeans(scenario.merchants.map(({ name }) => name));
   const findings = new EpisodeWarnings(scenario);
   const failures = scenario.merchants.map(() => ({ count: 0, first: "" }));
+  // Programs live through all episodes, and may learn. Built-in strategies begin each one afresh.
+  const series = scenario.merchants.map(({ command, strategy }) =>
+    command || strategy === EXTERNAL ? new Dependence() : undefined,
+  );
   const players: Players = {
     bots: plan.bots,
     driver: plan.driver,
@@ -65,7 +72,9 @@ export async function runEpisodes(scenario: Scenario, plan: Plan): Promise<Outco
           `no episode came to its end, so the figures cover only ${episode.time / 1000} s of settings.duration_minutes`,
         );
       if (means.episodes === 0) firstSeed = seed;
-      means.add(episode.totals());
+      const totals = episode.totals();
+      means.add(totals);
+      for (const [m, { profit }] of totals.merchants.entries()) series[m]?.add(profit);
       findings.add(episode);
       recorder?.episodeEnded(episode);
     }
@@ -77,6 +86,13 @@ export async function runEpisodes(scenario: Scenario, plan: Plan): Promise<Outco
   for (const [m, { count, first }] of failures.entries()) {
     if (count > 0)
       warnings.push(`"${scenario.merchants[m]?.name}" failed ${count} turn(s) and kept its prices; first in ${first}`);
+  }
+  for (const [m, { name }] of scenario.merchants.entries()) {
+    const pattern = series[m]?.describe();
+    if (pattern)
+      warnings.push(
+        `the profits of ${quotedName(name)} ${pattern}, as when a bot learns, so the intervals do not hold; compare starts a bot afresh for each episode, and --warm-up lets it learn first`,
+      );
   }
   const result = means.result();
   if (plan.onBotError === "keep")

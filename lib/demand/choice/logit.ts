@@ -34,7 +34,7 @@ export function utilityFields(coefficients: UtilityModel["coefficients"]): {
   };
 }
 
-const featureOf = (name: string, model: UtilityModel): Feature | undefined =>
+export const featureOf = (name: string, model: UtilityModel): Feature | undefined =>
   name.startsWith(ATTRIBUTE_PREFIX) ? attributeFeature(name.slice(ATTRIBUTE_PREFIX.length), model) : findFeature(name);
 
 /** u = intercept + Σ coefficient · feature, for each offer. */

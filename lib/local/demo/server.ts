@@ -5,6 +5,7 @@ import { getRequestListener } from "@hono/node-server";
 import type { Logger } from "pino";
 import { systemClock } from "../../base/clock.js";
 import type { Scenario } from "../../market/scenario.js";
+import { drawSeed } from "../../market/simulation.js";
 import { createHttp } from "../../marketplace/http.js";
 import { startBots, stopBots } from "../../simulate/bot.js";
 import { LOOPBACK, listen, listenAsAsked } from "../http/node-http.js";
@@ -51,7 +52,7 @@ export async function startDemo(
   log: Logger,
 ): Promise<Demo> {
   const ports = { clock: systemClock, http: createHttp({ allowLocalAddresses: true }), log, jitter: Math.random };
-  const bots = startBots(scenario, { folder });
+  const bots = startBots(scenario, scenario.settings.seed ?? drawSeed(), { folder });
   const market = new LiveMarket(ports, scenario, bots);
   const url = `http://${LOOPBACK}:${await bind(createMarketServer(market, corsOrigins), directory, port)}`;
   const tick = (): void => {

@@ -1,117 +1,104 @@
-import { InvalidInputError } from "../../base/errors.js";
-import { parseInput } from "../../base/fields.js";
-import { isRecord } from "../../base/json.js";
-import { signedMoney } from "../../base/text/money.js";
-import { printable } from "../../base/text/redact.js";
-import { segmentNames } from "../../demand/settings/segment-names.js";
+import { quotedName } from "../../base/text/redact.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
-import { scenarioSchema } from "../scenario.js";
-import { drawSeed } from "../simulation.js";
-import { scenarioWarnings } from "../warnings.js";
-import type { Experiment, ExperimentOptions } from "./experiment.js";
-import { checked, experimentOptions, playMatches } from "./experiment.js";
-import { Scoreboard } from "./scoreboard.js";
-import { episodesToSettle, estimateOf, signOf } from "./statistics.js";
+import { type ComparisonOptions, type ComparisonPlan, planComparison } from "./compare-plan.js";
+import { differencesOf } from "./differences.js";
+import { playHere, type StoppingRule } from "./rounds.js";
+import type { Score, Scoreboard, Seat } from "./scoreboard.js";
+import { signOf } from "./statistics.js";
 
-const KINDS = ["A", "B"];
+/** How B does against A, for one merchant. */
+export interface Judgement {
+  /** The mean profit of an episode in A, and in B. */
+  a: number;
+  b: number;
+  /** b − a. */
+  difference: number;
+  /** The paired 95% interval of the difference, or `null` after a single episode. */
+  interval: [low: number, high: number] | null;
+  /** The difference as a share of a. `null` unless a is clearly above 0. */
+  relative: number | null;
+  verdict: "better" | "worse" | "undecided" | "withheld";
+  /** Why the verdict is withheld. */
+  cause?: string;
+  /** The matches in which this merchant's own bot failed. */
+  failures: { a: number; b: number };
+}
 
 /** What {@link compare} finds. */
 export interface Comparison {
   episodes: number;
-  /** The merchants that are in both scenarios. */
-  merchants: {
-    name: string;
-    /** The mean profit of an episode in A, and in B. */
-    a: number;
-    b: number;
-    /** b − a. */
-    difference: number;
-    /** The paired 95% interval of the difference, or `null` after a single episode. */
-    interval: [low: number, high: number] | null;
-  }[];
+  /** The merchants that are in both scenarios. With `field`, the one that meets it, with its mean over all rivals. */
+  merchants: ({ name: string } & Judgement)[];
+  /** With `field`: that merchant against each rival. The intervals allow for the number of rivals. */
+  field?: ({ rival: string } & Judgement)[];
   warnings: string[];
 }
 
-export function planComparison(inputs: unknown[], options: ExperimentOptions): Experiment {
-  const sources = inputs.map((input) => parseInput(scenarioSchema, input));
-  const [a, b] = sources as [Scenario, Scenario];
-  const { episodes, seed = a.settings.seed ?? drawSeed() } = parseInput(experimentOptions, options);
-  const lineUps = sources.map(({ merchants }, source) => ({
-    kind: KINDS[source] as string,
-    source,
-    names: merchants.map(({ name }) => name),
-    isShown: true,
-  }));
-  if (!a.merchants.some(({ name }) => lineUps[1]?.names.includes(name)))
-    throw new InvalidInputError("no merchant's name is in both scenarios, so there is nothing to compare");
-  const [ofA = [], ofB = []] = sources.map((scenario, i) => scenarioWarnings(inputs[i], scenario));
-  const warnings = [
-    ...ofA.map((warning) => (ofB.includes(warning) ? warning : `in A, ${warning}`)),
-    ...ofB.filter((warning) => !ofA.includes(warning)).map((warning) => `in B, ${warning}`),
-    ...(a.settings.duration_minutes === b.settings.duration_minutes
-      ? []
-      : ["settings.duration_minutes differs, so the profits are those of episodes of different lengths"]),
-  ];
-  return checked({ sources, lineUps, episodes, seed, warnings, scenarioOf: (lineUp) => sources[lineUp] as Scenario });
+/** A merchant's score in A and in B, over the given rivals. Without the field there is one, which has no name. */
+export function scoresOf(
+  { lineUps, rivals }: ComparisonPlan,
+  name: string,
+  against: (string | undefined)[],
+): [Score, Score] {
+  const seats = (side: number, rival: string | undefined): Seat[] =>
+    lineUps.flatMap(({ source, names }, i): Seat[] =>
+      source === side && rivals?.[i] === rival ? [[i, names.indexOf(name)]] : [],
+    );
+  return [0, 1].map((side) => against.map((rival) => seats(side, rival))) as [Score, Score];
 }
+
+export const rivalsOf = ({ rivals }: ComparisonPlan): (string | undefined)[] => [...new Set(rivals ?? [undefined])];
+
+function judge(board: Scoreboard, name: string, against: (string | undefined)[], comparisons = 1): Judgement {
+  const plan = board.experiment as ComparisonPlan;
+  const [inA, inB] = scoresOf(plan, name, against);
+  const [failedInA, failedInB] = [inA, inB].map((score) =>
+    board.failedMatches((lineUp) => score.flat().some(([own]) => own === lineUp)),
+  ) as [Map<string, number>, Map<string, number>];
+  // A rival that stood still changes this merchant's profit too.
+  const failures = [failedInA, failedInB].flatMap((failed, side) =>
+    [...failed].map(([bot, matches]) => `the bot ${quotedName(bot)} failed in ${matches} match(es) of ${"AB"[side]}`),
+  );
+  const cause = board.doubt ?? (failures.join(", and ") || undefined);
+
+  const [base, b] = [board.estimate(inA), board.estimate(inB).mean];
+  const paired = board.difference(inB, inA, comparisons);
+  // No sale can be lost between a scenario and itself.
+  const isSame = board.areEqual(inA, inB) && differencesOf(...(plan.sources as [Scenario, Scenario])).length === 0;
+  const interval: Judgement["interval"] = paired.interval && isSame ? [0, 0] : paired.interval;
+  const sign = signOf(interval, base.mean);
+  return {
+    a: base.mean,
+    b,
+    difference: paired.mean,
+    interval,
+    relative: signOf(base.interval, 0) > 0 ? paired.mean / base.mean : null,
+    verdict: cause ? "withheld" : sign > 0 ? "better" : sign < 0 ? "worse" : "undecided",
+    ...(cause && { cause }),
+    failures: { a: failedInA.get(name) ?? 0, b: failedInB.get(name) ?? 0 },
+  };
+}
+
+/** Each merchant that the comparison is about has a verdict, or can get none. */
+export const isComparisonSettled: StoppingRule = (board) => {
+  const plan = board.experiment as ComparisonPlan;
+  return plan.subjects.every((name) => {
+    const { verdict, interval } = judge(board, name, rivalsOf(plan));
+    return verdict !== "undecided" || interval?.[0] === interval?.[1];
+  });
+};
 
 export function comparisonOf(board: Scoreboard): Comparison {
-  const { episodes, lineUps } = board.experiment;
-  const [namesInA = [], namesInB = []] = lineUps.map(({ names }) => names);
-  const merchants = namesInA.flatMap((name, position) => {
-    if (!namesInB.includes(name)) return [];
-    const inA = (episode: number): number => board.profit(episode, 0, position);
-    const inB = (episode: number): number => board.profit(episode, 1, namesInB.indexOf(name));
-    const { mean: difference, interval } = estimateOf(episodes, (episode) => inB(episode) - inA(episode));
-    return { name, a: estimateOf(episodes, inA).mean, b: estimateOf(episodes, inB).mean, difference, interval };
-  });
-  return { episodes, merchants, warnings: board.warnings() };
-}
-
-/** One sentence on one merchant. */
-export function verdictOn(
-  { name, a, difference, interval }: Comparison["merchants"][number],
-  episodes: number,
-): string {
-  const subject = `For ${printable(name)}, B is`;
-  const share =
-    a > 0
-      ? ` (${(difference / a).toLocaleString("en", { style: "percent", maximumFractionDigits: 1, signDisplay: "exceptZero" })})`
-      : "";
-  const figures = `${signedMoney(difference)} an episode${share}${interval ? `, 95% interval ${interval.map(signedMoney).join(" to ")}` : ""}`;
-  const sign = signOf(interval, a);
-  if (sign !== 0) return `${subject} ${sign > 0 ? "better" : "worse"}: ${figures}.`;
-  if (interval?.every((bound) => Math.abs(bound) <= 1e-9 * Math.abs(a)))
-    return `${subject} not distinguishable from A: the profits are the same in every episode.`;
-  const needed = interval ? episodesToSettle(interval, episodes) : Number.POSITIVE_INFINITY;
-  const advice = Number.isFinite(needed)
-    ? ` About ${needed.toLocaleString("en")} episodes would settle a difference of that size.`
-    : "";
-  return `${subject} not distinguishable from A: ${figures}.${advice}`;
-}
-
-/** Each value by its path. Merchants and segments go by name, so that one more does not shift the others. */
-function leavesOf({ merchants, settings, ...rest }: Scenario): Map<string, string> {
-  const leaves = new Map<string, string>();
-  const add = (path: string, value: unknown): void => {
-    const hasParts = isRecord(value) || (Array.isArray(value) && value.some(isRecord));
-    if (hasParts) for (const [key, part] of Object.entries(value as object)) add(`${path}.${key}`, part);
-    else if (value !== null && value !== undefined) leaves.set(path.slice(1), JSON.stringify(value));
+  const plan = board.experiment as ComparisonPlan;
+  const [rivals, subject] = [rivalsOf(plan), plan.subjects[0] as string];
+  return {
+    episodes: board.episodes,
+    merchants: (plan.rivals ? [subject] : plan.common).map((name) => ({ name, ...judge(board, name, rivals) })),
+    ...(plan.rivals && {
+      field: rivals.map((rival) => ({ rival: rival as string, ...judge(board, subject, [rival], rivals.length) })),
+    }),
+    warnings: board.warnings(),
   };
-  const segments = segmentNames(settings.behaviors);
-  const behaviors = Object.fromEntries(settings.behaviors.map((entry, i) => [segments[i], entry]));
-  const byName = Object.fromEntries(
-    merchants.map(({ name, ...merchant }, position) => [name, { position, ...merchant }]),
-  );
-  add("", { settings: { ...settings, seed: null, behaviors }, ...rest, merchants: byName });
-  return leaves;
-}
-
-export function differencesOf(first: Scenario, second: Scenario): [path: string, a: string, b: string][] {
-  const [a, b] = [leavesOf(first), leavesOf(second)];
-  return [...new Set([...a.keys(), ...b.keys()])].flatMap((path): [string, string, string][] =>
-    a.get(path) === b.get(path) ? [] : [[path, a.get(path) ?? "none", b.get(path) ?? "none"]],
-  );
 }
 
 /**
@@ -119,16 +106,14 @@ export function differencesOf(first: Scenario, second: Scenario): [path: string,
  *
  * @param a The scenario to compare with. Its seed is used for both.
  * @param b The changed scenario.
- * @param options The number of episodes, and the first seed.
- * @returns For each merchant that is in both, its mean profits and the paired interval of their difference.
+ * @param options The number of episodes, the first seed, whether to play until it is settled, and against the field.
+ * @returns For each merchant that is in both, its mean profits, the paired interval of their difference, and a verdict.
  * @throws An `Error` that names each wrong field, or a merchant that has a `command` or is `external`.
  */
 export function compare(
   a: ScenarioInput | Scenario,
   b: ScenarioInput | Scenario,
-  options: ExperimentOptions = {},
+  options: ComparisonOptions = {},
 ): Comparison {
-  const board = new Scoreboard(planComparison([a, b], options));
-  for (const result of playMatches(board.experiment)) board.add(result);
-  return comparisonOf(board);
+  return comparisonOf(playHere(planComparison([a, b], options), isComparisonSettled));
 }

@@ -1,11 +1,10 @@
 import * as z from "zod";
 import { InvalidInputError } from "../../base/errors.js";
-import { numeric, withDefault } from "../../base/fields.js";
-import type { Figures } from "../../base/figures.js";
-import { Episode } from "../episode.js";
-import { EpisodeWarnings } from "../episode-warnings.js";
+import { flag, numeric, parseInput, withDefault } from "../../base/fields.js";
 import type { Scenario } from "../scenario.js";
+import { drawSeed } from "../simulation.js";
 import { EXTERNAL } from "../strategies/registry.js";
+import { DEFAULT_EPISODES, DEFAULT_LAST_LOOK, looksUpTo } from "./statistics.js";
 
 // What `compare` and `tournament` share: line-ups that each meet the same seeds.
 
@@ -13,17 +12,25 @@ const MAX_MATCHES = 1_000_000;
 
 /** The options of {@link compare} and {@link tournament}. */
 export interface ExperimentOptions {
-  /** How many seeds each line-up meets. The default is 20. */
+  /** How many seeds each line-up meets. The default is 20. With `untilSettled` it is the most, by default 1,280. */
   episodes?: number;
+  /** Looks after 20, 40, 80, … episodes, and stops when the result is clear. The intervals allow for those looks. */
+  untilSettled?: boolean;
   /** The first of them. By default it is the scenario's, or else a drawn one. */
   seed?: number;
 }
 
 export const experimentFields = {
-  episodes: withDefault(numeric({ min: 1, whole: true }), 20),
+  episodes: numeric({ min: 1, whole: true })
+    .nullish()
+    .transform((episodes) => episodes ?? undefined),
   seed: numeric({ whole: true }).optional(),
 };
-export const experimentOptions = z.object(experimentFields);
+const experimentOptions = z.object({
+  ...experimentFields,
+  untilSettled: withDefault(flag, false),
+  field: withDefault(flag, false),
+});
 
 export interface LineUp {
   kind: string;
@@ -31,40 +38,60 @@ export interface LineUp {
   source: number;
   /** Its merchants' names. */
   names: string[];
-  /** Whether the report shows its first episode. */
-  isShown: boolean;
+  /** Given if the report shows its first episode. */
+  label?: string;
 }
 
 /** Match i is line-up i mod n with the seed plus ⌊i / n⌋, so more episodes only add matches. */
 export interface Experiment {
   sources: Scenario[];
   lineUps: LineUp[];
+  /** The most that are played. */
   episodes: number;
+  /** After how many episodes play may stop. The last is `episodes`. */
+  looks: number[];
+  isSequential: boolean;
   seed: number;
   warnings: string[];
-  /** The market of a line-up in an episode, drawn from `seed`. Its merchants may be in another order than `names`. */
-  scenarioOf(lineUp: number, episode: number, seed: number): Scenario;
+  notes: string[];
+  /** The market of a match, drawn from `marketSeed`. Its merchants may be in another order than `names`. */
+  scenarioOf(place: MatchPlace, marketSeed: number): Scenario;
 }
 
-export interface MatchResult {
-  index: number;
-  /** In the order of the line-up's names. */
-  merchants: (Figures & { failure?: string })[];
-  warnings: string[];
+export interface MatchPlace extends LineUp {
+  lineUp: number;
+  episode: number;
+  seed: number;
+}
+
+export function readOptions(
+  options: ExperimentOptions,
+  { settings }: Scenario,
+): Pick<Experiment, "episodes" | "looks" | "isSequential" | "seed"> & { field: boolean } {
+  const { untilSettled, field, ...given } = parseInput(experimentOptions, options);
+  const episodes = given.episodes ?? (untilSettled ? DEFAULT_LAST_LOOK : DEFAULT_EPISODES);
+  const looks = untilSettled ? looksUpTo(episodes) : [episodes];
+  return { episodes, looks, isSequential: untilSettled, seed: given.seed ?? settings.seed ?? drawSeed(), field };
+}
+
+/** Remembers the result for the last seed, which neighbouring matches share. */
+export function lastOnly<T>(compute: (seed: number) => T): (seed: number) => T {
+  let last: { seed: number; value: T } | undefined;
+  return (seed) => {
+    if (last?.seed !== seed) last = { seed, value: compute(seed) };
+    return last.value;
+  };
 }
 
 export const matchCount = ({ lineUps, episodes }: Experiment): number => lineUps.length * episodes;
 
-export function matchAt(
-  { lineUps, seed }: Experiment,
-  index: number,
-): LineUp & { lineUp: number; episode: number; seed: number } {
+export function matchAt({ lineUps, seed }: Experiment, index: number): MatchPlace {
   const [lineUp, episode] = [index % lineUps.length, Math.floor(index / lineUps.length)];
   return { ...(lineUps[lineUp] as LineUp), lineUp, episode, seed: seed + episode };
 }
 
 /** Throws unless all its matches can be played. */
-export function checked(experiment: Experiment): Experiment {
+export function checked<Plan extends Experiment>(experiment: Plan): Plan {
   const { sources, lineUps, episodes, warnings } = experiment;
   const external = sources.flatMap(({ merchants }) => merchants).find(({ strategy }) => strategy === EXTERNAL);
   if (external)
@@ -82,37 +109,4 @@ export function checked(experiment: Experiment): Experiment {
   return episodes > 1
     ? experiment
     : { ...experiment, warnings: [...warnings, "one episode gives no interval, and so no verdict; raise episodes"] };
-}
-
-/** `failures` are by merchant name. */
-export function resultOf(
-  experiment: Experiment,
-  index: number,
-  episode: Episode,
-  failures?: ReadonlyMap<string, string>,
-): MatchResult {
-  const { names, source } = matchAt(experiment, index);
-  const accounts = new Map(episode.scene.merchants.map(({ name, account }) => [name, account]));
-  const merchants = names.map((name) => ({
-    ...(accounts.get(name)?.figuresAt(episode.time) as Figures),
-    failure: failures?.get(name),
-  }));
-  // Offers have other numbers in each line-up.
-  return {
-    index,
-    merchants,
-    warnings: new EpisodeWarnings(experiment.sources[source] as Scenario).add(episode).list(false),
-  };
-}
-
-/** Plays every match in this thread. */
-export function* playMatches(experiment: Experiment): Generator<MatchResult> {
-  const program = experiment.sources.flatMap(({ merchants }) => merchants).find(({ command }) => command);
-  if (program) throw new InvalidInputError(`"${program.name}" has a command, which only the command line runs`);
-  for (let index = 0; index < matchCount(experiment); index++) {
-    const { lineUp, episode: number, seed } = matchAt(experiment, index);
-    const episode = new Episode(experiment.scenarioOf(lineUp, number, seed), 0, seed);
-    while (!episode.done) episode.advance();
-    yield resultOf(experiment, index, episode);
-  }
 }

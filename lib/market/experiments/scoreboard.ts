@@ -1,31 +1,43 @@
 import { quotedName } from "../../base/text/redact.js";
-import type { Experiment, MatchResult } from "./experiment.js";
+import type { MerchantPlan, Scenario } from "../scenario.js";
+import type { Experiment } from "./experiment.js";
 import { matchAt, matchCount } from "./experiment.js";
+import type { MatchResult } from "./match.js";
+import { earnedByPurchase, listedPurchase } from "./purchase.js";
+import { ALPHA, type Estimate, estimateOf } from "./statistics.js";
 
-interface Failures {
-  matches: number;
-  firstIndex: number;
-  first: string;
-}
+/** A merchant's place: its line-up, and its position among that one's names. */
+export type Seat = [lineUp: number, position: number];
+/** What a figure is the mean of. Each group, such as the two duels against one rival, has the same weight. */
+export type Score = Seat[][];
 
-/** The profits of an experiment's matches, at 8 bytes each. The order in which they come makes no difference. */
+const meanOf = <T>(items: readonly T[], read: (item: T) => number): number =>
+  items.reduce((sum, item) => sum + read(item), 0) / items.length;
+
+/** The results of an experiment's matches, at 16 bytes a merchant. The order in which they come makes no difference. */
 export class Scoreboard {
-  /** By merchant name. */
-  readonly failures = new Map<string, Failures>();
+  /** The episodes that count. With several looks, it is those of the present one. */
+  episodes: number;
+  /** Why no conclusion may be drawn from any of the matches. */
+  doubt?: string;
   private readonly profits: Float64Array;
+  private readonly purchases: Float64Array;
   private readonly played: Uint8Array;
-  /** Where each line-up starts within an episode's profits, and at last how many an episode has. */
+  /** Where each line-up starts within an episode's seats, and at last how many an episode has. */
   private readonly starts = [0];
-  private readonly remarks = new Map<string, number>();
+  /** Each line-up's market in the first episode. */
+  private readonly markets: Scenario[];
+  /** The matches in which a bot failed, by merchant name, and the cause in the first of them. */
+  private readonly failures = new Map<string, { indexes: number[]; firstIndex: number; first: string }>();
+  private readonly remarks = new Map<string, number[]>();
 
   constructor(readonly experiment: Experiment) {
     for (const { names } of experiment.lineUps) this.starts.push(this.width + names.length);
+    this.episodes = experiment.episodes;
     this.profits = new Float64Array(this.width * experiment.episodes);
+    this.purchases = new Float64Array(this.profits.length);
     this.played = new Uint8Array(matchCount(experiment));
-  }
-
-  private get width(): number {
-    return this.starts.at(-1) as number;
+    this.markets = experiment.lineUps.map((_, i) => experiment.scenarioOf(matchAt(experiment, i), experiment.seed));
   }
 
   has(index: number): boolean {
@@ -37,33 +49,103 @@ export class Scoreboard {
     if (this.played[index] !== 0) return;
     this.played[index] = 1;
     const { lineUp, episode, names, kind } = matchAt(this.experiment, index);
-    for (const [position, { profit }] of merchants.entries())
-      this.profits[episode * this.width + (this.starts[lineUp] as number) + position] = profit;
-    // A bot and its copy fail as one.
-    const failed = new Map(
-      merchants.flatMap(({ failure }, position) =>
-        failure ? [[names[kind === "self" ? 0 : position] as string, failure]] : [],
-      ),
-    );
-    for (const [name, first] of failed) {
-      const known = this.failures.get(name);
-      const earliest = known && known.firstIndex < index ? known : { firstIndex: index, first };
-      this.failures.set(name, { ...earliest, matches: (known?.matches ?? 0) + 1 });
+    for (const [position, figures] of merchants.entries()) {
+      const seat: Seat = [lineUp, position];
+      this.profits[this.cell(episode, seat)] = figures.profit;
+      this.purchases[this.cell(episode, seat)] = earnedByPurchase(...this.planAt(seat), figures);
+      // A bot and its copy fail as one.
+      if (figures.failure) this.noteFailure(names[kind === "self" ? 0 : position] as string, index, figures.failure);
     }
     for (const warning of kind === "self" ? [] : warnings)
-      this.remarks.set(warning, (this.remarks.get(warning) ?? 0) + 1);
+      this.remarks.get(warning)?.push(index) ?? this.remarks.set(warning, [index]);
   }
 
-  profit(episode: number, lineUp: number, position: number): number {
-    return this.profits[episode * this.width + (this.starts[lineUp] as number) + position] as number;
+  /** The matches in which each bot failed, of those of the line-ups that `counts`. */
+  failedMatches(counts: (lineUp: number) => boolean = () => true): Map<string, number> {
+    const { length } = this.experiment.lineUps;
+    const all = [...this.failures].map(([name, { indexes }]): [string, number] => [
+      name,
+      this.counted(indexes).filter((index) => counts(index % length)).length,
+    ]);
+    return new Map(all.filter(([, matches]) => matches > 0).sort());
+  }
+
+  estimate(score: Score): Estimate {
+    return estimateOf(this.episodes, (episode) => this.scoreIn(episode, score), this.alpha, this.purchaseIn(score));
+  }
+
+  /** `minuend` less `subtrahend`, seed by seed. The 5% are shared out among the `comparisons` that are read together. */
+  difference(minuend: Score, subtrahend: Score, comparisons = 1): Estimate {
+    const valueIn = (episode: number): number => this.scoreIn(episode, minuend) - this.scoreIn(episode, subtrahend);
+    const purchase = Math.max(this.purchaseIn(minuend), this.purchaseIn(subtrahend));
+    return estimateOf(this.episodes, valueIn, this.alpha / comparisons, purchase);
+  }
+
+  areEqual(a: Score, b: Score): boolean {
+    for (let episode = 0; episode < this.episodes; episode++)
+      if (this.scoreIn(episode, a) !== this.scoreIn(episode, b)) return false;
+    return true;
   }
 
   warnings(): string[] {
-    const failed = [...this.failures].map(
-      ([name, { matches, firstIndex, first }]) =>
-        `${quotedName(name)} failed in ${matches} match(es), and kept its last prices there; first in match ${firstIndex}, ${first}`,
-    );
-    const remarks = [...this.remarks].map(([warning, matches]) => `in ${matches} match(es), ${warning}`);
-    return [...this.experiment.warnings, ...failed.sort(), ...remarks.sort()];
+    const failed = [...this.failedMatches()].map(([name, matches]) => {
+      const { firstIndex, first } = this.failures.get(name) ?? {};
+      return `${quotedName(name)} failed in ${matches} match(es), and kept its last prices there; first in match ${firstIndex}, ${first}`;
+    });
+    const remarks = [...this.remarks].flatMap(([warning, indexes]) => {
+      const matches = this.counted(indexes).length;
+      return matches > 0 ? `in ${matches} match(es), ${warning}` : [];
+    });
+    return [...this.experiment.warnings, ...(this.doubt ? [this.doubt] : []), ...failed, ...remarks.sort()];
+  }
+
+  /** Bonferroni's share for each look. */
+  private get alpha(): number {
+    return ALPHA / this.experiment.looks.length;
+  }
+
+  private get width(): number {
+    return this.starts.at(-1) as number;
+  }
+
+  private cell(episode: number, [lineUp, position]: Seat): number {
+    return episode * this.width + (this.starts[lineUp] as number) + position;
+  }
+
+  private counted(indexes: number[]): number[] {
+    return indexes.filter((index) => index < this.episodes * this.experiment.lineUps.length);
+  }
+
+  private planAt([lineUp, position]: Seat): [Scenario, MerchantPlan] {
+    const market = this.markets[lineUp] as Scenario;
+    const name = this.experiment.lineUps[lineUp]?.names[position];
+    return [market, market.merchants.find((plan) => plan.name === name) as MerchantPlan];
+  }
+
+  private noteFailure(name: string, index: number, cause: string): void {
+    const known = this.failures.get(name) ?? { indexes: [], firstIndex: index, first: cause };
+    if (known.indexes.at(-1) !== index) known.indexes.push(index);
+    this.failures.set(name, index < known.firstIndex ? { ...known, firstIndex: index, first: cause } : known);
+  }
+
+  private scoreIn(episode: number, score: Score): number {
+    return meanOf(score, (group) => meanOf(group, (seat) => this.profits[this.cell(episode, seat)] as number));
+  }
+
+  /** What one purchase earns. Expected demand has no single purchases, which makes it 0. */
+  private purchaseIn(score: Score): number {
+    const seats = score.flat();
+    const [market, plan] = this.planAt(seats[0] as Seat);
+    if (market.demand === "expected") return 0;
+    let [sum, count] = [0, 0];
+    for (let episode = 0; episode < this.episodes; episode++) {
+      for (const seat of seats) {
+        const earned = this.purchases[this.cell(episode, seat)] as number;
+        if (!Number.isNaN(earned)) [sum, count] = [sum + earned, count + 1];
+      }
+    }
+    // The mean over several offers would hide a dear one that rarely sells.
+    const listed = count === 0 || plan.offers.length > 1 ? listedPurchase(market, plan) : 0;
+    return Math.max(listed, sum / count || 0);
   }
 }

@@ -1,5 +1,4 @@
 import { RunningMean } from "../../base/running-mean.js";
-import { studentQuantile } from "../../base/student-t.js";
 
 /** A mean over the episodes. */
 export interface Estimate {
@@ -8,25 +7,39 @@ export interface Estimate {
   interval: [low: number, high: number] | null;
 }
 
-/** The normal quantiles for 95% confidence and 80% power, added up. */
-const Z_FOR_POWER = 1.959964 + 0.841621;
+export const ALPHA = 0.05;
+const FIRST_LOOK = 20;
+export const DEFAULT_EPISODES = FIRST_LOOK;
+export const DEFAULT_LAST_LOOK = 1280;
 
-export function estimateOf(episodes: number, valueIn: (episode: number) => number): Estimate {
+/** The numbers of episodes after which a sequential experiment may stop: 20, 40, 80, …, and at last `most`. */
+export function looksUpTo(most: number): number[] {
+  const looks: number[] = [];
+  for (let episodes = FIRST_LOOK; episodes < most; episodes *= 2) looks.push(episodes);
+  return [...looks, most];
+}
+
+/**
+ * The interval misses with probability `alpha`. In a thin market, a higher price gains a little on every sale and loses a
+ * whole one now and then, and a sample without such a loss is sure of the wrong sign. So the sum of the squared
+ * deviations counts as at least 4 m², where m is what one `purchase` earns.
+ */
+export function estimateOf(
+  episodes: number,
+  valueIn: (episode: number) => number,
+  alpha: number,
+  purchase: number,
+): Estimate {
   const values = new RunningMean();
   for (let episode = 0; episode < episodes; episode++) values.add(valueIn(episode));
   const { mean } = values;
-  return { mean, interval: episodes < 2 ? null : [mean - values.margin(), mean + values.margin()] };
+  if (episodes < 2) return { mean, interval: null };
+  const margin = values.margin(alpha, 4 * purchase ** 2);
+  return { mean, interval: [mean - margin, mean + margin] };
 }
 
 /** 1 or -1 if a difference is clearly above or below 0, else 0. Against figures of `size`, rounding errors do not count. */
 export function signOf(interval: Estimate["interval"], size: number): number {
   const noise = 1e-9 * Math.abs(size);
   return interval ? Number(interval[0] > noise) - Number(interval[1] < -noise) : 0;
-}
-
-/** With about this many episodes, four comparisons in five would show a true difference of this size. */
-export function episodesToSettle([low, high]: [number, number], episodes: number): number {
-  const deviation = (((high - low) / 2) * Math.sqrt(episodes)) / studentQuantile(episodes - 1);
-  const needed = ((Z_FOR_POWER * deviation) / ((low + high) / 2)) ** 2;
-  return Math.max(episodes + 1, Number(Math.ceil(needed).toPrecision(2)));
 }

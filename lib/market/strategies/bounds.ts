@@ -24,7 +24,7 @@ export interface Bounds {
 const monopolies = new WeakMap<Settings, BoundedMap<string, number[]>>();
 
 /** What the merchant would ask if it were alone in the market. */
-function monopolyPrices({ market, own, demand }: Turn): number[] {
+export function monopolyPrices({ market, own, demand }: Pick<Turn, "market" | "own" | "demand">): number[] {
   const known = monopolies.get(demand.settings) ?? new BoundedMap<string, number[]>(100);
   monopolies.set(demand.settings, known);
   const key = JSON.stringify([

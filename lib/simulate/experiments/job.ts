@@ -1,7 +1,8 @@
-import { Episode } from "../../market/episode.js";
-import { planComparison } from "../../market/experiments/compare.js";
-import type { Experiment, MatchResult } from "../../market/experiments/experiment.js";
-import { matchAt, resultOf } from "../../market/experiments/experiment.js";
+import { InvalidInputError } from "../../base/errors.js";
+import { quotedName } from "../../base/text/redact.js";
+import { planComparison } from "../../market/experiments/compare-plan.js";
+import type { Experiment } from "../../market/experiments/experiment.js";
+import { Match, type MatchResult } from "../../market/experiments/match.js";
 import { planTournament } from "../../market/experiments/tournament.js";
 import type { Scenario } from "../../market/scenario.js";
 import { startBots, stopBots } from "../bot.js";
@@ -12,8 +13,6 @@ import { Tracer } from "../trace.js";
 
 /** A report holds a trace of every pair, so each is small. */
 const TRACE_LIMITS = { points: 240, offers: 40 };
-/** Warm-up seeds lie whole multiples of this above a match's own, where no counted episode has its seed. */
-const WARM_UP_DISTANCE = 2 ** 32;
 
 /** An experiment as plain data, from which every process makes the same plan. */
 export interface Job {
@@ -21,53 +20,68 @@ export interface Job {
   inputs: unknown[];
   /** For each input, where its programs run. */
   folders: string[];
-  episodes: number;
+  episodes?: number;
+  untilSettled: boolean;
   seed: number;
   field: boolean;
+  merchant?: string;
+  keepsFirstRules: boolean;
   warmUp: number;
   timeoutMs: number;
   saveMs: number;
   traces: boolean;
+  /** In this many episodes, a bot that fails its very first turn ends the experiment. Each shard has one of its own. */
+  openingEpisodes: number;
 }
 
 export interface PlayedMatch extends MatchResult {
   trace?: Trace;
 }
 
+/** A bot has failed its very first turn, so nothing that it plays says anything about it. */
+export class DeadOnArrivalError extends InvalidInputError {}
+
 export const planOf = (job: Job): Experiment =>
-  job.kind === "compare" ? planComparison(job.inputs, job) : planTournament(job.inputs[0], job);
+  job.kind === "compare" ? planComparison(job.inputs, job) : planTournament(job.inputs[0], job, job.keepsFirstRules);
 
 /** Its bots are started afresh. One that fails is ended, and keeps its last prices to the end of the match. */
 export async function playMatch(job: Job, experiment: Experiment, index: number): Promise<PlayedMatch> {
-  const { lineUp, episode: number, seed, source, isShown } = matchAt(experiment, index);
-  const scenario = experiment.scenarioOf(lineUp, number, seed);
-  const bots = startBots(scenario, {
-    folder: job.folders[source] as string,
-    home: experiment.sources[source] as Scenario,
+  const match = new Match(experiment, index);
+  const { scenario, place } = match;
+  const isOpening = place.episode < job.openingEpisodes;
+  const bots = startBots(scenario, place.seed, {
+    folder: job.folders[place.source] as string,
+    home: experiment.sources[place.source] as Scenario,
     timeoutMs: job.timeoutMs,
     toleratesNoise: true,
+    keepsLastLines: isOpening,
   });
-  const failures = new Map<string, string>();
   const players: Players = {
     bots,
-    onBotError(m, message) {
-      failures.set(scenario.merchants[m]?.name as string, message);
-      bots[m]?.kill();
+    onBotError(m, message, cause) {
+      const [name, bot] = [scenario.merchants[m]?.name as string, bots[m]];
+      bot?.kill();
       bots[m] = undefined;
+      match.failures.set(name, message);
+      if (!isOpening || !bot || bot.hasAnswered) return;
+      const who =
+        job.kind === "compare"
+          ? `in ${place.kind}, the bot ${quotedName(name)}`
+          : `the entrant ${quotedName(place.kind === "self" ? (place.names[0] as string) : name)}`;
+      const lines = bot.lastLines.length > 0 ? `. Its last lines were: ${bot.lastLines.join(" ⏎ ")}` : "";
+      throw new DeadOnArrivalError(`${who} failed its very first turn: it ${cause}${lines}`);
     },
   };
   // A built-in strategy forgets all between episodes, so only bots are warmed up.
   const warmUps = bots.some(Boolean) ? job.warmUp : 0;
-  for (let k = 0; k < warmUps; k++) {
-    const otherSeed = seed + (k + 1) * WARM_UP_DISTANCE;
-    await play(new Episode(experiment.scenarioOf(lineUp, number, otherSeed), k, otherSeed), players);
-  }
+  const isTraced = job.traces && place.label !== undefined && place.episode === 0;
+  let tracer: Tracer | undefined;
   const listener = { stepBegan: (): void => tracer?.stepBegan(), visited: (): void => undefined };
-  const isTraced = job.traces && isShown && number === 0;
-  const episode = new Episode(scenario, warmUps, seed, isTraced ? listener : undefined);
-  const tracer: Tracer | undefined = isTraced ? new Tracer(episode, TRACE_LIMITS) : undefined;
-  await play(episode, players);
-  const result = resultOf(experiment, index, episode, failures);
+  for (const episode of match.episodes(warmUps, isTraced ? listener : undefined)) {
+    if (isTraced && episode.number === warmUps) tracer = new Tracer(episode, TRACE_LIMITS);
+    await play(episode, players);
+  }
+  const result = match.result();
   result.warnings.push(...(await stopBots(scenario, bots, job.saveMs)));
   return { ...result, trace: tracer && { ...tracer.finish(), profits: [] } };
 }

@@ -1,12 +1,13 @@
 import {
+  appendFileSync,
   closeSync,
   createReadStream,
-  fstatSync,
-  ftruncateSync,
   mkdirSync,
   openSync,
   readdirSync,
   readFileSync,
+  renameSync,
+  truncateSync,
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
@@ -15,10 +16,12 @@ import type { Figures } from "../../base/figures.js";
 import { FIGURES } from "../../base/figures.js";
 import { unescapeFormula } from "../../base/text/formula.js";
 import { printable } from "../../base/text/redact.js";
-import type { Experiment, MatchResult } from "../../market/experiments/experiment.js";
+import type { Experiment } from "../../market/experiments/experiment.js";
 import { matchAt } from "../../market/experiments/experiment.js";
+import type { MatchResult } from "../../market/experiments/match.js";
 import { toCsv } from "../../state/record-formats.js";
 import type { Trace } from "../trace.js";
+import { writeText, writing } from "../write-file.js";
 import type { PlayedMatch } from "./job.js";
 
 const COLUMNS = ["match", "episode", "seed", "kind", "name", "opponent", ...FIGURES, "failure", "warnings"];
@@ -44,33 +47,45 @@ async function* wholeLines(path: string): AsyncGenerator<[line: string, end: num
   }
 }
 
+const isFailed = ({ merchants }: MatchResult): boolean => merchants.some(({ failure }) => failure);
+
 /** The matches in an output folder: a row for each merchant, in one write for each match. No cell holds a line break. */
 export class MatchFiles {
-  private descriptor?: number;
+  private own?: { path: string; descriptor: number };
 
   constructor(
     private readonly folder: string,
     private readonly experiment: Experiment,
   ) {}
 
-  /** Hands over the whole matches of every shard, and opens this process's own file, without what a crash left of a match. */
+  /**
+   * Hands over the whole matches of every shard, but not those in which a bot failed, which are to be played again. Then it
+   * opens this process's own file, without those and without what a crash left of a match.
+   */
   async open(shard: Shard | undefined, onMatch: (result: MatchResult) => void): Promise<void> {
-    const own = shard ? `matches-${shard.number}-of-${shard.of}.csv` : "matches.csv";
+    const path = join(this.folder, shard ? `matches-${shard.number}-of-${shard.of}.csv` : "matches.csv");
     mkdirSync(join(this.folder, "traces"), { recursive: true });
-    this.descriptor = openSync(join(this.folder, own), "a");
+    closeSync(writing(path, () => openSync(path, "a")));
+    let [wholeBytes, hasFailed] = [0, false];
     for (const name of readdirSync(this.folder)
       .filter((name) => FILE_NAME.test(name))
       .sort()) {
-      const wholeBytes = await this.read(join(this.folder, name), onMatch);
-      if (name === own && wholeBytes < fstatSync(this.descriptor).size) ftruncateSync(this.descriptor, wholeBytes);
-      if (name === own && wholeBytes === 0) writeFileSync(this.descriptor, toCsv([COLUMNS]));
+      const isOwn = join(this.folder, name) === path;
+      for await (const { result, end } of this.read(join(this.folder, name))) {
+        if (isOwn) [wholeBytes, hasFailed] = [end, hasFailed || isFailed(result)];
+        if (!isFailed(result)) onMatch(result);
+      }
     }
+    if (hasFailed) await this.dropFailed(path);
+    else if (wholeBytes > 0) writing(path, () => truncateSync(path, wholeBytes));
+    else writeText(path, toCsv([COLUMNS]));
+    this.own = { path, descriptor: writing(path, () => openSync(path, "a")) };
   }
 
   add({ index, merchants, warnings, trace }: PlayedMatch): void {
     const { episode, seed, kind, names } = matchAt(this.experiment, index);
     // Before the rows, since they mark the match as done.
-    if (trace) writeFileSync(this.tracePath(index), JSON.stringify(trace));
+    if (trace) writeText(this.tracePath(index), JSON.stringify(trace));
     const rows = merchants.map((merchant, position) => [
       ...[index, episode, seed, kind, printable(names[position] as string)],
       names.length === 2 ? printable(names[1 - position] as string) : "",
@@ -78,7 +93,8 @@ export class MatchFiles {
       printable(merchant.failure ?? ""),
       position === 0 ? printable(warnings.join(BETWEEN_WARNINGS)) : "",
     ]);
-    writeFileSync(this.descriptor as number, toCsv(rows));
+    const { path, descriptor } = this.own as NonNullable<MatchFiles["own"]>;
+    writing(path, () => writeFileSync(descriptor, toCsv(rows)));
   }
 
   /** Nothing if it is missing or damaged: the figures do not depend on it. */
@@ -91,17 +107,26 @@ export class MatchFiles {
   }
 
   close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    if (this.own) closeSync(this.own.descriptor);
   }
 
   private tracePath(index: number): string {
     return join(this.folder, "traces", `${index}.json`);
   }
 
-  /** Returns where its last whole match ends. */
-  private async read(path: string, onMatch: (result: MatchResult) => void): Promise<number> {
+  /** By renaming, so that a crash loses nothing. */
+  private async dropFailed(path: string): Promise<void> {
+    const draft = `${path}.draft`;
+    writeText(draft, toCsv([COLUMNS]));
+    for await (const { result, lines } of this.read(path))
+      if (!isFailed(result)) writing(draft, () => appendFileSync(draft, `${lines.join("\n")}\n`));
+    writing(path, () => renameSync(draft, path));
+  }
+
+  /** Each whole match, with its lines and the offset of their end. */
+  private async *read(path: string): AsyncGenerator<{ result: MatchResult; lines: string[]; end: number }> {
     let match: MatchResult | undefined;
-    let wholeBytes = 0;
+    const lines: string[] = [];
     for await (const [line, end] of wholeLines(path)) {
       const cells = (Papa.parse<string[]>(line, { delimiter: "," }).data[0] ?? []).map(unescapeFormula);
       const cell = (column: string): string => cells[COLUMNS.indexOf(column)] ?? "";
@@ -121,6 +146,7 @@ export class MatchFiles {
         match = isNext(0)
           ? { index, merchants: [], warnings: cell("warnings").split(BETWEEN_WARNINGS).filter(Boolean) }
           : undefined;
+      if (match) lines[match.merchants.length] = line;
       if (
         match?.merchants.push({
           ...(Object.fromEntries(figures) as Figures),
@@ -128,9 +154,8 @@ export class MatchFiles {
         }) !== names.length
       )
         continue;
-      onMatch(match as MatchResult);
-      [match, wholeBytes] = [undefined, end];
+      yield { result: match as MatchResult, lines: lines.slice(0, names.length), end };
+      match = undefined;
     }
-    return wholeBytes;
   }
 }

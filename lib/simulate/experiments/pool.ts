@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Experiment } from "../../market/experiments/experiment.js";
 import type { Job, PlayedMatch } from "./job.js";
-import { playMatch } from "./job.js";
+import { DeadOnArrivalError, playMatch } from "./job.js";
 import type { WorkerMessage } from "./serve-matches.js";
 
 /** A worker is given about this much work ahead, so that quick matches do not wait for the next message. */
@@ -17,13 +17,15 @@ export class Pool {
   private isClosing = false;
 
   constructor(
-    private readonly job: Job,
+    readonly job: Job,
     private readonly experiment: Experiment,
     /** A program that calls `serveMatches` when it is given the argument `worker`. */
     private readonly script: URL,
   ) {}
 
   async play(indexes: Iterator<number>, jobs: number, onPlayed: (match: PlayedMatch) => void): Promise<void> {
+    this.isClosing = false;
+    this.workers.length = 0;
     if (jobs > 1)
       await Promise.all(Array.from({ length: jobs }, () => this.work(indexes, onPlayed))).finally(() => this.close());
     else
@@ -64,7 +66,7 @@ export class Pool {
       };
       child.on("message", (message: WorkerMessage) => {
         try {
-          if ("error" in message) throw new Error(message.error);
+          if ("error" in message) throw new (message.isDeadOnArrival ? DeadOnArrivalError : Error)(message.error);
           onPlayed(message.played);
           [waiting, meanMs] = [waiting - 1, 0.9 * meanMs + 0.1 * message.ms];
           topUp();

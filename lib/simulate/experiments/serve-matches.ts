@@ -1,9 +1,9 @@
 import { describeError } from "../../base/errors.js";
 import type { Experiment } from "../../market/experiments/experiment.js";
 import type { Job, PlayedMatch } from "./job.js";
-import { planOf, playMatch } from "./job.js";
+import { DeadOnArrivalError, planOf, playMatch } from "./job.js";
 
-export type WorkerMessage = { played: PlayedMatch; ms: number } | { error: string };
+export type WorkerMessage = { played: PlayedMatch; ms: number } | { error: string; isDeadOnArrival: boolean };
 
 let plan: { job: Job; experiment: Experiment } | undefined;
 let queue = Promise.resolve();
@@ -24,7 +24,11 @@ async function playAll(message: Job | number[]): Promise<void> {
  */
 export function serveMatches(): void {
   process.on("message", (message: Job | number[]) => {
-    queue = queue.then(() => playAll(message)).catch((error) => void send({ error: describeError(error) }));
+    queue = queue
+      .then(() => playAll(message))
+      .catch(
+        (error) => void send({ error: describeError(error), isDeadOnArrival: error instanceof DeadOnArrivalError }),
+      );
   });
   // Exiting ends the bots.
   for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP"]) process.on(event, () => process.exit());

@@ -1,0 +1,56 @@
+import type { Figures } from "../../base/figures.js";
+import { Episode, type EpisodeListener } from "../episode.js";
+import { EpisodeWarnings } from "../episode-warnings.js";
+import type { Scenario } from "../scenario.js";
+import { type Experiment, type MatchPlace, matchAt } from "./experiment.js";
+
+/** Warm-up seeds lie whole multiples of this above a match's own, where no counted episode has its seed. */
+const WARM_UP_DISTANCE = 2 ** 32;
+
+export interface MatchResult {
+  index: number;
+  /** In the order of the line-up's names. */
+  merchants: (Figures & { failure?: string })[];
+  warnings: string[];
+}
+
+/** One line-up on one seed. Whoever has the players plays its episodes, and then asks for the result. */
+export class Match {
+  readonly place: MatchPlace;
+  readonly scenario: Scenario;
+  /** Why a bot gave up, by merchant name. */
+  readonly failures = new Map<string, string>();
+  private scored?: Episode;
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly index: number,
+  ) {
+    this.place = matchAt(experiment, index);
+    this.scenario = experiment.scenarioOf(this.place, this.place.seed);
+  }
+
+  /** The warm-ups, and then the episode that counts, which `listener` follows. */
+  *episodes(warmUps = 0, listener?: EpisodeListener): Generator<Episode> {
+    const { experiment, place } = this;
+    for (let k = 0; k < warmUps; k++) {
+      const seed = place.seed + (k + 1) * WARM_UP_DISTANCE;
+      yield new Episode(experiment.scenarioOf(place, seed), k, seed);
+    }
+    this.scored = new Episode(this.scenario, warmUps, place.seed, listener);
+    yield this.scored;
+  }
+
+  result(): MatchResult {
+    const { experiment, index, place } = this;
+    const episode = this.scored as Episode;
+    const accounts = new Map(episode.scene.merchants.map(({ name, account }) => [name, account]));
+    const merchants = place.names.map((name) => ({
+      ...(accounts.get(name)?.figuresAt(episode.time) as Figures),
+      failure: this.failures.get(name),
+    }));
+    // Offers have other numbers in each line-up.
+    const warnings = new EpisodeWarnings(experiment.sources[place.source] as Scenario).add(episode).list(false);
+    return { index, merchants, warnings };
+  }
+}
