@@ -20,6 +20,7 @@ export const describedEntrySchema = z.object({
   settings: z.record(z.string(), z.unknown()),
   settings_description: z.string(),
   amount: z.number(),
+  patience: z.int().optional(),
 });
 
 export const settingsDocumentSchema = settingFields.extend({

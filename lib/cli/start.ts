@@ -175,7 +175,7 @@ export const command = defineCommand({
       new URL("./emulators.js", import.meta.url),
       log,
     );
-    nameOf = runner.news.nameOf;
+    nameOf = (id) => runner.demo?.market.nameOf(id) ?? runner.news.nameOf(id);
     announce(runner, demo, pretty ? undefined : log);
     runner.news.follow();
 

@@ -88,6 +88,11 @@ it("a repeated run gives each merchant what simulate gives, in books that surviv
   expect((await restarted.get(`/stats?run=${run}`)).books).toEqual(books);
 });
 
+it("the first lines count a patient panel's visits and shoppers", async () => {
+  const runner = await startRunner(["--market", "examples/patience/steady.json"]);
+  await eventually(() => runner.output).toContain("1200 a minute by 300 shoppers");
+});
+
 it("with --no-resume, a run that outlived its process waits for POST /setting", async () => {
   const flags = [...against(await serveMarket()), "--no-resume"];
   const first = await startRunner([...flags, "--run"]);

@@ -111,3 +111,13 @@ it("null is the default, gets a warning where shoppers return, and is not stored
   expect(() => parseSettings({ return_spread: 80 })).toThrow(/return_spread.*0\.9/);
   expect(panelSize({ ...clockwork, consumer_per_minute: 29, return_minutes: 0.5 })).toBe(15);
 });
+
+it.each([
+  [{ consumer_per_minute: 6, return_minutes: 0.5 }, /panel of 3 shoppers.*may be missing/],
+  [{ consumer_per_minute: 0.3, return_minutes: 1 }, /only after 3.33 minutes/],
+  [{ return_minutes: null }, /return_spread has no effect/],
+  [{ return_minutes: 1 }, /^$/],
+])("a mix of 50/30/20 with %j is warned of as %s", (given, warning) => {
+  const behaviors = [50, 30, 20].map((amount) => ({ name: "cheap", amount }));
+  expect(settingsWarnings(parseSettings({ behaviors, return_spread: 0.8, ...given })).join()).toMatch(warning);
+});

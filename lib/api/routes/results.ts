@@ -6,7 +6,7 @@ import { settingFields } from "../../demand/settings/schema.js";
 import { fromStoredForm } from "../../demand/settings/stored-form.js";
 import type { Context } from "../../service/context.js";
 import { readSettings } from "../../service/run/lifecycle.js";
-import { readIfOnlyDemand, readScheduleLog } from "../../service/stats/plain-schedule.js";
+import { readIfOnlyDemand, readScheduleLog, ticksBeside } from "../../service/stats/plain-schedule.js";
 import { reportTally, scheduleStats, statsOf, statsSchema } from "../../service/stats/report.js";
 import { reportStatus, statusSchema } from "../../service/stats/status.js";
 import { readVisitsPage, visitsPageSchema } from "../../service/stats/visits-page.js";
@@ -79,7 +79,7 @@ export const resultRoutes: Route[] = [
       if (ticks) return scheduleStats(context, state, ticks);
       const run = await findRun(context, state, query.run);
       const stats = run ? await statsOf(context, state, run) : reportTally();
-      if (context.config.visitRate && run && run === state.run) stats.warnings.push(TICKS_APART);
+      if (run && run === state.run && (await ticksBeside(context, run))) stats.warnings.push(TICKS_APART);
       return stats;
     },
   }),

@@ -5,7 +5,7 @@ import { printable } from "../../base/text/redact.js";
 import { behaviorNamed } from "../choice/behaviors.js";
 import { isLoyal, LOYALTY } from "../choice/features.js";
 import { USUAL_RETURN_SPREAD } from "./limits.js";
-import { returnIntervals, visitsPerMinute } from "./panel-size.js";
+import { panelSize, returnIntervals, tripLength, visitsPerMinute } from "./panel-size.js";
 import { peakFactor, type Settings } from "./schema.js";
 
 const MAX_WARNINGS = 50;
@@ -49,15 +49,32 @@ export function memoryFeatures({ behaviors }: Settings): string[] {
   return [...(used.some(({ patience }) => patience) ? ["patience"] : []), ...(used.some(isLoyal) ? [LOYALTY] : [])];
 }
 
+/** A segment may miss its weight by this share of it without a warning. */
+const TOLERATED_ROUNDING = 0.25;
+
+/** Shoppers come whole, which a small panel shows. */
+function* coarsePanel(settings: Settings): Generator<string> {
+  const rate = visitsPerMinute(settings);
+  if (rate === 0) return;
+  if (rate * (settings.return_minutes ?? 0) < 0.9)
+    yield `at this rate even a single shopper returns only after ${Number((1 / rate).toPrecision(3))} minutes, not after return_minutes`;
+  const weights = settings.behaviors.flatMap((entry) => (entry.amount > 0 ? entry.amount * tripLength(entry) : []));
+  const smallest = Math.min(...weights) / weights.reduce((sum, weight) => sum + weight, 0);
+  const step = 1 / returnIntervals(settings).longest;
+  if (weights.length > 1 && settings.return_spread !== null && step > TOLERATED_ROUNDING * smallest)
+    yield `a panel of ${panelSize(settings)} shoppers gives segments their share of the visits only to within ${Number((100 * step).toPrecision(2))} percentage points, so a small one may be missing from a run; raise return_minutes or the rate`;
+}
+
 function* memoryWarnings(settings: Settings): Generator<FieldError> {
   const { return_minutes, return_spread, duration_minutes } = settings;
   const path = "return_minutes";
   if (!return_minutes) {
-    for (const name of memoryFeatures(settings))
+    for (const name of [...memoryFeatures(settings), ...(return_spread === null ? [] : ["return_spread"])])
       yield { path, message: `${name} has no effect unless return_minutes is set` };
     return;
   }
   if (return_spread === null) yield { path: "return_spread", message: CLOCKWORK };
+  for (const message of coarsePanel(settings)) yield { path, message };
   if (duration_minutes !== null && return_minutes >= duration_minutes)
     yield { path, message: "return_minutes is at least duration_minutes, so hardly anyone comes back" };
   const meanwhile = (visitsPerMinute(settings) * peakFactor(settings) * SLOW_VISIT_SECONDS) / 60;

@@ -42,7 +42,7 @@ export class Guest {
   /** By offer id: the signature that it was last stocked from. */
   private readonly sources = new Map<number, string>();
   private readonly updateTimes: number[] = [];
-  private refused?: { count: number; perSecond: number; reportedAt: number };
+  private refused?: { count: number; perSecond: number };
 
   constructor(
     readonly profile: Profile,
@@ -112,16 +112,14 @@ export class Guest {
   countUpdate(now: number, perSecond: number): void {
     const times = this.updateTimes;
     while ((times[0] ?? now) <= now - RATE_WINDOW_MS) times.shift();
-    if (times.length >= (perSecond * RATE_WINDOW_MS) / 1000) this.refuseUpdate(now, perSecond);
+    if (times.length >= (perSecond * RATE_WINDOW_MS) / 1000) this.refuseUpdate(perSecond);
     times.push(now);
   }
 
-  /** The operator hears of it once in each window, not for each request. */
-  private refuseUpdate(now: number, perSecond: number): never {
-    const { count = 0, reportedAt = Number.NEGATIVE_INFINITY } = this.refused ?? {};
-    const isNews = now - reportedAt >= RATE_WINDOW_MS;
-    this.refused = { count: count + 1, perSecond, reportedAt: isNews ? now : reportedAt };
-    if (isNews) this.report(this.describeRefusals() as string);
+  /** The operator hears of the 1st, the 10th, the 100th and so on, not of each. */
+  private refuseUpdate(perSecond: number): never {
+    this.refused = { count: (this.refused?.count ?? 0) + 1, perSecond };
+    if (Number.isInteger(Math.log10(this.refused.count))) this.report(this.describeRefusals() as string);
     throw new Refusal(429, "API request limit reached");
   }
 

@@ -3,7 +3,7 @@ import type { Settings } from "../../demand/settings/schema.js";
 import { memoryFeatures } from "../../demand/settings/warnings.js";
 import { type ControlState, scheduleHeldAt } from "../../state/control.js";
 import { openScheduleLog, type ScheduleLog, withEndedVisits } from "../../state/plain-schedule.js";
-import type { StoredRun } from "../../state/run.js";
+import { isRunning, type StoredRun } from "../../state/run.js";
 import type { Context } from "../context.js";
 import { whyVisitsFail } from "./health.js";
 
@@ -32,6 +32,13 @@ const bringsNobody = ({ issued, segments }: StoredRun): boolean =>
 export async function readIfOnlyDemand(context: Context, run: StoredRun | undefined): Promise<ScheduleLog | undefined> {
   const log = !run || bringsNobody(run) ? await readScheduleLog(context) : undefined;
   return endedVisits(log) > 0 ? log : undefined;
+}
+
+/** Whether the schedule makes visits that the latest run's figures leave out. A run that is going on is spared the read. */
+export async function ticksBeside(context: Context, run: StoredRun): Promise<boolean> {
+  if (isRunning(run, context.clock.now())) return context.config.visitRate !== undefined;
+  const { value: log } = await openScheduleLog(context).read();
+  return Date.parse(log?.tally.lastVisit?.started_at ?? "") >= run.startedAt;
 }
 
 function whySilent(visitRate: string | undefined, { lastTick }: ScheduleLog, now: number): string | undefined {
