@@ -33,9 +33,15 @@ function firstLook({ low, high, resolution, edges, precision, anchor, snap = (po
   for (let i = 0, count = resolution >> 1; reach > nearest && i < count; i++)
     points.push(anchor + nearest * (reach / nearest) ** (i / count));
   for (const edge of edges) points.push(edge - precision, edge, edge + precision);
-  return [...new Set([...points, high - precision].map(snap))]
-    .filter((point) => point >= low && point <= high)
-    .sort((a, b) => a - b);
+  points.push(high - precision);
+  // A typed array sorts numbers without a callback, which is several times as fast.
+  const sorted = new Float64Array(points.map(snap)).sort();
+  const distinct: number[] = [];
+  for (let i = 0; i < sorted.length; i++) {
+    const point = (sorted[i] as number) + 0;
+    if (point >= low && point <= high && point !== sorted[i - 1]) distinct.push(point);
+  }
+  return distinct;
 }
 
 /** Yields points, and is sent their values. */
@@ -59,14 +65,14 @@ export function* searchPeak(search: Search): Steps {
   const points = firstLook(search);
   const values = yield points;
   const NOTHING = Number.NEGATIVE_INFINITY;
-  const peaks = values
-    .flatMap((value, i) =>
-      value >= (values[i - 1] ?? NOTHING) && value > (values[i + 1] ?? NOTHING) ? [{ i, value }] : [],
-    )
-    .sort((a, b) => b.value - a.value)
-    .slice(0, PEAKS_REFINED);
+  const peaks: { i: number; value: number }[] = [];
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] as number;
+    if (value >= (i > 0 ? (values[i - 1] as number) : NOTHING) && value > (values[i + 1] ?? NOTHING))
+      peaks.push({ i, value });
+  }
   let best = { at: search.low, value: NOTHING };
-  for (const { i, value } of peaks) {
+  for (const { i, value } of peaks.sort((a, b) => b.value - a.value).slice(0, PEAKS_REFINED)) {
     const at = points[i] as number;
     const peak = yield* zoom({ at, value }, points[i - 1] ?? at, points[i + 1] ?? at, search);
     if (peak.value > best.value) best = peak;

@@ -10,6 +10,7 @@ import type { PanelFields } from "../demand/shoppers/panel.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
 import { drawShopper } from "../demand/shoppers/shopper.js";
 import type { TripCounts } from "../demand/shoppers/trip-counts.js";
+import { type Arrivals, type Crowd, CrowdArrivals } from "./crowd.js";
 import { drawScenario } from "./draw-scenario.js";
 import type { Listing } from "./listing.js";
 import type { ScenarioMerchant } from "./merchant.js";
@@ -70,7 +71,7 @@ export class Episode {
   readonly reasonsBeforeFirstSale = new Map<string, number>();
   /** Whether the external merchants have had their first observations. */
   isUnderWay = false;
-  private readonly arrivals: ArrivalStream;
+  private readonly arrivals: Arrivals;
   private readonly panel?: SimulatedPanel;
   private idleVisits = 0;
   private readonly randomAt: RandomStream;
@@ -88,20 +89,22 @@ export class Episode {
     readonly number: number,
     readonly seed: number,
     private readonly listener?: EpisodeListener,
+    /** This seed's visits, if they have been drawn already. */
+    crowd?: Crowd,
   ) {
     this.scenario = drawScenario(source, seed);
     const { settings } = this.scenario;
     this.scene = new Scene(this.scenario, seed);
     this.probabilities = new Float64Array(this.scene.market.offers.length);
     this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
-    this.arrivals = new ArrivalStream(patternOf(settings), seed);
+    this.arrivals = crowd ? new CrowdArrivals(crowd) : new ArrivalStream(patternOf(settings), seed);
     if (settings.return_minutes)
       this.panel = new SimulatedPanel(
         this.scene.demand,
         seed,
         this.scene.merchants.map(({ name }) => name),
       );
-    this.randomAt = decisionStream(seed);
+    this.randomAt = crowd?.randomAt ?? decisionStream(seed);
     this.clock = loadClock(settings.rate_profile);
     this.meanGap = meanGap(settings);
   }

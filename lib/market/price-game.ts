@@ -1,5 +1,5 @@
 import { PriceGrid } from "../base/price-grid.js";
-import { findPeak } from "../base/search.js";
+import { findPeak, type Peak } from "../base/search.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { groupByProduct } from "../demand/choice/offer.js";
 import type { DemandModel } from "../demand/shoppers/demand-model.js";
@@ -12,12 +12,15 @@ const NOISE = 1e-14;
 /** Prices that move by less than this have converged. */
 export const PRICE_TOLERANCE = 1e-7;
 
+const isGain = (value: number, over: number): boolean => value - over > NOISE * Math.abs(over);
+
 /** Trying out prices against the true demand, on a copy of the offers, with stock ignored. */
 export class PriceGame {
   readonly offers: Offer[];
   readonly costs: number[];
   /** Offers priced so far: a measure of work that is the same on every machine. */
   work = 0;
+  private readonly probabilities: Float64Array;
 
   constructor(
     listings: readonly Listing[],
@@ -26,6 +29,7 @@ export class PriceGame {
   ) {
     this.offers = listings.map(({ offer }) => ({ ...offer, amount: UNLIMITED_AMOUNT }));
     this.costs = listings.map(({ cost }) => cost);
+    this.probabilities = new Float64Array(listings.length);
   }
 
   get prices(): number[] {
@@ -43,7 +47,9 @@ export class PriceGame {
 
   /** The expected profit of a visit from the offers at these positions. */
   profit(own: readonly number[]): number {
-    const probabilities = this.model.probabilities(this.offers);
+    const { probabilities } = this;
+    for (let i = 0; i < probabilities.length; i++) probabilities[i] = 0;
+    this.model.addProbabilities(probabilities, this.offers);
     this.work += probabilities.length;
     let total = 0;
     for (const i of own) total += (probabilities[i] as number) * (this.offerAt(i).price - (this.costs[i] as number));
@@ -75,6 +81,19 @@ export class PriceGame {
     return largestChange(before, this.prices);
   }
 
+  /** The best price of a merchant's only offer, and its profit. Neither depends on the offer's present price. */
+  bestPriceOf(position: number, resolution: number): Peak {
+    const before = this.prices;
+    const best = this.bestMove([position], [position], () => 0, resolution);
+    this.prices = before;
+    return { at: this.grid.round(best.at), value: best.value };
+  }
+
+  /** Whether that offer would earn more than it does now. */
+  gainsBy(position: number, { value }: Peak): boolean {
+    return isGain(value, this.profit([position]));
+  }
+
   private offerAt(position: number): Offer {
     return this.offers[position] as Offer;
   }
@@ -85,15 +104,36 @@ export class PriceGame {
     moving: readonly number[],
     offset: (position: number) => number,
     resolution: number,
-    reach = Number.POSITIVE_INFINITY,
+    reach?: number,
   ): void {
-    const { grid } = this;
     const before = this.prices;
     const present = this.profit(own);
-    const valueAt = (price: number): number => {
-      for (const i of moving) this.offerAt(i).price = grid.round(price + offset(i));
-      return this.profit(own);
-    };
+    const best = this.bestMove(own, moving, offset, resolution, reach);
+    if (isGain(best.value, present)) this.profitAt(best.at, own, moving, offset);
+    else this.prices = before;
+  }
+
+  /** Leaves `moving` at that price. */
+  private profitAt(
+    price: number,
+    own: readonly number[],
+    moving: readonly number[],
+    offset: (position: number) => number,
+  ): number {
+    for (const i of moving) this.offerAt(i).price = this.grid.round(price + offset(i));
+    return this.profit(own);
+  }
+
+  /** Leaves `moving` at some price that it has tried. */
+  private bestMove(
+    own: readonly number[],
+    moving: readonly number[],
+    offset: (position: number) => number,
+    resolution: number,
+    reach = Number.POSITIVE_INFINITY,
+  ): Peak {
+    const { grid, prices: before } = this;
+    const valueAt = (price: number): number => this.profitAt(price, own, moving, offset);
     const cap = this.model.settings.max_buying_price;
     const [cost, start] = [this.costs, before].map((list) => list[moving[0] as number]) as [number, number];
     const peak = findPeak(valueAt, {
@@ -106,10 +146,7 @@ export class PriceGame {
       snap: (price) => grid.round(price),
     });
     const withdrawn = valueAt(this.withdrawalPrice);
-    const isGain = (value: number, over: number): boolean => value - over > NOISE * Math.abs(over);
-    const best = isGain(withdrawn, peak.value) ? { at: this.withdrawalPrice, value: withdrawn } : peak;
-    if (isGain(best.value, present)) valueAt(best.at);
-    else this.prices = before;
+    return isGain(withdrawn, peak.value) ? { at: this.withdrawalPrice, value: withdrawn } : peak;
   }
 }
 

@@ -44,11 +44,12 @@ interface Question {
 }
 
 function isNoise(line: string): boolean {
+  if (ATTEMPTED_ANSWER.test(line)) return false;
   try {
     JSON.parse(line);
     return false;
   } catch {
-    return !ATTEMPTED_ANSWER.test(line);
+    return true;
   }
 }
 

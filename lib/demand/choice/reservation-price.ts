@@ -2,9 +2,9 @@ import type * as z from "zod";
 import { LARGEST, numeric, oneOf, signedNumber, withDefault } from "../../base/fields.js";
 import { normalTail } from "../../base/normal-tail.js";
 import { defineBehavior } from "./behavior.js";
-import { column } from "./offer.js";
+import { column, type Offer } from "./offer.js";
 import { award } from "./ties.js";
-import { argMax, maximum } from "./vectors.js";
+import { argMax } from "./vectors.js";
 
 const amount = numeric({ min: 0, max: LARGEST });
 
@@ -33,10 +33,12 @@ export const reservationPrice = defineBehavior({
   settings: fields,
   conflict: ({ distribution, low, high }) =>
     distribution === "uniform" && low > high ? { path: "low", message: `must be at most high (${high})` } : undefined,
-  picker: (willingness) => (offers, context) => {
+  picker: (willingness) => (offers, context, buffer) => {
     if (willingness.looks_at === "random")
       return column(offers, ({ price }) => acceptance(willingness, price) / offers.length);
-    const appeal = column(offers, ({ price }) => -price);
-    return award(appeal, argMax(appeal), context, acceptance(willingness, -maximum(appeal)));
+    const appeal = buffer ?? new Float64Array(offers.length);
+    for (let i = 0; i < offers.length; i++) appeal[i] = -(offers[i] as Offer).price;
+    const cheapest = argMax(appeal);
+    return award(appeal, cheapest, context, acceptance(willingness, -(appeal[cheapest] as number)));
   },
 });

@@ -38,9 +38,9 @@ export function normalize(weights: Float64Array): Float64Array {
   return weights;
 }
 
-/** Probabilities that give `probability` to one position, or nothing to any if it is -1. */
-export function single(length: number, position: number, probability = 1): Float64Array {
+/** Probabilities that give all to one position. */
+export function single(length: number, position: number): Float64Array {
   const probabilities = new Float64Array(length);
-  if (position >= 0) probabilities[position] = probability;
+  probabilities[position] = 1;
   return probabilities;
 }

@@ -23,7 +23,9 @@ export interface Shopper {
   lastMerchant?: string;
 }
 
-/** Always takes five draws in this order, so that changing one setting leaves the other draws as they were. */
+export const DRAWS_PER_SHOPPER = 5;
+
+/** Always takes that many draws in this order, so that changing one setting leaves the other draws as they were. */
 export function drawShopper(settings: Settings, random: Random, mix: Mix = mixOf(settings)): Shopper {
   const willing = random() * 100 < settings.probability_of_buy;
   const productDraw = random();

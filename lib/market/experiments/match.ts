@@ -1,4 +1,6 @@
 import type { Figures } from "../../base/figures.js";
+import type { Settings } from "../../demand/settings/schema.js";
+import { type Crowd, drawCrowd } from "../crowd.js";
 import { Episode, type EpisodeListener } from "../episode.js";
 import { EpisodeWarnings } from "../episode-warnings.js";
 import type { Scenario } from "../scenario.js";
@@ -13,6 +15,9 @@ export interface MatchResult {
   merchants: (Figures & { failure?: string })[];
   warnings: string[];
 }
+
+/** The latest crowd under each set of settings that is still in use. */
+const crowds = new WeakMap<Settings, { seed: number; crowd?: Crowd }>();
 
 /** One line-up on one seed. Whoever has the players plays its episodes, and then asks for the result. */
 export class Match {
@@ -37,8 +42,17 @@ export class Match {
       const seed = place.seed + (k + 1) * WARM_UP_DISTANCE;
       yield new Episode(experiment.scenarioOf(place, seed), k, seed);
     }
-    this.scored = new Episode(this.scenario, warmUps, place.seed, listener);
+    this.scored = new Episode(this.scenario, warmUps, place.seed, listener, this.crowd());
     yield this.scored;
+  }
+
+  /** Keeping the visits pays where many line-ups meet them. Their markets have been drawn already. */
+  private crowd(): Crowd | undefined {
+    const { settings, demand } = this.scenario;
+    const { seed } = this.place;
+    if (this.experiment.lineUps.length <= this.experiment.sources.length || demand === "expected") return undefined;
+    if (crowds.get(settings)?.seed !== seed) crowds.set(settings, { seed, crowd: drawCrowd(settings, seed) });
+    return crowds.get(settings)?.crowd;
   }
 
   result(): MatchResult {

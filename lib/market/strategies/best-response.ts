@@ -1,31 +1,96 @@
 import { BoundedMap } from "../../base/bounded-map.js";
+import type { Peak } from "../../base/search.js";
+import { ATTRIBUTE_PREFIX } from "../../demand/choice/attributes.js";
+import { MERCHANT_PREFIX } from "../../demand/choice/features.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import { inStock } from "../../demand/choice/offer.js";
-import type { DemandModel } from "../../demand/shoppers/demand-model.js";
+import type { Settings } from "../../demand/settings/schema.js";
+import type { Listing } from "../listing.js";
 import { PriceGame } from "../price-game.js";
-import { defineStrategy, options } from "./strategy.js";
+import { defineStrategy, options, type Turn } from "./strategy.js";
 
 const RESOLUTION = 128;
+const MAX_CACHED = 10_000;
+const MAX_KEY_LENGTH = 1000;
+
+function cached<T>(cache: Map<string, T>, key: string, compute: () => T): T {
+  const known = cache.get(key);
+  if (known) return known;
+  const value = compute();
+  if (key.length < MAX_KEY_LENGTH) cache.set(key, value);
+  return value;
+}
+
+/** What can change about an offer, but for its price. */
+const termsOf = ({ prime, shipping_time }: Offer): string => `${prime}:${shipping_time.standard}`;
+
+/** Only a coefficient can tell offers apart by their merchant or their id. */
+const seesIds = ({ behaviors }: Settings): boolean =>
+  behaviors.some(({ settings }) =>
+    Object.keys(settings.coefficients ?? {}).some((name) =>
+      [MERCHANT_PREFIX, ATTRIBUTE_PREFIX].some((prefix) => name.startsWith(prefix)),
+    ),
+  );
+
+/** The best prices of single offers under one set of settings. Matches on one seed meet the same prices, and share them. */
+class BestPrices {
+  private readonly peaks = new BoundedMap<string, Peak>(MAX_CACHED);
+  private readonly kinds = new WeakMap<Listing, number>();
+  private readonly numbers = new BoundedMap<string, number>(MAX_CACHED);
+  private lastNumber = 0;
+  private readonly hidden: Partial<Offer>;
+
+  constructor(settings: Settings) {
+    this.hidden = { price: 0, amount: 0, ...(!seesIds(settings) && { merchant_id: "", offer_id: 0 }) };
+  }
+
+  find(game: PriceGame, listed: Listing[], position: number, step: number | null): Peak {
+    const offers = listed.map(
+      (listing, i) => `${this.kindOf(listing)}:${termsOf(listing.offer)}:${i === position ? "" : listing.offer.price}`,
+    );
+    return cached(this.peaks, `${step} ${offers.join()}`, () => game.bestPriceOf(position, RESOLUTION));
+  }
+
+  /** A number for all that does not change about a listing, which keeps the keys short. */
+  private kindOf(listing: Listing): number {
+    let kind = this.kinds.get(listing);
+    if (kind === undefined) {
+      const text = JSON.stringify([{ ...listing.offer, ...this.hidden }, listing.cost, listing.product]);
+      kind = this.numbers.get(text) ?? ++this.lastNumber;
+      this.numbers.set(text, kind);
+      this.kinds.set(listing, kind);
+    }
+    return kind;
+  }
+}
+
+const bestPrices = new WeakMap<Settings, BestPrices>();
+
+function respond({ market: { grid }, own, demand }: Turn, listed: Listing[]): number[] {
+  const game = new PriceGame(listed, demand, grid);
+  const positions = own.map((listing) => listed.indexOf(listing));
+  if (own.length > 1) {
+    game.improve(positions, RESOLUTION);
+    return positions.map((i) => (game.offers[i] as Offer).price);
+  }
+  const known = bestPrices.get(demand.settings) ?? new BestPrices(demand.settings);
+  bestPrices.set(demand.settings, known);
+  const position = positions[0] as number;
+  const best = known.find(game, listed, position, grid.step);
+  return [game.gainsBy(position, best) ? best.at : (game.offers[position] as Offer).price];
+}
 
 /** The myopically optimal pricebot of Greenwald and Kephart (1999). It alone knows the true demand. */
 export const bestResponse = defineStrategy("best_response", options({}), () => {
-  // Price wars cycle through the same prices, so best responses are cached.
-  const known = new BoundedMap<string, number[]>(10_000);
-  let knownFor: DemandModel | undefined;
-  return ({ market, own, demand }) => {
-    if (demand !== knownFor) known.clear();
+  // Price wars cycle through the same prices.
+  const answers = new BoundedMap<string, number[]>(MAX_CACHED);
+  let knownFor: Turn["demand"] | undefined;
+  return (turn) => {
+    const { market, own, demand } = turn;
+    if (demand !== knownFor) answers.clear();
     knownFor = demand;
     const listed = market.listings.filter((listing) => inStock(listing.offer) || own.includes(listing));
-    const key = listed
-      .map(({ offer }) => `${offer.offer_id}:${offer.price}:${offer.prime}:${offer.shipping_time.standard}`)
-      .join();
-    const answer = known.get(key);
-    if (answer) return answer;
-    const game = new PriceGame(listed, demand, market.grid);
-    const positions = own.map((listing) => listed.indexOf(listing));
-    game.improve(positions, RESOLUTION);
-    const prices = positions.map((i) => (game.offers[i] as Offer).price);
-    if (key.length < 1000) known.set(key, prices);
-    return prices;
+    const key = listed.map(({ offer }) => `${offer.offer_id}:${offer.price}:${termsOf(offer)}`).join();
+    return cached(answers, key, () => respond(turn, listed));
   };
 });
