@@ -31,6 +31,7 @@ np.savez("policy.npz", *[weight.detach().numpy() for weight in weights])
 scenario = json.loads(SCENARIO.read_text())
 del scenario["merchants"][0]["strategy"]
 scenario["merchants"][0]["command"] = [sys.executable, str(SCENARIO.with_name("bot.py"))]
+scenario["merchants"][0]["files"] = ["policy.npz"]
 Path("entered.json").write_text(json.dumps(scenario))
 tournament = ["tournament", "entered.json", "--field", "--episodes", "10"]
 subprocess.run([sys.executable, "-m", "pricewars", *tournament], check=True)

@@ -31,7 +31,7 @@ const play = (i, j) => simulation.step({ a: { prices: { 1: prices[i] } }, b: { p
 
 /** The minimal standard generator of Park and Miller, so that a trial can be repeated. */
 function seededRandom(seed) {
-  let state = 1 + ((seed * 7_368_787) % 2_147_483_646);
+  let state = 1 + (seed % 2_147_483_646);
   return () => {
     state = (state * 48_271) % 2_147_483_647;
     return state / 2_147_483_647;
@@ -57,8 +57,7 @@ function createLearner() {
 }
 
 function trial(seed) {
-  const random = seededRandom(seed);
-  simulation.reset(seed);
+  const random = seededRandom(simulation.reset(seed).a.seed);
   const [a, b] = [createLearner(), createLearner()];
   let state = Math.floor(random() * PRICES * PRICES);
   let steps = 0;

@@ -31,10 +31,19 @@ export async function tournaments() {
     "  a tenth of them, and all",
     `${(one / tenth).toFixed(1)} × the time; ${rounds[0][3].megabytes} and ${rounds[0][0].megabytes} MB`,
   );
-  report(
-    "the example bot against the field",
-    `${runCli(["tournament", "examples/bot/varied.json", "--field"]).seconds.toFixed(0)} s`,
+}
+
+/** The README's tournament, in turns with the build that BENCH_BASELINE names. */
+export async function field() {
+  const builds = ["dist/cli.js", ...(process.env.BENCH_BASELINE ? [process.env.BENCH_BASELINE] : [])];
+  const rounds = Array.from({ length: ROUNDS }, () =>
+    builds.map((build) => runCli(["tournament", "examples/bot/varied.json", "--field"], build).seconds),
   );
+  for (const [i, build] of builds.entries())
+    report(
+      `the example bot against the field, with ${build}`,
+      `${median(rounds.map((round) => round[i])).toFixed(1)} s`,
+    );
 }
 
 const PYTHON = process.env.BENCH_PYTHON ?? "python3";

@@ -1,7 +1,8 @@
 import "../support/offline.js";
 import { cpus } from "node:os";
+import { calibration } from "./calibration.js";
 import { decisions } from "./decisions.js";
-import { ppo, python, tournaments } from "./experiments.js";
+import { field, ppo, python, tournaments } from "./experiments.js";
 import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
@@ -29,6 +30,8 @@ const PARTS = {
   scaling,
   offers,
   tournaments,
+  field,
+  calibration,
   python,
   ppo,
   learning,

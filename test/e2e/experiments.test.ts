@@ -91,7 +91,7 @@ it("a bot is started afresh for each match, after a warm-up that does not count"
   const [one, two] = [1, 2].map(
     (seed) => played(scenarioOf([seller("mine", "fixed", 23)], { settings }), seed).merchants[0].profit,
   );
-  expect(merchants).toEqual([
+  expect(merchants).toMatchObject([
     { name: "mine", a: (one + two) / 2, b: (one + two) / 2, difference: 0, interval: [0, 0] },
   ]);
 });

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { compare, verdictOn } from "../../lib/market/experiments/compare.js";
+import { compare } from "../../lib/market/experiments/compare.js";
 import { tournament } from "../../lib/market/experiments/tournament.js";
-import { mean, played, scenarioOf, seller } from "../support/scenarios.js";
+import { CLOCKWORK, mean, played, scenarioOf, seller } from "../support/scenarios.js";
 
 const LOGIT = { behaviors: [{ name: "multinomial_logit" }], opening_visit: false };
 const asking = (price, more = {}) =>
@@ -29,17 +29,60 @@ it("both scenarios meet A's seeds, and only merchants in both are judged", () =>
   ]);
 });
 
-it.each([
-  [10, [5, 15], /better: \+10\.00 an episode \(\+10%\), 95% interval \+5\.00 to \+15\.00\.$/],
-  [-10, [-15, -5], /worse/],
-  // The standard deviation is 20 × √20 / 2.093, and (2.8 × 42.7 / 10)² is 144.
-  [10, [-10, 30], /not distinguishable.*About 140 episodes/],
-  [1e-13, [1e-13, 1e-13], /not distinguishable.*the same in every episode/],
-])("a difference of %d in %j is put in words", (difference, interval, words) => {
-  expect(verdictOn({ name: "mine", a: 100, b: 100 + difference, difference, interval }, 20)).toMatch(words);
+it("the interval is Student's, with one degree of freedom less than there are episodes", () => {
+  const vary = { "products.0.unit_price": { low: 5, high: 15 } };
+  const [a, b] = [24, 26].map((price) => asking(price, { demand: "expected", vary }));
+  const gains = [1, 2, 3].map((seed) => played(b, seed).merchants[0].profit - played(a, seed).merchants[0].profit);
+  const deviation = Math.sqrt(gains.reduce((sum, gain) => sum + (gain - mean(gains)) ** 2, 0) / 2);
+  const [, high] = compare(a, b, { episodes: 3 }).merchants[0].interval;
+  expect((high - mean(gains)) / (deviation / Math.sqrt(3))).toBeCloseTo(4.302653, 5);
 });
 
-it("a tournament's figures are those of its duels in both orders, and of a crowd that rotates", () => {
+it("a rise that has lost no sale yet is undecided, by at least two purchases' worth", () => {
+  const [a, b] = [20, 20.01].map((price) => scenarioOf([seller("mine", "fixed", price)], { settings: CLOCKWORK }));
+  const [{ difference, interval, verdict }] = compare(a, b, { episodes: 5 }).merchants;
+  // t(4) × √(4 m² / (5 × 4)), where a purchase earns m = 10.01.
+  expect([difference, interval[1] - difference, verdict]).toEqual([
+    expect.closeTo(0.6, 6),
+    expect.closeTo(2.776445 * Math.sqrt((4 * 10.01 ** 2) / 20), 4),
+    "undecided",
+  ]);
+});
+
+it("no percentage is given of a profit that cannot be told from 0", () => {
+  const relative = (price) => compare(asking(price), asking(26), { episodes: 4 }).merchants[0].relative;
+  expect([relative(10), relative(5), relative(15) > 0]).toEqual([null, null, true]);
+});
+
+it("untilSettled stops at the first look that decides, with an interval that allows for all looks", () => {
+  const [once, settled] = [{}, { untilSettled: true }].map((options) => compare(asking(15), asking(24), options));
+  const margin = ({ merchants: [{ interval, difference }] }) => interval[1] - difference;
+  // t(19) at 5% / 7, and at 5%.
+  expect([settled.episodes, margin(settled) / margin(once)]).toEqual([20, expect.closeTo(3.0142 / 2.093, 2)]);
+  expect(compare(asking(24), asking(24.01), { untilSettled: true, episodes: 50 })).toMatchObject({
+    episodes: 50,
+    merchants: [{ verdict: "undecided" }, { verdict: "undecided" }],
+  });
+});
+
+it("against the field, each rival has its own verdict, and the merchant their mean", () => {
+  const settings = { ...CLOCKWORK, max_buying_price: 40 };
+  const [a, b] = [20, 30].map((price) =>
+    scenarioOf([seller("mine", "fixed", price), seller("rival", "fixed", 25)], { settings, demand: "expected" }),
+  );
+  const { merchants, field } = compare(a, b, { field: true, episodes: 2 });
+  // Sixty shoppers take the cheapest offer, and the field's "fixed" stays at 40.
+  expect(field.slice(0, 2)).toMatchObject([
+    { rival: "scenario", a: expect.closeTo(600), b: 0, verdict: "worse" },
+    { rival: "fixed", a: expect.closeTo(600), b: expect.closeTo(1200), verdict: "better" },
+  ]);
+  expect([field.length, merchants]).toMatchObject([
+    8,
+    [{ name: "mine", difference: expect.closeTo(mean(field.map(({ difference }) => difference))) }],
+  ]);
+});
+
+it("a tournament's figures are those of its duels in both orders, and of a shuffled crowd", () => {
   // Shoppers take the first of the cheapest offers, so the order of the list matters.
   const merchants = [seller("a", "fixed", 20), seller("b", "fixed", 20), seller("c", "fixed", 15)];
   const { entrants, matrix, warnings } = tournament(scenarioOf(merchants, { demand: "expected" }), { episodes: 3 });
@@ -59,9 +102,61 @@ it("a tournament's figures are those of its duels in both orders, and of a crowd
   ]);
   expect(warnings).toEqual([]);
   const crowd = tournament(scenarioOf(merchants.with(2, seller("c", "fixed", 20)), { demand: "expected" }), {
-    episodes: 3,
+    episodes: 300,
   });
-  expect(crowd.entrants.map(({ together }) => Math.round(together.mean))).toEqual([333, 333, 333]);
+  for (const { together } of crowd.entrants) expect(Math.abs(together.mean - 333)).toBeLessThan(80);
+});
+
+it("a range of ranks leaves out what the paired differences exclude", () => {
+  const prices = { a: 20, b: 20, c: 30, d: 35 };
+  const merchants = Object.entries(prices).map(([name, price]) => seller(name, "fixed", price));
+  const { entrants } = tournament(scenarioOf(merchants, { settings: CLOCKWORK, demand: "expected" }), { episodes: 2 });
+  // Of its three rivals, a twin takes 600 from two and 300 from the other, and c takes 1,200 from one.
+  expect(entrants.map(({ name, duels }) => [name, duels.ranks, duels.lead && Math.round(duels.lead.mean)])).toEqual([
+    ["a", [1, 2], 0],
+    ["b", [1, 2], 100],
+    ["c", [3, 3], 400],
+    ["d", [4, 4], null],
+  ]);
+});
+
+it("the field does not depend on the price that the first merchant opens with", () => {
+  const [sane, silly] = [25, 79].map(
+    (price) =>
+      tournament(scenarioOf([seller("mine", "fixed", price)], { settings: LOGIT }), { field: true, episodes: 1 })
+        .matrix,
+  );
+  expect(silly.undercut.fixed).toBe(sane.undercut.fixed);
+  expect(silly.mine.fixed).toBeLessThan(sane.mine.fixed);
+});
+
+it.each([
+  [{ every: 2 }, LOGIT, /"every" of entrant "b" differs/],
+  [{ offset: 1 }, LOGIT, /"offset" of entrant "b" differs/],
+  [
+    {},
+    { behaviors: [{ name: "multinomial_logit", settings: { coefficients: { price: -0.1, "merchant:b": 1 } } }] },
+    /for their names, by the coefficient "merchant:b"/,
+  ],
+])("a ranking that measures something else gets a warning (%#)", (more, settings, warning) => {
+  const merchants = [seller("a", "match", 25), seller("b", "match", 25, more)];
+  expect(tournament(scenarioOf(merchants, { settings }), { episodes: 2 }).warnings).toEqual([
+    expect.stringMatching(warning),
+  ]);
+});
+
+it("matches that share shoppers and searches give what each gives alone", () => {
+  const merchants = [seller("a", "best_response", 25), seller("b", "best_response", 30), seller("c", "undercut", 28)];
+  const settings = { behaviors: [{ name: "multinomial_logit" }, { name: "reservation_price" }] };
+  const { matrix } = tournament(scenarioOf(merchants, { settings }), { episodes: 1 });
+  for (const own of merchants)
+    for (const rival of merchants.filter((other) => other !== own)) {
+      const profits = [
+        [own, rival],
+        [rival, own],
+      ].map((pair, seat) => played(scenarioOf(pair, { settings })).merchants[seat].profit);
+      expect(matrix[own.name][rival.name]).toBe(mean(profits));
+    }
 });
 
 it("the field gets the first merchant's drawn offers, and other offers get a warning", () => {
@@ -81,7 +176,9 @@ it("the field gets the first merchant's drawn offers, and other offers get a war
     "derivative_follower",
     "bandit",
   ]);
-  expect([matrix["fixed (field)"].b, warnings[0]]).toEqual([0, expect.stringMatching(/offers of entrant "b" differ/)]);
+  expect([matrix.fixed.b, warnings[0]]).toEqual([0, expect.stringMatching(/offers of entrant "b" differ/)]);
+  const opensAtCost = { ...scenario, settings: { ...scenario.settings, max_buying_price: 25 } };
+  expect(tournament(opensAtCost, { episodes: 2, field: true }).matrix["fixed (field)"].b).toBe(0);
 });
 
 it.each([

@@ -5,6 +5,7 @@ import { expect, it } from "vitest";
 import { eventually, execute, startRunner } from "../support/cli.js";
 import { scratchDir } from "../support/files.js";
 import { serveMarket } from "../support/servers.js";
+import { VERDICT_CASES } from "../support/verdict-cases.js";
 import { workbook } from "../support/workbook.js";
 
 const USER_CODE = `
@@ -85,6 +86,14 @@ it.each(Object.keys(SOURCES))(
     const varied = "node_modules/pricewars-consumer/examples/bot/varied.json";
     expect(await npx(`tournament ${varied} --episodes 2 --jobs 2 --output ranks`)).toMatch(/In duels.*mine/s);
     expect(await npx(`compare ${varied} ${varied} --episodes 2`)).toContain("not distinguishable");
+    for (const check of Object.values(VERDICT_CASES)) {
+      const cwd = scratchDir();
+      cpSync("test/fixtures/verdicts", cwd, { recursive: true });
+      await check(
+        (line) => execute(join(project, "node_modules/.bin/pricewars-consumer"), line.split(" "), { cwd }),
+        cwd,
+      );
+    }
     const report = workbook({
       sales: [
         ["price", "units", "sessions"],
