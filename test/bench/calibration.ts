@@ -9,8 +9,6 @@ export async function calibration() {
     const results = [{}, { untilSettled: true }].map((options) => calibrate(market, TRIALS, options));
     const cells = results.map(({ wrong, covered, decided }) => [wrong, covered, decided].map(percent).join(" | "));
     console.log(`| ${name} | ${market.truth.toFixed(3)} | ${cells.join(" | ")} | ${Math.round(results[1].episodes)} |`);
-    // Where nothing differs, each of the two directions is wrong.
-    const directions = Math.abs(market.truth) < 1e-9 ? 2 : 1;
-    if (results.some(({ wrong, covered }) => wrong > 0.04 * directions || covered < 0.9)) process.exitCode = 1;
+    if (results.some(({ wrong, covered }) => wrong > 0.04 || covered < 0.9)) process.exitCode = 1;
   }
 }

@@ -1,5 +1,5 @@
 import { compare } from "../../lib/market/experiments/compare.js";
-import { scenarioOf, seller } from "./scenarios.js";
+import { mean, scenarioOf, seller } from "./scenarios.js";
 
 // Markets in which the difference between A and B follows from a formula, and not from the simulator.
 
@@ -87,17 +87,18 @@ export const MARKETS = {
   ]),
 };
 
-/** Shares of the trials, which have no seed in common. */
+/** Shares of the trials, which have no seed in common. Where nothing differs, `wrong` is the commoner direction's. */
 export function calibrate({ a, b, truth }, trials, options = {}) {
   const right = Math.abs(truth) < 1e-9 ? "none" : truth > 0 ? "better" : "worse";
-  const counts = { wrong: 0, decided: 0, covered: 0, episodes: 0 };
-  for (let trial = 0; trial < trials; trial++) {
+  const results = Array.from({ length: trials }, (_, trial) => {
     const { merchants, episodes } = compare(a, b, { ...options, seed: 1 + 2000 * trial });
-    const [{ verdict, interval }] = merchants;
-    counts.decided += Number(verdict === right);
-    counts.wrong += Number(verdict !== right && verdict !== "undecided");
-    counts.covered += Number(interval[0] <= truth && truth <= interval[1]);
-    counts.episodes += episodes;
-  }
-  return Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, count / trials]));
+    return { ...merchants[0], episodes };
+  });
+  const shareOf = (wanted) => mean(results.map(({ verdict }) => Number(verdict === wanted)));
+  return {
+    wrong: Math.max(...["better", "worse"].filter((verdict) => verdict !== right).map(shareOf)),
+    decided: shareOf(right),
+    covered: mean(results.map(({ interval }) => Number(interval[0] <= truth && truth <= interval[1]))),
+    episodes: mean(results.map(({ episodes }) => episodes)),
+  };
 }
