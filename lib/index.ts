@@ -8,11 +8,15 @@ export { type BehaviorEntry, type Settings, settingsSchema } from "./demand/sett
 export type { Demand } from "./demand/shoppers/demand-model.js";
 export { purchaseProbabilities } from "./demand/shoppers/given-offers.js";
 
+export { type Audit, audit } from "./market/audit/audit.js";
+export type { AuditOptions } from "./market/audit/plan.js";
 export type { Results } from "./market/episode.js";
 export { type Comparison, compare, type Judgement } from "./market/experiments/compare.js";
 export type { ComparisonOptions } from "./market/experiments/compare-plan.js";
 export type { ExperimentOptions } from "./market/experiments/experiment.js";
+export type { Explanation } from "./market/experiments/explanation.js";
 export type { Placing } from "./market/experiments/ranking.js";
+export type { Subgroups } from "./market/experiments/subgroups.js";
 export { type Standings, type TournamentOptions, tournament } from "./market/experiments/tournament.js";
 export type { Answer, Observation } from "./market/protocol.js";
 export { type Scenario, type ScenarioInput, scenarioSchema } from "./market/scenario.js";

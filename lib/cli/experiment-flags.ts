@@ -6,7 +6,7 @@ import type { Shard } from "../simulate/experiments/match-files.js";
 import type { Flag } from "./command.js";
 import { PLAY_FIELDS, PLAY_FLAGS } from "./play-flags.js";
 
-// The flags of `compare` and `tournament`.
+// The flags of `compare`, `tournament` and `audit`.
 
 export const experimentFlags: Record<string, Flag> = {
   episodes: { value: "N", help: "the seeds that each line-up meets; default 20" },

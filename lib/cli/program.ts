@@ -11,6 +11,7 @@ export const SIMULATOR_COMMANDS: Commands = {
   simulate: { summary: "let merchants compete for the shoppers in virtual time", load: () => import("./simulate.js") },
   compare: { summary: "say whether a change made each merchant better or worse", load: () => import("./compare.js") },
   tournament: { summary: "rank merchants in duels and in a crowd", load: () => import("./tournament.js") },
+  audit: { summary: "say what a merchant leaves on the table, and why", load: () => import("./audit.js") },
   solve: { summary: "find a scenario's Nash and joint-profit prices", load: () => import("./solve.js") },
 };
 

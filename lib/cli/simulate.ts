@@ -1,4 +1,5 @@
-import { basename, join } from "node:path";
+import { mkdirSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import * as z from "zod";
 import { InvalidInputError } from "../base/errors.js";
 import { numeric, oneOf } from "../base/fields.js";
@@ -14,7 +15,8 @@ import type { Means } from "../simulate/means.js";
 import { OutputFolder } from "../simulate/output.js";
 import { type Report, reportPage } from "../simulate/report.js";
 import { runEpisodes } from "../simulate/run-episodes.js";
-import { writeText } from "../simulate/write-file.js";
+import { TraceRecorder } from "../simulate/trace-recorder.js";
+import { writeText, writing } from "../simulate/write-file.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
 import { inOutputFolder, printWarnings, readScenario } from "./input-files.js";
@@ -25,6 +27,7 @@ import { Progress } from "./progress.js";
 const flags: Record<string, Flag> = {
   episodes: { value: "N", help: "run this many, and give means; default 1" },
   output: { value: "DIR", help: "write the visits, the platform's logs and a report here" },
+  report: { value: "FILE", help: "write the report to this file, which needs no --output and no logs" },
   stdio: { help: "let the program on standard input and output play the external merchants" },
   "on-bot-error": { value: "ACTION", help: "stop (default), or keep the bot's last prices and go on" },
   ...PLAY_FLAGS,
@@ -33,6 +36,7 @@ const flags: Record<string, Flag> = {
 const schema = z.object({
   ...PLAY_FIELDS,
   episodes: numeric({ min: 1, max: 1e9, whole: true }).default(1),
+  report: z.string().min(1, { error: "must name a file" }).optional(),
   stdio: z.boolean().default(false),
   "on-bot-error": oneOf("stop", "keep").default("stop"),
 });
@@ -76,14 +80,21 @@ export const command = defineCommand({
   flags,
   schema,
   notes: `Without a file it runs the demo's market for a day. ${RUNS_PROGRAMS}`,
-  async run({ episodes, seed: given, output, json, stdio, settings, "on-bot-error": onBotError, ...timeouts }, [path]) {
+  async run(
+    { episodes, seed: given, output, report: page, json, stdio, settings, "on-bot-error": onBotError, ...timeouts },
+    [path],
+  ) {
     const { scenario, folder, warnings: known } = readScenario(path, settings);
     refuseUnplayable(scenario, stdio);
     printWarnings(known);
     const seed = given ?? scenario.settings.seed ?? drawSeed();
-    const recorder = output === undefined ? undefined : await openOutput(output, scenario);
+    const logs = output === undefined ? undefined : await openOutput(output, scenario);
+    const reportPath = page ?? (output && join(output, "report.html"));
+    // Before playing, so that a wrong path costs no wait.
+    if (page) writing(page, () => mkdirSync(dirname(page), { recursive: true }));
+    const recorder = logs ?? (page ? new TraceRecorder() : undefined);
     // The bots end when this process does.
-    onInterrupt(() => recorder?.close());
+    onInterrupt(() => logs?.close());
     const timeoutMs = timeouts["bot-timeout"] * 1000;
     const bots = startBots(scenario, seed, { folder, timeoutMs, toleratesNoise: onBotError === "keep" });
     const driver = stdio ? new Driver(process.stdin, process.stdout) : undefined;
@@ -96,7 +107,7 @@ export const command = defineCommand({
       warnings: found,
     } = await runEpisodes(scenario, plan).finally(() => {
       progress?.clear();
-      recorder?.close();
+      logs?.close();
     });
     const unsaved = await stopBots(scenario, bots, timeouts["bot-save-timeout"] * 1000);
     found.push(
@@ -106,14 +117,14 @@ export const command = defineCommand({
 
     const [summary, cells] = [describeRun(means, firstSeed), figureCells(means.merchants)];
     const lines = [summary, "", ...aligned(cells)];
-    if (output !== undefined && recorder?.traced) {
+    if (reportPath && recorder?.traced) {
       const { episode, tracer } = recorder.traced;
       const names = scenario.merchants.map(({ name }) => name);
       const traced = `the last episode, with seed ${episode.seed}`;
       const title = basename(path ?? "The demo's market");
       const report: Report = { title, summary, cells, names, warnings, traced, trace: tracer.finish() };
-      writeText(join(output, "report.html"), reportPage(EMBEDDED_REPORT, report));
-      lines.push("", `The report is ${join(output, "report.html")}.`);
+      writeText(reportPath, reportPage(EMBEDDED_REPORT, report));
+      lines.push("", `The report is ${reportPath}.`);
     }
 
     if (json && (given ?? scenario.settings.seed) === null) console.error(`The drawn seed was ${seed}.`);

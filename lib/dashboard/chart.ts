@@ -14,8 +14,9 @@ export interface Line {
   area?: boolean;
   /** Holds each value until the next, as a price does. */
   stepped?: boolean;
-  /** Drawn as single points. */
-  marker?: boolean;
+  /** Drawn as single points, of this size or a large one. */
+  marker?: boolean | number;
+  dashed?: boolean;
   /** Gives the line an axis of its own. */
   right?: boolean;
   format(value: number): string;
@@ -32,6 +33,8 @@ export interface XAxis {
   /** A `moment` is in seconds since 1970, and `elapsed` time in seconds. */
   kind: "moment" | "elapsed" | "money" | "count";
   values: number[];
+  /** Where an upright line is drawn. */
+  markAt?: number;
 }
 
 const paint = (name: string) => (): string => getComputedStyle(document.documentElement).getPropertyValue(name);
@@ -39,6 +42,8 @@ const paint = (name: string) => (): string => getComputedStyle(document.document
 const ELAPSED_STEPS = [0.1, 0.5, 1, 5, 10, 30, 60, 300, 600, 1800, 3600, 10_800, 21_600, 43_200].concat(
   [1, 2, 7, 30, 100, 365, 1000].map((days) => days * DAY_SECONDS),
 );
+
+const WHOLE_STEPS = Array.from({ length: 16 }, (_, power) => [1, 2, 5].map((digit) => digit * 10 ** power)).flat();
 
 function xFormat({ kind, values }: XAxis): (value: number) => string {
   if (kind !== "moment") return { money, elapsed, count }[kind];
@@ -79,9 +84,20 @@ function withBands(lines: Line[], low: number, high: number): [number, number] {
   return [edges.reduce((a, b) => Math.min(a, b), low), edges.reduce((a, b) => Math.max(a, b), high)];
 }
 
+function drawMark(plot: uPlot, { markAt }: XAxis): void {
+  if (markAt === undefined) return;
+  const { ctx, bbox } = plot;
+  ctx.save();
+  ctx.fillStyle = paint("--muted")();
+  ctx.fillRect(plot.valToPos(markAt, "x", true) - 1, bbox.top, devicePixelRatio, bbox.height);
+  ctx.restore();
+}
+
 interface Drawing {
   x: XAxis;
   lines: Line[];
+  /** Values that the scale must hold too, so that charts can share one. */
+  span?: [low: number, high: number];
 }
 
 /** `current` gives the latest data, which changes without the plot being made anew. */
@@ -105,7 +121,8 @@ function options(current: () => Drawing, fromZero: boolean, width: number): uPlo
   });
   const scale: uPlot.Scale = {
     range(_, least, most) {
-      const [low, high] = withBands(current().lines, least, most);
+      const { lines, span = [least, most] } = current();
+      const [low, high] = withBands(lines, Math.min(least, span[0]), Math.max(most, span[1]));
       return fromZero ? [Math.min(0, low * 1.1), Math.max(0, high * 1.1) || 1] : uPlot.rangeNum(low, high, 0.1, true);
     },
   };
@@ -116,11 +133,17 @@ function options(current: () => Drawing, fromZero: boolean, width: number): uPlo
     width,
     height: HEIGHT,
     padding: [10, right ? 0 : 30, 0, 0],
-    hooks: { draw: [(plot) => drawBands(plot, x(), current().lines)] },
+    hooks: { draw: [(plot) => drawBands(plot, x(), current().lines), (plot) => drawMark(plot, x())] },
+    legend: { markers: { dash: (_, series) => (lines[series - 1]?.dashed ? "dashed" : "solid") } },
     cursor: { y: false, drag: { x: false, y: false } },
     scales: { x: { time: x().kind === "moment" }, left: scale, right: scale },
     axes: [
-      axis(formatX, { space: 90, size: 30, ...(x().kind === "elapsed" && { incrs: ELAPSED_STEPS }) }),
+      axis((value) => (x().kind === "count" ? `${x().label.toLowerCase()} ${formatX(value)}` : formatX(value)), {
+        space: 90,
+        size: 30,
+        ...(x().kind === "elapsed" && { incrs: ELAPSED_STEPS }),
+        ...(x().kind === "count" && { incrs: WHOLE_STEPS }),
+      }),
       ...(left ? [axis(left.format, { scale: "left" })] : []),
       ...(right ? [axis(right.format, { scale: "right", side: 1, grid: { show: false } })] : []),
     ],
@@ -132,8 +155,11 @@ function options(current: () => Drawing, fromZero: boolean, width: number): uPlo
         stroke: paint(line.color),
         fill: line.area ? paint("--line") : undefined,
         width: line.area ? 1 : 2,
-        paths: line.stepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
-        points: line.marker ? { show: true, size: 11, fill: paint(line.color) } : { show: false },
+        dash: line.dashed ? [5, 4] : undefined,
+        paths: line.marker ? () => null : line.stepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
+        points: line.marker
+          ? { show: true, size: line.marker === true ? 11 : line.marker, fill: paint(line.color) }
+          : { show: false },
         value: legend(line.format),
       })),
     ],
@@ -159,10 +185,10 @@ export class Chart {
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.plot?.redraw());
   }
 
-  draw(x: XAxis, lines: Line[], { fromZero = true } = {}): void {
+  draw(x: XAxis, lines: Line[], { fromZero = true, span }: { fromZero?: boolean; span?: Drawing["span"] } = {}): void {
     if (!this.figure.isConnected) this.container.replaceChildren(this.figure);
     const shape = JSON.stringify(lines.map(({ label, color }) => [label, color]));
-    this.drawing = { x, lines };
+    this.drawing = { x, lines, span };
     if (!this.plot || shape !== this.shape) {
       this.plot?.destroy();
       this.plot = new uPlot(

@@ -1,74 +1,128 @@
+import { money, signedMoney } from "../base/text/money.js";
 import type { Rank } from "../market/experiments/ranking.js";
-import type { ExperimentReport, FindingsTable } from "../simulate/experiments/findings.js";
+import type { Charts, ExperimentReport } from "../simulate/experiments/charts.js";
+import type { FindingsTable } from "../simulate/experiments/findings.js";
+import { Chart } from "./chart.js";
 import { seriesColor } from "./colors.js";
-import { byId, element, oneLine, setOptions, show, table } from "./dom.js";
+import { byId, element, show, table } from "./dom.js";
+import { showHeatMap } from "./heat-map.js";
 import { showPrices } from "./price-charts.js";
 
-// The page that `compare --output` and `tournament --output` write.
+// The page that `compare`, `tournament` and `audit` write with `--output`.
 
-const { title, summary, warnings, verdicts, tables, notes, matrix, traces }: ExperimentReport = JSON.parse(
-  byId("data").textContent ?? "",
-);
+const report: ExperimentReport = JSON.parse(byId("data").textContent ?? "");
+const {
+  title,
+  summary,
+  warnings,
+  verdicts,
+  tables,
+  explanations = [],
+  notes,
+  matrix,
+  differences,
+  curve,
+  prices,
+} = report;
 
 const paragraphs = (texts: string[], className = ""): HTMLElement[] =>
   texts.map((text) => element("p", { className }, text));
 
-/** A bar from 0 to the mean, with the interval as a darker line. All bars of a ranking share one scale. */
-function rankBar({ mean, interval }: Rank, all: Rank[]): HTMLElement {
-  const edges = all.flatMap((rank) => rank.interval ?? rank.mean);
-  const [low, high] = [Math.min(0, ...edges), Math.max(0, ...edges)];
+/** A bar from 0 to the lead, with its paired interval as a darker line. All bars of a ranking share one scale. */
+function leadBar({ mean, interval }: NonNullable<Rank["lead"]>, all: Rank[]): HTMLElement {
+  const edges = all.flatMap(({ lead }) => lead?.interval ?? lead?.mean ?? []);
+  const low = Math.min(0, ...edges);
+  const width = Math.max(0, ...edges) - low || 1;
   const span = (className: string, from: number, to: number): HTMLElement => {
     const part = element("div", { className });
-    const percent = (length: number): string => `${(100 * length) / (high - low || 1)}%`;
+    const percent = (length: number): string => `${(100 * length) / width}%`;
     Object.assign(part.style, { left: percent(Math.min(from, to) - low), width: percent(Math.abs(to - from)) });
     return part;
   };
   return element(
     "div",
-    { className: "rank-bar" },
+    { className: "lead-bar" },
     span("mean", 0, mean),
     interval !== null && span("interval", ...interval),
+    span("zero", 0, 0),
   );
 }
 
-function tableCard({ title, cells: [headings = [], ...rows], ranks }: FindingsTable): HTMLElement {
+function tableCard({ title, cells: [headings = [], ...rows], ranks, isNumeric }: FindingsTable): HTMLElement {
   const columns = headings.map((heading, column) => ({
     title: heading,
-    numeric: column > 0 && Boolean(ranks),
-    minor: column === 3,
+    numeric: column > 0 && isNumeric,
     cell: (row: number) => {
-      const [text, rank] = [rows[row]?.[column], ranks?.[row]];
-      if (column > 0) return element("span", { className: "wrapping" }, text);
-      return element("div", { className: "breaking" }, text, ranks && rank && rankBar(rank, ranks));
+      const lead = column === headings.length - 1 ? ranks?.[row]?.lead : undefined;
+      const bar = lead && ranks ? leadBar(lead, ranks) : undefined;
+      return element("div", { className: column > 0 ? "wrapping" : "breaking" }, rows[row]?.[column], bar);
     },
   }));
-  return element("section", { className: "card half" }, element("h2", {}, title), table([...rows.keys()], columns, ""));
+  const body = element("div", { className: "wide" }, table([...rows.keys()], columns, ""));
+  return element(
+    "section",
+    { className: ranks || (isNumeric && headings.length <= 3) ? "card half" : "card" },
+    element("h2", {}, title),
+    body,
+  );
 }
 
-function heatMap({ names, profits }: NonNullable<ExperimentReport["matrix"]>): HTMLElement {
-  const largest = Math.max(...profits.flat().map(Math.abs)) || 1;
-  const digits = Math.max(0, 2 - Math.floor(Math.log10(largest)));
-  const cell = (profit: number, row: number, column: number): HTMLElement => {
-    const text = profit.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
-    const view = element(
-      "td",
-      { className: `number${row === column ? " diagonal" : ""}`, title: `${names[row]} against ${names[column]}` },
-      text,
-    );
-    view.style.background = `color-mix(in srgb, var(${profit < 0 ? "--bad" : "--series-0"}) ${(55 * Math.abs(profit)) / largest}%, var(--card))`;
-    return view;
-  };
-  const head = element("tr", {}, element("td"), ...names.map((name) => element("th", { scope: "col" }, oneLine(name))));
-  const body = profits.map((own, row) =>
-    element(
-      "tr",
-      {},
-      element("th", { scope: "row" }, oneLine(names[row] ?? "")),
-      ...own.map((profit, column) => cell(profit, row, column)),
-    ),
+function showDifferences({ merchant, firstSeed, values, mean }: NonNullable<Charts["differences"]>): void {
+  const reach = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0) || 1;
+  const format = signedMoney;
+  // The level lines run half a seed further, so that no dot sits on the edge.
+  const seeds = [firstSeed - 0.5, ...values.map((_, i) => firstSeed + i), firstSeed + values.length - 0.5];
+  show(byId("differences-title"), `B − A for ${merchant}, on each seed`);
+  new Chart(byId("differences-chart"), "The difference in profit on each seed, as a dot around 0").draw(
+    { label: "Seed", kind: "count", values: seeds },
+    [
+      { label: "no difference", color: "--muted", format, values: seeds.map(() => 0) },
+      { label: "mean", color: seriesColor(1), dashed: true, format, values: seeds.map(() => mean) },
+      {
+        label: "B − A",
+        color: seriesColor(0),
+        marker: values.length > 200 ? 4 : 8,
+        format,
+        values: [null, ...values, null],
+      },
+    ],
+    { span: [-reach, reach] },
   );
-  return element("table", {}, element("thead", {}, head), element("tbody", {}, ...body));
 }
+
+function showCurve({ merchant, axis, prices, profits, best, own, note }: NonNullable<Charts["curve"]>): void {
+  const format = money;
+  const nearest = Math.min(...prices.map((price) => Math.abs(price - best)));
+  show(byId("curve-note"), note);
+  new Chart(byId("curve-chart"), "The mean profit of an episode at each fixed price").draw(
+    { label: axis, kind: "money", values: prices },
+    [
+      { label: "at a fixed price", color: "--text", format, values: profits },
+      {
+        label: `${merchant}, as it plays`,
+        color: colorOf(merchant),
+        dashed: true,
+        format,
+        values: prices.map(() => own),
+      },
+      {
+        label: "the best fixed price",
+        color: "--good",
+        marker: true,
+        format,
+        values: prices.map((price, i) => (Math.abs(price - best) === nearest ? profits[i] : null)),
+      },
+    ],
+  );
+}
+
+const names = [
+  ...new Set([
+    ...(matrix?.names ?? []),
+    ...prices.flatMap(({ choices }) => choices.flatMap(({ panels }) => panels.flatMap((panel) => panel.names))),
+  ]),
+];
+const colorOf = (name: string): string => seriesColor(names.indexOf(name));
 
 document.title = `${title} · Price Wars`;
 show(byId("title"), title);
@@ -81,24 +135,11 @@ show(
   ),
 );
 show(byId("verdicts"), ...paragraphs(verdicts));
-show(byId("tables"), ...tables.map(tableCard));
+show(byId("tables"), ...[...tables, ...explanations].map(tableCard));
 show(byId("notes"), ...paragraphs(notes));
-if (matrix) show(byId("matrix"), heatMap(matrix));
-const SHOWN = { verdicts: verdicts.length, notes: notes.length, duels: matrix, traces: traces.length };
+const SHOWN = { verdicts: verdicts.length, notes: notes.length, duels: matrix, differences, curve };
 for (const [id, isShown] of Object.entries(SHOWN)) byId(id).hidden = !isShown;
-
-const select = byId<HTMLSelectElement>("match");
-function drawMatch(): void {
-  const chosen = traces[select.selectedIndex];
-  if (chosen)
-    showPrices(
-      chosen.trace,
-      chosen.names.map((name, i) => ({ name, color: seriesColor(i) })),
-    );
-}
-setOptions(
-  select,
-  traces.map(({ label }, i) => [String(i), label]),
-);
-select.onchange = drawMatch;
-drawMatch();
+if (matrix) showHeatMap(matrix);
+if (differences) showDifferences(differences);
+if (curve) showCurve(curve);
+showPrices(byId("prices"), prices, colorOf);

@@ -41,7 +41,5 @@ new Chart(byId("profit-chart"), "Each merchant's profit so far, over the time of
   })),
 );
 
-showPrices(
-  trace,
-  names.map((name, merchant) => ({ name, color: seriesColor(merchant) })),
-);
+const view = { title: "Prices", menus: [], choices: [{ labels: [], panels: [{ names, trace }] }] };
+showPrices(byId("prices"), [view], (name) => seriesColor(names.indexOf(name)));

@@ -19,8 +19,17 @@ export class Account {
   /** Books the holding cost up to `time`. */
   private hold(time: number): void {
     if (time <= this.heldSince) return;
-    this.holdingCost += (this.stock * this.holdingCostRate * (time - this.heldSince)) / 60_000;
+    this.holdingCost += this.unbookedHolding(time);
     this.heldSince = time;
+  }
+
+  private unbookedHolding(time: number): number {
+    return (this.stock * this.holdingCostRate * Math.max(0, time - this.heldSince)) / 60_000;
+  }
+
+  /** Books nothing, so that watching an episode changes none of its last digits. */
+  peekProfit(time: number): number {
+    return this.revenue - this.orderCost - (this.holdingCost + this.unbookedHolding(time));
   }
 
   setHoldingCostRate(rate: number, time: number): void {

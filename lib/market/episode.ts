@@ -12,8 +12,10 @@ import { drawShopper } from "../demand/shoppers/shopper.js";
 import type { TripCounts } from "../demand/shoppers/trip-counts.js";
 import { type Arrivals, type Crowd, CrowdArrivals } from "./crowd.js";
 import { drawScenario } from "./draw-scenario.js";
+import { ExpectedSales } from "./expected-sales.js";
 import type { Listing } from "./listing.js";
 import type { ScenarioMerchant } from "./merchant.js";
+import type { Probe } from "./probe.js";
 import type { Answer, Observation } from "./protocol.js";
 import type { Scenario } from "./scenario.js";
 import { type Outsiders, Scene } from "./scene.js";
@@ -52,7 +54,7 @@ export interface EpisodeListener {
   /** After a step's prices have applied, and before its shoppers come. */
   stepBegan(episode: Episode): void;
   /** Before a built-in strategy orders again. */
-  visited(visit: SimulatedVisit): void;
+  visited?(visit: SimulatedVisit): void;
 }
 
 /** One run of a scenario in virtual time. Its shoppers come from the code that a live run uses. */
@@ -71,6 +73,9 @@ export class Episode {
   readonly reasonsBeforeFirstSale = new Map<string, number>();
   /** Whether the external merchants have had their first observations. */
   isUnderWay = false;
+  /** These two may be set until the first step. */
+  probe?: Probe;
+  listener?: EpisodeListener;
   private readonly arrivals: Arrivals;
   private readonly panel?: SimulatedPanel;
   private idleVisits = 0;
@@ -80,7 +85,7 @@ export class Episode {
   // What shoppers make of the offers is worked out again only when those change.
   private choices?: Choices;
   private anyInStock = true;
-  private readonly probabilities: Float64Array;
+  private expected?: ExpectedSales;
   private seenVersion = -1;
 
   constructor(
@@ -88,14 +93,14 @@ export class Episode {
     readonly source: Scenario,
     readonly number: number,
     readonly seed: number,
-    private readonly listener?: EpisodeListener,
+    listener?: EpisodeListener,
     /** This seed's visits, if they have been drawn already. */
     crowd?: Crowd,
   ) {
+    this.listener = listener;
     this.scenario = drawScenario(source, seed);
     const { settings } = this.scenario;
     this.scene = new Scene(this.scenario, seed);
-    this.probabilities = new Float64Array(this.scene.market.offers.length);
     this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
     this.arrivals = crowd ? new CrowdArrivals(crowd) : new ArrivalStream(patternOf(settings), seed);
     if (settings.return_minutes)
@@ -128,6 +133,11 @@ export class Episode {
     return bought + declined + no_offers + out_of_stock + this.idleVisits;
   }
 
+  /** How many visits come between two moments, on average. */
+  expectedVisits(from: number, until: number): number {
+    return (this.clock.loadAt(until) - this.clock.loadAt(from)) / this.meanGap;
+  }
+
   observe(merchant: ScenarioMerchant, isFirst = this.step === 0): Observation {
     return merchant.observe(this.number, this.step, this.time, this.done, isFirst && !this.done);
   }
@@ -141,6 +151,7 @@ export class Episode {
   advance(outsiders?: Outsiders): void {
     const { scene, scenario } = this;
     scene.reprice(this.step, outsiders);
+    this.probe?.stepBegan?.();
     this.listener?.stepBegan(this);
     const until = Math.min(this.end, scene.startOf(this.step + 1));
     if (scenario.demand === "expected") this.sellExpected(until);
@@ -167,21 +178,9 @@ export class Episode {
   }
 
   private sellExpected(until: number): void {
-    const { market, demand } = this.scene;
-    const { probabilities } = this;
-    if (market.version !== this.seenVersion) {
-      for (let i = 0; i < probabilities.length; i++) probabilities[i] = 0;
-      demand.addProbabilities(probabilities, market.offers);
-    }
-    this.seenVersion = market.version;
-    const visits = (this.clock.loadAt(until) - this.clock.loadAt(this.time)) / this.meanGap;
-    let buyers = 0;
-    for (let i = 0; i < probabilities.length; i++) {
-      const listing = market.listings[i] as Listing;
-      const sales = visits * (probabilities[i] as number);
-      market.sell(listing, sales * demand.meanAmount, listing.offer.price, until);
-      buyers += sales;
-    }
+    this.expected ??= new ExpectedSales(this.scene, this.probe);
+    const visits = this.expectedVisits(this.time, until);
+    const buyers = this.expected.sell(visits, until);
     this.outcomes.bought += buyers;
     this.outcomes.declined += Math.max(0, visits - buyers);
   }
@@ -194,7 +193,7 @@ export class Episode {
     if (returning?.isIdle) {
       this.idleVisits++;
       this.panel?.end(returning, "idle");
-      this.listener?.visited({ index, offsetMs, shopper: returning.shopper, panel, outcome: "idle" });
+      this.listener?.visited?.({ index, offsetMs, shopper: returning.shopper, panel, outcome: "idle" });
       return;
     }
     if (!this.choices || market.version !== this.seenVersion) {
@@ -209,7 +208,7 @@ export class Episode {
       outcomes[outcome]++;
       if (outcomes.bought === 0) this.countReason((this.anyInStock && reason) || "found nothing in stock (stock)");
       if (returning) this.panel?.end(returning, outcome);
-      this.listener?.visited({
+      this.listener?.visited?.({
         index,
         offsetMs,
         shopper,
@@ -227,7 +226,9 @@ export class Episode {
     if (outcomes.bought === 0) this.countReason("asked for more than was in stock (stock, min_buying_amount)");
     const outcome = sold ? "bought" : "out_of_stock";
     if (returning) this.panel?.end(returning, outcome, listing.account.id);
-    this.listener?.visited({ index, offsetMs, shopper, panel, listing, outcome });
+    this.listener?.visited?.({ index, offsetMs, shopper, panel, listing, outcome });
+    if (sold) this.probe?.sold?.(listing, shopper.entry, shopper.amount, offsetMs);
     scene.reorderIfSoldOut(listing, offsetMs);
+    if (market.version !== this.seenVersion) this.probe?.stockChanged?.(offsetMs);
   }
 }

@@ -36,6 +36,7 @@ export class Market {
   version = 0;
   /** Told when an offer is added, repriced or restocked, which is when the platform logs a snapshot. */
   onUpdate?: (listing: Listing) => void;
+  onOrder?: (listing: Listing, quantity: number, time: number) => void;
   private readonly byProduct = new Map<Product["product_id"], ProductOffers>();
   private lastId = 0;
 
@@ -135,6 +136,7 @@ export class Market {
   order(listing: Listing, quantity: number, time: number): void {
     if (listing.stock === undefined || quantity === 0) return;
     listing.account.bookOrder(quantity, billFor(listing, quantity), time);
+    this.onOrder?.(listing, quantity, time);
     this.restock(listing, quantity);
   }
 

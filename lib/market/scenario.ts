@@ -105,6 +105,9 @@ export const scenarioFields = z.object(
 export type Scenario = z.output<typeof scenarioFields>;
 export type MerchantPlan = Scenario["merchants"][number];
 
+export const planNamed = ({ merchants }: Scenario, name: string): MerchantPlan =>
+  merchants.find((merchant) => merchant.name === name) as MerchantPlan;
+
 function* conflictsOf({
   products,
   merchants,

@@ -66,6 +66,8 @@ export interface Outsiders {
 export class Scene {
   readonly market: Market;
   readonly merchants: ScenarioMerchant[];
+  /** Told when all have seen a step's market, and before their prices apply. */
+  beforePricesApply?: (step: number) => void;
   private readonly builtIn: Seat[];
   private readonly reordering: ReadonlySet<Account>;
 
@@ -85,6 +87,10 @@ export class Scene {
       merchant.pricer ? [new Seat(merchant, merchant.pricer, this.market, demand, merchantStream(seed, position))] : [],
     );
     this.reordering = new Set(scenario.reorder ? this.builtIn.map(({ merchant }) => merchant.account) : []);
+  }
+
+  merchantNamed(name: string): ScenarioMerchant {
+    return this.merchants.find((merchant) => merchant.name === name) as ScenarioMerchant;
   }
 
   /** Whether it is a season, and all its stock is sold. */
@@ -109,6 +115,7 @@ export class Scene {
       seat.demand = demand;
       seat.asked = seat.merchant.isDue(step) ? seat.pricer(seat) : undefined;
     }
+    this.beforePricesApply?.(step);
     for (const { own, asked } of builtIn)
       for (let i = 0; asked && i < asked.length; i++) market.setPrice(own[i] as Listing, asked[i] as number);
     for (let m = 0; outsiders?.move && m < merchants.length; m++) {

@@ -10,8 +10,7 @@ import type { Scenario } from "../market/scenario.js";
 import type { VisitRecord } from "../state/record.js";
 import { OUT_OF_STOCK, pickFields } from "../state/record.js";
 import { FORMATS, toCsv } from "../state/record-formats.js";
-import type { Recorder } from "./run-episodes.js";
-import { Tracer } from "./trace.js";
+import { TraceRecorder } from "./trace-recorder.js";
 import { writing } from "./write-file.js";
 
 const ROWS_AT_A_TIME = 500;
@@ -48,19 +47,18 @@ class BatchedFile<Row> {
 }
 
 /** The CSV files of `simulate --output`, and the trace for its report. */
-export class OutputFolder implements Recorder {
-  /** Of the latest episode that counts. */
-  traced?: { episode: Episode; tracer: Tracer };
+export class OutputFolder extends TraceRecorder {
   private readonly visits: BatchedFile<VisitRecord>;
   private readonly results: BatchedFile<unknown[]>;
   private readonly snapshots: BatchedFile<unknown[]>;
   private readonly sales: BatchedFile<unknown[]>;
   /** The latest update of each product since its last snapshot. */
   private readonly updates = new Map<Product, Listing>();
-  private current?: { episode: Episode; tracer: Tracer; run: string };
+  private run = "";
   private startedAt = FIRST_MOMENT;
 
   constructor(folder: string, scenario: Scenario) {
+    super();
     mkdirSync(folder, { recursive: true });
     const table = (name: string, columns: readonly string[]): BatchedFile<unknown[]> =>
       new BatchedFile(join(folder, name), toCsv([[...columns]]), toCsv);
@@ -73,17 +71,19 @@ export class OutputFolder implements Recorder {
     this.sales = table("buyOffer.csv", SALE_COLUMNS);
   }
 
-  episodeBegan(episode: Episode): void {
+  override episodeBegan(episode: Episode): void {
     this.startedAt += Math.ceil(this.current?.episode.time ?? 0);
-    this.current = { episode, tracer: new Tracer(episode), run: `episode-${episode.number}` };
+    super.episodeBegan(episode);
+    this.run = `episode-${episode.number}`;
     const { market } = episode.scene;
     this.updates.clear();
     market.onUpdate = (listing) => this.updates.set(listing.product, listing);
     for (const listing of market.listings) market.onUpdate(listing);
   }
 
-  stepBegan({ scene, time }: Episode): void {
-    this.current?.tracer.stepBegan();
+  override stepBegan(episode: Episode): void {
+    const { scene, time } = episode;
+    super.stepBegan(episode);
     if (this.updates.size === 0) return;
     // A step's prices apply together, so each product gets one snapshot for all of them.
     const timestamp = isoTime(this.startedAt + time);
@@ -96,7 +96,7 @@ export class OutputFolder implements Recorder {
     const time = isoTime(this.startedAt + offsetMs);
     const offer = listing?.offer;
     this.visits.add({
-      run: this.current?.run ?? "",
+      run: this.run,
       index,
       scheduled_at: time,
       started_at: time,
@@ -118,13 +118,13 @@ export class OutputFolder implements Recorder {
     this.sales.add(saleRow(listing, attempt, time));
   }
 
-  episodeEnded(episode: Episode): void {
+  override episodeEnded(episode: Episode): void {
     const draws = drawsOf(episode.source, episode.seed).map(([, value]) =>
       typeof value === "object" ? JSON.stringify(value) : value,
     );
     for (const row of episode.totals().merchants)
       this.results.add([episode.number, episode.seed, row.name, ...FIGURES.map((figure) => row[figure]), ...draws]);
-    this.traced = this.current;
+    super.episodeEnded(episode);
   }
 
   close(): void {

@@ -62,6 +62,7 @@ it("a module in a subfolder is an input, and packages, caches, logs and outputs 
   await run(`${COMPARE} --output out`);
   for (const name of ["node_modules/x/index.js", "__pycache__/a.pyc", "env/pyvenv.cfg"]) write(name, "new");
   await run(`${COMPARE} --output other`);
+  write("from-tee.json", "");
   expect(await run(`${COMPARE} --output out`)).toMatchObject({
     code: 0,
     stdout: expect.not.stringContaining("withheld"),

@@ -187,5 +187,9 @@ it.each([
   [() => tournament(scenarioOf([seller("a", "fixed", 20)])), /two entrants/],
   [() => tournament(scenarioOf([seller("a", ["x"], 20)]), { field: true }), /has a command/],
   [() => compare(asking(20), scenarioOf([seller("mine", "external", 20)])), /external/],
+  [
+    () => compare(asking(20), scenarioOf([seller("new", "fixed", 20), seller("rival", "fixed", 25)]), { field: true }),
+    /"mine" is only in A, and "new" only in B/,
+  ],
   [() => compare(asking(20), scenarioOf([seller("other", "fixed", 20)])), /nothing to compare/],
 ])("what cannot be played is refused (%#)", (work, cause) => expect(work).toThrow(cause));

@@ -54,12 +54,24 @@ const random = (shoppers, ranges) =>
     (range) => market(shoppers, UNIFORM, drawing(range)),
     (range) => shoppers * perVisitDrawing(range),
   );
+/** A merchant that orders 195 units again when it has sold out, which few episodes do. */
+const restocking = (prices) =>
+  pair(
+    prices,
+    (price) => market(400, UNIFORM, asking(price, { stock: 195 })),
+    (price) => {
+      const buyers = (400 * (60 - price)) / 60;
+      const reorders = soldOf(195, buyers) - soldOf(194, buyers);
+      return price * buyers - 1950 * (1 + reorders);
+    },
+  );
 const VARY = { "settings.consumer_per_minute": { low: 5, high: 35 }, "products.0.unit_price": { one_of: [5, 15] } };
 const RETURNING = { return_minutes: 0.25, return_spread: 0.8 };
 
 export const MARKETS = {
   "a season of 5 units and 10 shoppers, 15 against 15.15": season(10, 5, [15, 15.15]),
   "a season of 40 units and 200 shoppers, 16 against 16.50": season(200, 40, [16, 16.5]),
+  "400 shoppers and orders of 195 units, 33 against 33.10": restocking([33, 33.1]),
   "10 shoppers, 40 against 40.10": plain(10, [40, 40.1]),
   "10 shoppers, 40 against 39.90": plain(10, [40, 39.9]),
   "10 shoppers, 34.90 against 35.10": plain(10, [34.9, 35.1]),

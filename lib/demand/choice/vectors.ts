@@ -1,6 +1,6 @@
 // Plain loops: a decision runs these over every offer, and the callback methods of typed arrays are far slower.
 
-export function sum(values: Float64Array): number {
+export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i] as number;
   return total;

@@ -5,12 +5,14 @@ import { listed } from "../../base/text/list.js";
 import { suggest } from "../../base/text/nearest.js";
 import { quotedName } from "../../base/text/redact.js";
 import { drawScenario } from "../draw-scenario.js";
-import type { MerchantPlan, Scenario } from "../scenario.js";
-import { scenarioSchema } from "../scenario.js";
+import type { Scenario } from "../scenario.js";
+import { planNamed, scenarioSchema } from "../scenario.js";
 import { scenarioWarnings } from "../warnings.js";
 import type { Experiment, ExperimentOptions, LineUp } from "./experiment.js";
 import { checked, lastOnly, readOptions } from "./experiment.js";
+import { Explainer } from "./explanation.js";
 import { describeOpening, fieldWith, neutralOffers } from "./field.js";
+import { SalesLedger } from "./sales-ledger.js";
 
 const KINDS = ["A", "B"];
 /** In a comparison against the field, the name of the row for the scenario's own rivals. */
@@ -33,18 +35,15 @@ export interface ComparisonPlan extends Experiment {
   rivals?: string[];
 }
 
-const planOf = ({ merchants }: Scenario, name: string): MerchantPlan =>
-  merchants.find((merchant) => merchant.name === name) as MerchantPlan;
-
 /** Those that the files treat differently. Failing that, the programs, whose own files may differ. Failing that, all. */
 function subjectsOf([a, b]: [Scenario, Scenario], common: string[], named: string | undefined): string[] {
   if (named !== undefined && !common.includes(named))
     throw new InvalidInputError(`the merchant ${quotedName(named)} is not in both scenarios${suggest(named, common)}`);
   if (named !== undefined) return [named];
   const changed = common.filter(
-    (name) => !isSameJson({ ...planOf(a, name), files: null }, { ...planOf(b, name), files: null }),
+    (name) => !isSameJson({ ...planNamed(a, name), files: null }, { ...planNamed(b, name), files: null }),
   );
-  const programs = common.filter((name) => planOf(a, name).command);
+  const programs = common.filter((name) => planNamed(a, name).command);
   return [changed, programs].find((names) => names.length > 0) ?? common;
 }
 
@@ -68,7 +67,7 @@ function againstField(plan: ComparisonPlan): ComparisonPlan {
     throw new InvalidInputError(
       `the field plays against one merchant, and it could be any of the ${listed("merchant", subjects.map(quotedName))}; name it with --merchant`,
     );
-  const lacking = planOf(a, subject).offers.find(
+  const lacking = planNamed(a, subject).offers.find(
     (offer) => !b.products.some(({ product_id }) => String(product_id) === String(offer.product_id)),
   );
   if (lacking)
@@ -88,7 +87,7 @@ function againstField(plan: ComparisonPlan): ComparisonPlan {
   );
   const marketsOf = lastOnly((seed) => {
     const markets = sources.map((source) => drawScenario(source, seed)) as [Scenario, Scenario];
-    return { markets, field: fieldWith(neutralOffers(markets[0], planOf(markets[0], subject)), everyone) };
+    return { markets, field: fieldWith(neutralOffers(markets[0], planNamed(markets[0], subject)), everyone) };
   });
   return {
     ...plan,
@@ -97,16 +96,31 @@ function againstField(plan: ComparisonPlan): ComparisonPlan {
       ...own.map(() => OWN_RIVALS),
       ...duels.map(({ names }) => names.find((name) => name !== subject) as string),
     ],
-    notes: [describeOpening(a, planOf(a, subject))],
+    notes: [describeOpening(a, planNamed(a, subject))],
     scenarioOf({ lineUp, source, names }, seed) {
       const { markets, field } = marketsOf(seed);
       const market = markets[source] as Scenario;
       if (lineUp < own.length) return market;
       return {
         ...market,
-        merchants: names.map((name) => field.find((rival) => rival.name === name) ?? planOf(market, name)),
+        merchants: names.map((name) => field.find((rival) => rival.name === name) ?? planNamed(market, name)),
       };
     },
+  };
+}
+
+/** Who gets a verdict. */
+export const judgedIn = ({ rivals, subjects, common }: ComparisonPlan): string[] => (rivals ? subjects : common);
+
+function withExplanation(plan: ComparisonPlan): ComparisonPlan {
+  const names = judgedIn(plan);
+  // Each rival has the same weight, however many pairs of line-ups it has.
+  const rivals = plan.rivals?.filter((_, lineUp) => lineUp % 2 === 0) ?? [OWN_RIVALS];
+  const weights = rivals.map((rival) => 1 / new Set(rivals).size / rivals.filter((other) => other === rival).length);
+  return {
+    ...plan,
+    probe: (episode) => new SalesLedger(episode, names),
+    newSummary: () => new Explainer(names, weights),
   };
 }
 
@@ -117,15 +131,22 @@ export function planComparison(inputs: unknown[], options: ComparisonOptions): C
   const common = inA.filter((name) => inB.includes(name));
   if (common.length === 0)
     throw new InvalidInputError("no merchant's name is in both scenarios, so there is nothing to compare");
+  const [onlyInA, onlyInB] = [inA, inB].map((names) => names.find((name) => !common.includes(name)));
+  const renamed =
+    onlyInA &&
+    onlyInB &&
+    `${quotedName(onlyInA)} is only in A, and ${quotedName(onlyInB)} only in B, so neither gets a verdict; to compare them, give them one name`;
+  if (renamed && field && options.merchant === undefined)
+    throw new InvalidInputError(`${renamed}, or name another with --merchant`);
   const plan: ComparisonPlan = {
     ...chosen,
     sources,
     lineUps: KINDS.map((kind, source) => ({ kind, source, names: source === 0 ? inA : inB, label: kind })),
     common,
     subjects: subjectsOf(sources, common, options.merchant),
-    warnings: warningsOf(inputs, sources),
+    warnings: [...warningsOf(inputs, sources), ...(renamed ? [renamed] : [])],
     notes: [],
     scenarioOf: ({ source }) => sources[source] as Scenario,
   };
-  return checked(field ? againstField(plan) : plan);
+  return checked(withExplanation(field ? againstField(plan) : plan));
 }

@@ -1,10 +1,12 @@
 import { quotedName } from "../../base/text/redact.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
-import { type ComparisonOptions, type ComparisonPlan, planComparison } from "./compare-plan.js";
+import { type ComparisonOptions, type ComparisonPlan, judgedIn, planComparison } from "./compare-plan.js";
 import { differencesOf } from "./differences.js";
+import type { Explainer, Explanation } from "./explanation.js";
 import { playHere, type StoppingRule } from "./rounds.js";
 import type { Score, Scoreboard, Seat } from "./scoreboard.js";
-import { signOf } from "./statistics.js";
+import { signOf, type Verdict, verdictOf } from "./statistics.js";
+import { type Subgroups, subgroupsOf } from "./subgroups.js";
 
 /** How B does against A, for one merchant. */
 export interface Judgement {
@@ -17,7 +19,7 @@ export interface Judgement {
   interval: [low: number, high: number] | null;
   /** The difference as a share of a. `null` unless a is clearly above 0. */
   relative: number | null;
-  verdict: "better" | "worse" | "undecided" | "withheld";
+  verdict: Verdict | "withheld";
   /** Why the verdict is withheld. */
   cause?: string;
   /** The matches in which this merchant's own bot failed. */
@@ -28,7 +30,13 @@ export interface Judgement {
 export interface Comparison {
   episodes: number;
   /** The merchants that are in both scenarios. With `field`, the one that meets it, with its mean over all rivals. */
-  merchants: ({ name: string } & Judgement)[];
+  merchants: ({
+    name: string;
+    /** `null` if the verdict is withheld, or an earlier release played some of the matches. */
+    explanation: Explanation | null;
+    /** For each value of `vary` that was drawn often enough. */
+    varied: Subgroups[];
+  } & Judgement)[];
   /** With `field`: that merchant against each rival. The intervals allow for the number of rivals. */
   field?: ({ rival: string } & Judgement)[];
   warnings: string[];
@@ -66,14 +74,13 @@ function judge(board: Scoreboard, name: string, against: (string | undefined)[],
   // No sale can be lost between a scenario and itself.
   const isSame = board.areEqual(inA, inB) && differencesOf(...(plan.sources as [Scenario, Scenario])).length === 0;
   const interval: Judgement["interval"] = paired.interval && isSame ? [0, 0] : paired.interval;
-  const sign = signOf(interval, base.mean);
   return {
     a: base.mean,
     b,
     difference: paired.mean,
     interval,
     relative: signOf(base.interval, 0) > 0 ? paired.mean / base.mean : null,
-    verdict: cause ? "withheld" : sign > 0 ? "better" : sign < 0 ? "worse" : "undecided",
+    verdict: cause ? "withheld" : verdictOf(interval, base.mean),
     ...(cause && { cause }),
     failures: { a: failedInA.get(name) ?? 0, b: failedInB.get(name) ?? 0 },
   };
@@ -88,12 +95,26 @@ export const isComparisonSettled: StoppingRule = (board) => {
   });
 };
 
+function judgeAndExplain(board: Scoreboard, name: string): Comparison["merchants"][number] {
+  const plan = board.experiment as ComparisonPlan;
+  const judgement = judge(board, name, rivalsOf(plan));
+  if (judgement.verdict === "withheld") return { name, ...judgement, explanation: null, varied: [] };
+  const [inA, inB] = scoresOf(plan, name, rivalsOf(plan));
+  const rare = { purchase: Math.max(board.purchaseIn(inA), board.purchaseIn(inB)), jump: board.rareJump(inA, inB) };
+  return {
+    name,
+    ...judgement,
+    explanation: (board.summarized() as Explainer).explain(name, board.alpha, rare),
+    varied: subgroupsOf(board, inA, inB, plan.subjects.length),
+  };
+}
+
 export function comparisonOf(board: Scoreboard): Comparison {
   const plan = board.experiment as ComparisonPlan;
   const [rivals, subject] = [rivalsOf(plan), plan.subjects[0] as string];
   return {
     episodes: board.episodes,
-    merchants: (plan.rivals ? [subject] : plan.common).map((name) => ({ name, ...judge(board, name, rivals) })),
+    merchants: judgedIn(plan).map((name) => judgeAndExplain(board, name)),
     ...(plan.rivals && {
       field: rivals.map((rival) => ({ rival: rival as string, ...judge(board, subject, [rival], rivals.length) })),
     }),
@@ -107,7 +128,7 @@ export function comparisonOf(board: Scoreboard): Comparison {
  * @param a The scenario to compare with. Its seed is used for both.
  * @param b The changed scenario.
  * @param options The number of episodes, the first seed, whether to play until it is settled, and against the field.
- * @returns For each merchant that is in both, its mean profits, the paired interval of their difference, and a verdict.
+ * @returns For each merchant that is in both, its mean profits, the paired interval of their difference, a verdict, and what the difference is made of.
  * @throws An `Error` that names each wrong field, or a merchant that has a `command` or is `external`.
  */
 export function compare(

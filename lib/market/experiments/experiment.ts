@@ -1,16 +1,18 @@
 import * as z from "zod";
 import { InvalidInputError } from "../../base/errors.js";
 import { flag, numeric, parseInput, withDefault } from "../../base/fields.js";
+import type { Episode } from "../episode.js";
 import type { Scenario } from "../scenario.js";
 import { drawSeed } from "../simulation.js";
 import { EXTERNAL } from "../strategies/registry.js";
+import type { MatchProbe, Summary } from "./details.js";
 import { DEFAULT_EPISODES, DEFAULT_LAST_LOOK, looksUpTo } from "./statistics.js";
 
-// What `compare` and `tournament` share: line-ups that each meet the same seeds.
+// What `compare`, `tournament` and `audit` share: line-ups that each meet the same seeds.
 
 const MAX_MATCHES = 1_000_000;
 
-/** The options of {@link compare} and {@link tournament}. */
+/** The options of {@link compare}, {@link tournament} and {@link audit}. */
 export interface ExperimentOptions {
   /** How many seeds each line-up meets. The default is 20. With `untilSettled` it is the most, by default 1,280. */
   episodes?: number;
@@ -38,8 +40,10 @@ export interface LineUp {
   source: number;
   /** Its merchants' names. */
   names: string[];
-  /** Given if the report shows its first episode. */
+  /** Given if the report draws its prices. */
   label?: string;
+  /** Whether it is a market that the user did not write, whose warnings would only confuse. */
+  isQuiet?: boolean;
 }
 
 /** Match i is line-up i mod n with the seed plus ⌊i / n⌋, so more episodes only add matches. */
@@ -56,6 +60,9 @@ export interface Experiment {
   notes: string[];
   /** The market of a match, drawn from `marketSeed`. Its merchants may be in another order than `names`. */
   scenarioOf(place: MatchPlace, marketSeed: number): Scenario;
+  /** For the episode that counts, before its first step. */
+  probe?(episode: Episode, place: MatchPlace): MatchProbe | undefined;
+  newSummary?(): Summary;
 }
 
 export interface MatchPlace extends LineUp {

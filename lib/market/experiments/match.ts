@@ -1,9 +1,10 @@
 import type { Figures } from "../../base/figures.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import { type Crowd, drawCrowd } from "../crowd.js";
-import { Episode, type EpisodeListener } from "../episode.js";
+import { Episode } from "../episode.js";
 import { EpisodeWarnings } from "../episode-warnings.js";
 import type { Scenario } from "../scenario.js";
+import type { Details, MatchProbe } from "./details.js";
 import { type Experiment, type MatchPlace, matchAt } from "./experiment.js";
 
 /** Warm-up seeds lie whole multiples of this above a match's own, where no counted episode has its seed. */
@@ -14,6 +15,7 @@ export interface MatchResult {
   /** In the order of the line-up's names. */
   merchants: (Figures & { failure?: string })[];
   warnings: string[];
+  details?: Details;
 }
 
 /** The latest crowd under each set of settings that is still in use. */
@@ -25,6 +27,8 @@ export class Match {
   readonly scenario: Scenario;
   /** Why a bot gave up, by merchant name. */
   readonly failures = new Map<string, string>();
+  /** Of the episode that counts, once that has begun. */
+  probe?: MatchProbe;
   private scored?: Episode;
 
   constructor(
@@ -35,14 +39,15 @@ export class Match {
     this.scenario = experiment.scenarioOf(this.place, this.place.seed);
   }
 
-  /** The warm-ups, and then the episode that counts, which `listener` follows. */
-  *episodes(warmUps = 0, listener?: EpisodeListener): Generator<Episode> {
+  /** The warm-ups, and then the episode that counts. */
+  *episodes(warmUps = 0): Generator<Episode> {
     const { experiment, place } = this;
     for (let k = 0; k < warmUps; k++) {
       const seed = place.seed + (k + 1) * WARM_UP_DISTANCE;
       yield new Episode(experiment.scenarioOf(place, seed), k, seed);
     }
-    this.scored = new Episode(this.scenario, warmUps, place.seed, listener, this.crowd());
+    this.scored = new Episode(this.scenario, warmUps, place.seed, undefined, this.crowd());
+    this.probe = this.scored.probe = experiment.probe?.(this.scored, place);
     yield this.scored;
   }
 
@@ -65,6 +70,6 @@ export class Match {
     }));
     // Offers have other numbers in each line-up.
     const warnings = new EpisodeWarnings(experiment.sources[place.source] as Scenario).add(episode).list(false);
-    return { index, merchants, warnings };
+    return { index, merchants, warnings, details: this.probe?.finish() };
   }
 }

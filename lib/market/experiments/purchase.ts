@@ -1,4 +1,7 @@
 import type { Figures } from "../../base/figures.js";
+import { sum } from "../../demand/choice/vectors.js";
+import type { Product } from "../listing.js";
+import { billFor } from "../market.js";
 import type { MerchantPlan, Scenario } from "../scenario.js";
 
 // What one purchase earns a merchant, which is what a lost sale costs it. Stock is paid for whether or not it sells.
@@ -21,3 +24,20 @@ export function listedPurchase({ settings, products }: Scenario, { offers }: Mer
 
 const meanAmount = ({ min_buying_amount, max_buying_amount }: Scenario["settings"]): number =>
   (min_buying_amount + max_buying_amount) / 2;
+
+/**
+ * What one more order would cost in a match, if there might have been one. A few more sales can trigger it just before
+ * the end, which is as rare as a lost sale in a thin market, and costs far more.
+ */
+export function lastOrderCost({ reorder, products, settings }: Scenario, plan: MerchantPlan, figures: Figures): number {
+  const stocked = plan.offers.filter(({ stock }) => stock);
+  if (!reorder || stocked.length === 0) return 0;
+  const bills = stocked.map(({ product_id, cost, stock }) => {
+    const product = products.find((known) => String(known.product_id) === String(product_id)) as Product;
+    return billFor({ cost: cost ?? product.unit_price, product }, stock as number);
+  });
+  // A bot orders what it likes, but no more at once than it has ordered in all.
+  if (plan.command) return Math.max(0, Math.min(Math.max(...bills), figures.order_cost - sum(bills)));
+  const withinReach = figures.units + 3 * Math.sqrt(figures.units * settings.max_buying_amount);
+  return Math.max(0, ...bills.filter((_, i) => (stocked[i]?.stock as number) <= withinReach));
+}

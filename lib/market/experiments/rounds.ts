@@ -18,10 +18,14 @@ export function* roundsOf(board: Scoreboard, isSettled: StoppingRule): Generator
   }
 }
 
+export function refusePrograms({ sources }: Experiment): void {
+  const program = sources.flatMap(({ merchants }) => merchants).find(({ command }) => command);
+  if (program) throw new InvalidInputError(`"${program.name}" has a command, which only the command line runs`);
+}
+
 /** Plays an experiment without programs in this thread. */
 export function playHere(experiment: Experiment, isSettled: StoppingRule): Scoreboard {
-  const program = experiment.sources.flatMap(({ merchants }) => merchants).find(({ command }) => command);
-  if (program) throw new InvalidInputError(`"${program.name}" has a command, which only the command line runs`);
+  refusePrograms(experiment);
   const board = new Scoreboard(experiment);
   for (const indexes of roundsOf(board, isSettled)) {
     for (const index of indexes) {

@@ -1,9 +1,10 @@
 import { quotedName } from "../../base/text/redact.js";
-import type { MerchantPlan, Scenario } from "../scenario.js";
+import { type MerchantPlan, planNamed, type Scenario } from "../scenario.js";
+import type { Details, Summary } from "./details.js";
 import type { Experiment } from "./experiment.js";
 import { matchAt, matchCount } from "./experiment.js";
 import type { MatchResult } from "./match.js";
-import { earnedByPurchase, listedPurchase } from "./purchase.js";
+import { earnedByPurchase, lastOrderCost, listedPurchase } from "./purchase.js";
 import { ALPHA, type Estimate, estimateOf } from "./statistics.js";
 
 /** A merchant's place: its line-up, and its position among that one's names. */
@@ -14,7 +15,7 @@ export type Score = Seat[][];
 const meanOf = <T>(items: readonly T[], read: (item: T) => number): number =>
   items.reduce((sum, item) => sum + read(item), 0) / items.length;
 
-/** The results of an experiment's matches, at 16 bytes a merchant. The order in which they come makes no difference. */
+/** The results of an experiment's matches, at 24 bytes a merchant. The order in which they come makes no difference. */
 export class Scoreboard {
   /** The episodes that count. With several looks, it is those of the present one. */
   episodes: number;
@@ -22,6 +23,7 @@ export class Scoreboard {
   doubt?: string;
   private readonly profits: Float64Array;
   private readonly purchases: Float64Array;
+  private readonly orders: Float64Array;
   private readonly played: Uint8Array;
   /** Where each line-up starts within an episode's seats, and at last how many an episode has. */
   private readonly starts = [0];
@@ -30,12 +32,18 @@ export class Scoreboard {
   /** The matches in which a bot failed, by merchant name, and the cause in the first of them. */
   private readonly failures = new Map<string, { indexes: number[]; firstIndex: number; first: string }>();
   private readonly remarks = new Map<string, number[]>();
+  private readonly summary?: Summary;
+  /** The details of the matches that are not in the summary yet, and the episodes that are. */
+  private readonly waiting = new Map<number, Details | undefined>();
+  private summarizedEpisodes = 0;
 
   constructor(readonly experiment: Experiment) {
     for (const { names } of experiment.lineUps) this.starts.push(this.width + names.length);
-    this.episodes = experiment.episodes;
+    this.episodes = experiment.looks[0] as number;
+    this.summary = experiment.newSummary?.();
     this.profits = new Float64Array(this.width * experiment.episodes);
     this.purchases = new Float64Array(this.profits.length);
+    this.orders = new Float64Array(this.profits.length);
     this.played = new Uint8Array(matchCount(experiment));
     this.markets = experiment.lineUps.map((_, i) => experiment.scenarioOf(matchAt(experiment, i), experiment.seed));
   }
@@ -45,19 +53,36 @@ export class Scoreboard {
   }
 
   /** A match that is known, or beyond the last episode, is passed over. */
-  add({ index, merchants, warnings }: MatchResult): void {
+  add({ index, merchants, warnings, details }: MatchResult): void {
     if (this.played[index] !== 0) return;
     this.played[index] = 1;
-    const { lineUp, episode, names, kind } = matchAt(this.experiment, index);
+    const { lineUp, episode, names, kind, isQuiet } = matchAt(this.experiment, index);
     for (const [position, figures] of merchants.entries()) {
       const seat: Seat = [lineUp, position];
       this.profits[this.cell(episode, seat)] = figures.profit;
       this.purchases[this.cell(episode, seat)] = earnedByPurchase(...this.planAt(seat), figures);
+      this.orders[this.cell(episode, seat)] = lastOrderCost(...this.planAt(seat), figures);
       // A bot and its copy fail as one.
       if (figures.failure) this.noteFailure(names[kind === "self" ? 0 : position] as string, index, figures.failure);
     }
-    for (const warning of kind === "self" ? [] : warnings)
+    for (const warning of isQuiet ? [] : warnings)
       this.remarks.get(warning)?.push(index) ?? this.remarks.set(warning, [index]);
+    if (this.summary) this.waiting.set(index, details);
+    this.summarized();
+  }
+
+  /** The summary of the episodes that count. It takes them in order, so that its sums do not depend on the jobs. */
+  summarized(): Summary | undefined {
+    const { summary, waiting } = this;
+    const { lineUps } = this.experiment;
+    while (this.summarizedEpisodes < this.episodes && waiting.size >= lineUps.length) {
+      const first = this.summarizedEpisodes * lineUps.length;
+      if (!lineUps.every((_, i) => waiting.has(first + i))) break;
+      summary?.addEpisode(lineUps.map((_, i) => waiting.get(first + i)));
+      for (let i = 0; i < lineUps.length; i++) waiting.delete(first + i);
+      this.summarizedEpisodes++;
+    }
+    return summary;
   }
 
   /** The matches in which each bot failed, of those of the line-ups that `counts`. */
@@ -71,14 +96,33 @@ export class Scoreboard {
   }
 
   estimate(score: Score): Estimate {
-    return estimateOf(this.episodes, (episode) => this.scoreIn(episode, score), this.alpha, this.purchaseIn(score));
+    return estimateOf(this.episodes, (episode) => this.scoreIn(episode, score), this.alpha, this.rareJump(score));
   }
 
-  /** `minuend` less `subtrahend`, seed by seed. The 5% are shared out among the `comparisons` that are read together. */
-  difference(minuend: Score, subtrahend: Score, comparisons = 1): Estimate {
-    const valueIn = (episode: number): number => this.scoreIn(episode, minuend) - this.scoreIn(episode, subtrahend);
-    const purchase = Math.max(this.purchaseIn(minuend), this.purchaseIn(subtrahend));
-    return estimateOf(this.episodes, valueIn, this.alpha / comparisons, purchase);
+  /**
+   * `minuend` less `subtrahend`, seed by seed, in all episodes or in those of `among`. The 5% are shared out among the
+   * `comparisons` that are read together.
+   */
+  difference(minuend: Score, subtrahend: Score, comparisons = 1, among?: readonly number[]): Estimate {
+    const valueIn = (i: number): number => {
+      const episode = among?.[i] ?? i;
+      return this.scoreIn(episode, minuend) - this.scoreIn(episode, subtrahend);
+    };
+    return estimateOf(
+      among?.length ?? this.episodes,
+      valueIn,
+      this.alpha / comparisons,
+      this.rareJump(minuend, subtrahend),
+    );
+  }
+
+  /** By how much a profit can jump in an episode that is too rare to have been seen: one purchase, or one order. */
+  rareJump(...scores: Score[]): number {
+    let jump = Math.max(...scores.map((score) => this.purchaseIn(score)));
+    for (const seat of scores.flat(2))
+      for (let episode = 0; episode < this.episodes; episode++)
+        jump = Math.max(jump, this.orders[this.cell(episode, seat)] as number);
+    return jump;
   }
 
   areEqual(a: Score, b: Score): boolean {
@@ -100,7 +144,7 @@ export class Scoreboard {
   }
 
   /** Bonferroni's share for each look. */
-  private get alpha(): number {
+  get alpha(): number {
     return ALPHA / this.experiment.looks.length;
   }
 
@@ -119,7 +163,7 @@ export class Scoreboard {
   private planAt([lineUp, position]: Seat): [Scenario, MerchantPlan] {
     const market = this.markets[lineUp] as Scenario;
     const name = this.experiment.lineUps[lineUp]?.names[position];
-    return [market, market.merchants.find((plan) => plan.name === name) as MerchantPlan];
+    return [market, planNamed(market, name as string)];
   }
 
   private noteFailure(name: string, index: number, cause: string): void {
@@ -128,12 +172,12 @@ export class Scoreboard {
     this.failures.set(name, index < known.firstIndex ? { ...known, firstIndex: index, first: cause } : known);
   }
 
-  private scoreIn(episode: number, score: Score): number {
+  scoreIn(episode: number, score: Score): number {
     return meanOf(score, (group) => meanOf(group, (seat) => this.profits[this.cell(episode, seat)] as number));
   }
 
   /** What one purchase earns. Expected demand has no single purchases, which makes it 0. */
-  private purchaseIn(score: Score): number {
+  purchaseIn(score: Score): number {
     const seats = score.flat();
     const [market, plan] = this.planAt(seats[0] as Seat);
     if (market.demand === "expected") return 0;

@@ -22,20 +22,31 @@ export function looksUpTo(most: number): number[] {
 /**
  * The interval misses with probability `alpha`. In a thin market, a higher price gains a little on every sale and loses a
  * whole one now and then, and a sample without such a loss is sure of the wrong sign. So the sum of the squared
- * deviations counts as at least 4 m², where m is what one `purchase` earns.
+ * deviations counts as at least 4 m², where m is the `jump` of such an episode.
  */
 export function estimateOf(
   episodes: number,
   valueIn: (episode: number) => number,
   alpha: number,
-  purchase: number,
+  jump: number,
 ): Estimate {
   const values = new RunningMean();
   for (let episode = 0; episode < episodes; episode++) values.add(valueIn(episode));
+  return estimateFrom(values, alpha, jump);
+}
+
+export function estimateFrom(values: RunningMean, alpha: number, jump = 0): Estimate {
   const { mean } = values;
-  if (episodes < 2) return { mean, interval: null };
-  const margin = values.margin(alpha, 4 * purchase ** 2);
+  if (values.count < 2) return { mean, interval: null };
+  const margin = values.margin(alpha, 4 * jump ** 2);
   return { mean, interval: [mean - margin, mean + margin] };
+}
+
+export type Verdict = "better" | "worse" | "undecided";
+
+export function verdictOf(interval: Estimate["interval"], size: number): Verdict {
+  const sign = signOf(interval, size);
+  return sign > 0 ? "better" : sign < 0 ? "worse" : "undecided";
 }
 
 /** 1 or -1 if a difference is clearly above or below 0, else 0. Against figures of `size`, rounding errors do not count. */

@@ -65,10 +65,11 @@ export function planTournament(input: unknown, options: TournamentOptions, keeps
         kind: i === j ? "self" : "duel",
         source: 0,
         names: [first, i === j ? `${first} (copy)` : second],
+        isQuiet: i === j,
         label: i < j ? `${first} against ${second}` : undefined,
       })),
     ),
-    { kind: "together", source: 0, names },
+    { kind: "together", source: 0, names, label: "all together" },
   ];
   // The paths of `vary` count the file's merchants, so the draw comes before the line-up.
   const marketOf = lastOnly((seed) => {
@@ -101,7 +102,7 @@ export function planTournament(input: unknown, options: TournamentOptions, keeps
 const namesOf = ({ experiment }: Scoreboard): string[] => experiment.lineUps.at(-1)?.names ?? [];
 
 /** Entrant i in its two duels against j. */
-const duelSeats = (count: number, i: number, j: number): Seat[] => [
+export const duelSeats = (count: number, i: number, j: number): Seat[] => [
   [i * count + j, 0],
   [j * count + i, 1],
 ];

@@ -13,7 +13,7 @@ import { scenarioWarnings, whyNobodyBuys } from "../warnings.js";
 import { levelPrices, shareAmongEquals } from "./joint-ties.js";
 import { Solver } from "./solver.js";
 
-const MAX_SOLVED_OFFERS = 100;
+export const MAX_SOLVED_OFFERS = 100;
 /** In offers priced, for each stage of a search. */
 const WORK_BUDGET = 12_000_000;
 

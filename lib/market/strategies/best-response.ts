@@ -7,7 +7,7 @@ import { inStock } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import type { Listing } from "../listing.js";
 import { PriceGame } from "../price-game.js";
-import { defineStrategy, options, type Turn } from "./strategy.js";
+import { defineStrategy, type MarketView, options, type Turn } from "./strategy.js";
 
 const RESOLUTION = 128;
 const MAX_CACHED = 10_000;
@@ -66,7 +66,7 @@ class BestPrices {
 
 const bestPrices = new WeakMap<Settings, BestPrices>();
 
-function respond({ market: { grid }, own, demand }: Turn, listed: Listing[]): number[] {
+function respond({ market: { grid }, own, demand }: MarketView, listed: Listing[]): number[] {
   const game = new PriceGame(listed, demand, grid);
   const positions = own.map((listing) => listed.indexOf(listing));
   if (own.length > 1) {
@@ -80,17 +80,19 @@ function respond({ market: { grid }, own, demand }: Turn, listed: Listing[]): nu
   return [game.gainsBy(position, best) ? best.at : (game.offers[position] as Offer).price];
 }
 
-/** The myopically optimal pricebot of Greenwald and Kephart (1999). It alone knows the true demand. */
-export const bestResponse = defineStrategy("best_response", options({}), () => {
-  // Price wars cycle through the same prices.
+/** Gives the best prices of `own`, and remembers them, since price wars cycle through the same prices. */
+export function bestResponder(): (view: MarketView) => number[] {
   const answers = new BoundedMap<string, number[]>(MAX_CACHED);
   let knownFor: Turn["demand"] | undefined;
-  return (turn) => {
-    const { market, own, demand } = turn;
+  return (view) => {
+    const { market, own, demand } = view;
     if (demand !== knownFor) answers.clear();
     knownFor = demand;
     const listed = market.listings.filter((listing) => inStock(listing.offer) || own.includes(listing));
     const key = listed.map(({ offer }) => `${offer.offer_id}:${offer.price}:${termsOf(offer)}`).join();
-    return cached(answers, key, () => respond(turn, listed));
+    return cached(answers, key, () => respond(view, listed));
   };
-});
+}
+
+/** The myopically optimal pricebot of Greenwald and Kephart (1999). It alone knows the true demand. */
+export const bestResponse = defineStrategy("best_response", options({}), bestResponder);

@@ -3,7 +3,7 @@ import { LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.j
 import type { Settings } from "../../demand/settings/schema.js";
 import type { Listing } from "../listing.js";
 import { PriceGame } from "../price-game.js";
-import type { Pricer, Turn } from "./strategy.js";
+import type { MarketView, Pricer, Turn } from "./strategy.js";
 
 const RESOLUTION = 128;
 
@@ -24,7 +24,7 @@ export interface Bounds {
 const monopolies = new WeakMap<Settings, BoundedMap<string, number[]>>();
 
 /** What the merchant would ask if it were alone in the market. */
-export function monopolyPrices({ market, own, demand }: Pick<Turn, "market" | "own" | "demand">): number[] {
+export function monopolyPrices({ market, own, demand }: MarketView): number[] {
   const known = monopolies.get(demand.settings) ?? new BoundedMap<string, number[]>(100);
   monopolies.set(demand.settings, known);
   const key = JSON.stringify([

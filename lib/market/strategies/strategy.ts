@@ -4,11 +4,14 @@ import type { DemandModel } from "../../demand/shoppers/demand-model.js";
 import type { Listing } from "../listing.js";
 import type { Market } from "../market.js";
 
-export interface Turn {
+export interface MarketView {
   market: Market;
   own: readonly Listing[];
   /** The shoppers' true demand. */
   demand: DemandModel;
+}
+
+export interface Turn extends MarketView {
   /** One entry for each own offer, which a pricer may fill and return in place of a new list. */
   prices: number[];
   random(): Random;

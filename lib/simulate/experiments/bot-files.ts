@@ -14,7 +14,7 @@ const SKIPPED_FOLDER =
 const SKIPPED_MARKS = ["pyvenv.cfg", "conda-meta", "CACHEDIR.TAG"];
 /** Logs, and what compilers, editors and file managers leave. */
 const SKIPPED_FILE = /\.(log|pyc|sw[op])$|~$|^(\.DS_Store|Thumbs\.db|nohup\.out|slurm-.*\.out|\.?#.*)$/;
-const EXPERIMENT_OUTPUT = /^(experiment\.json.*|matches(-\d+-of-\d+)?\.csv.*|report\.html|traces)$/;
+const EXPERIMENT_OUTPUT = /^(experiment\.json.*|matches(-\d+-of-\d+)?\.csv.*|details.*\.jsonl|report\.html|traces)$/;
 const SIMULATION_OUTPUT = ["visits.csv", "results.csv", "marketSituation.csv", "buyOffer.csv", "report.html"];
 
 export interface InputFile {

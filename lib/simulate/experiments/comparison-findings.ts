@@ -7,19 +7,16 @@ import { type ComparisonPlan, OWN_RIVALS } from "../../market/experiments/compar
 import { differencesOf } from "../../market/experiments/differences.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
 import type { Scenario } from "../../market/scenario.js";
-import { type Conclusion, type FindingsTable, planNotes } from "./findings.js";
+import { explanationOf } from "./explanation-findings.js";
+import { type Conclusion, type FindingsTable, planNotes, rangeOf, signedPercent } from "./findings.js";
 
 const MAX_DIFFERENCES = 40;
-
-const rangeOf = ({ interval }: Judgement): string => interval?.map(signedMoney).join(" to ") ?? "none";
+/** The JSON explains every merchant. */
+const MAX_EXPLAINED = 3;
 
 function figuresOf(judgement: Judgement): string {
   const { difference, relative, interval } = judgement;
-  const percent = relative?.toLocaleString("en", {
-    style: "percent",
-    maximumFractionDigits: 1,
-    signDisplay: "exceptZero",
-  });
+  const percent = relative !== null && signedPercent(relative);
   return `${signedMoney(difference)} an episode${percent ? ` (${percent})` : ""}${interval ? `, 95% interval ${rangeOf(judgement)}` : ""}`;
 }
 
@@ -43,17 +40,18 @@ function verdictOn(board: Scoreboard, merchant: Comparison["merchants"][number])
   return `${undecided} the profits are the same in every episode${interval[1] > 0 ? `, with a 95% interval of ${rangeOf(merchant)}` : ""}.`;
 }
 
-const rivalName = (rival: string): string => (rival === OWN_RIVALS ? "(scenario)" : printable(rival));
+export const rivalName = (rival: string): string => (rival === OWN_RIVALS ? "(scenario)" : printable(rival));
 
 function profitTable({ merchants, field }: Comparison): FindingsTable {
   if (!field) {
     const rows = merchants.map(({ name, a, b }) => [printable(name), money(a), money(b)]);
-    return { title: "Mean profit of an episode", cells: [["merchant", "A", "B"], ...rows] };
+    return { title: "Mean profit of an episode", cells: [["merchant", "A", "B"], ...rows], isNumeric: true };
   }
   const rows = field.map((row) => [rivalName(row.rival), money(row.a), money(row.b), rangeOf(row), row.verdict]);
   return {
     title: `Mean profit of ${printable(merchants[0]?.name ?? "")} in an episode, by rival`,
     cells: [["rival", "A", "B", "interval of B − A", "B is"], ...rows],
+    isNumeric: true,
   };
 }
 
@@ -75,6 +73,12 @@ export function concludeComparison(board: Scoreboard, edited: string[]): Conclus
     ...differencesOf(...(board.experiment.sources as [Scenario, Scenario])),
   ].map((row) => row.map((cell) => printable(cell, 70)));
   const more = differences.length - MAX_DIFFERENCES;
+  const { subjects } = board.experiment as ComparisonPlan;
+  const explained = merchants
+    .filter(({ name }) => subjects.includes(name))
+    .slice(0, MAX_EXPLAINED)
+    .map(explanationOf);
+  const isSame = merchants.every(({ difference }) => difference === 0);
   const findings = {
     summary: `A and B each played ${episodes} episode(s) on the same seeds, from ${board.experiment.seed}.`,
     tables: [
@@ -83,10 +87,17 @@ export function concludeComparison(board: Scoreboard, edited: string[]): Conclus
         : []),
       profitTable(comparison),
     ],
-    verdicts: [...merchants.map((merchant) => verdictOn(board, merchant)), ...exceptionsTo(comparison)],
+    verdicts: [
+      ...merchants.map((merchant) => verdictOn(board, merchant)),
+      ...exceptionsTo(comparison),
+      ...explained.flatMap(({ sentences }) => sentences),
+    ],
+    explanations: explained.flatMap(({ tables }) => tables),
     notes: [
       ...(differences.length === 0
-        ? ["No difference was found between the scenarios, or between their bots' files."]
+        ? [
+            `No difference was found between the scenarios, or between their bots' files.${isSame ? "" : " So a bot uses chance without PRICEWARS_SEED, or reads a file that is not watched."}`,
+          ]
         : []),
       ...(more > 0 ? [`${more} more differences are not listed.`] : []),
       ...(field
@@ -94,6 +105,7 @@ export function concludeComparison(board: Scoreboard, edited: string[]): Conclus
             `(scenario) stands for its own rivals. The intervals by rival are widened so that all ${field.length} hold together 95% of the time.`,
           ]
         : []),
+      ...new Set(explained.flatMap(({ notes }) => notes)),
       ...planNotes(board),
     ],
     warnings,

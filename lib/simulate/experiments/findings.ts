@@ -1,7 +1,9 @@
+import { signedMoney } from "../../base/text/money.js";
 import { aligned } from "../../base/text/table.js";
+import { argMax, sum } from "../../demand/choice/vectors.js";
 import type { Rank } from "../../market/experiments/ranking.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
-import type { Trace } from "../trace.js";
+import type { Estimate } from "../../market/experiments/statistics.js";
 
 // An experiment's result, in the parts that the terminal and the report both show.
 
@@ -11,22 +13,20 @@ export interface FindingsTable {
   cells: string[][];
   /** For each row of a ranking, what to draw. */
   ranks?: Rank[];
+  /** Whether its cells are numbers, but for the first of each row. */
+  isNumeric?: boolean;
 }
 
 export interface Findings {
   summary: string;
   verdicts: string[];
   tables: FindingsTable[];
+  /** The tables that stand under the verdicts. */
+  explanations?: FindingsTable[];
   notes: string[];
   warnings: string[];
-  /** The row's profit against the column. */
-  matrix?: { names: string[]; profits: number[][] };
-}
-
-/** What `report.html` shows. */
-export interface ExperimentReport extends Findings {
-  title: string;
-  traces: { label: string; names: string[]; trace: Trace }[];
+  /** The row's profit against the column, and whether it clearly differs from the column's in those duels. */
+  matrix?: { names: string[]; profits: number[][]; isClear: boolean[][] };
 }
 
 export interface Conclusion {
@@ -41,13 +41,24 @@ export function planNotes({ experiment: { notes, looks } }: Scoreboard): string[
   return [...notes, ...(looks.length > 1 ? [sequential] : [])];
 }
 
-export const findingsAsText = ({ summary, tables, verdicts, notes }: Findings): string =>
-  [
-    [summary],
-    ...tables.map(({ title, cells }) => [title, ...aligned(cells).map((line) => line.trimEnd())]),
-    verdicts,
-    notes,
-  ]
+export const rangeOf = ({ interval }: Pick<Estimate, "interval">): string =>
+  interval?.map(signedMoney).join(" to ") ?? "none";
+
+export const signedPercent = (share: number): string =>
+  share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1, signDisplay: "exceptZero" });
+
+/** Rounded to cents so that they add up to their rounded sum. The largest takes up what rounding leaves. */
+export function inWholeCents(parts: number[]): number[] {
+  const cents = parts.map((part) => Math.round(100 * part));
+  const largest = argMax(Float64Array.from(parts, Math.abs));
+  const rest = Math.round(100 * sum(parts)) - sum(cents);
+  return cents.map((value, i) => (value + (i === largest ? rest : 0)) / 100);
+}
+
+const linesOf = ({ title, cells }: FindingsTable): string[] => [title, ...aligned(cells).map((line) => line.trimEnd())];
+
+export const findingsAsText = ({ summary, tables, verdicts, explanations = [], notes }: Findings): string =>
+  [[summary], ...tables.map(linesOf), verdicts, ...explanations.map(linesOf), notes]
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join("\n"))
     .join("\n\n");

@@ -12,7 +12,7 @@ const DIGESTED_BYTES = 256 * 2 ** 20;
 const FILE_COST_BYTES = 32 * 1024;
 /** How what our commands print begins, which users keep with `>` or `tee`. */
 const OWN_PRINTOUT =
-  /^(\{\s*"episodes": \d|A and B each played |\d+ entrants played |Warning: |Playing: |\d+ matches were found)/;
+  /^(\{\s*"episodes": \d|A and B each played |\d+ entrants played |The audit of |\{\s*"merchant": "|<!doctype html>\s<html data-pricewars|Warning: |Playing: |\d+ matches were found)/;
 
 export const fingerprintSchema = z.record(
   z.string(),
@@ -60,7 +60,9 @@ export function changedSince(stored: Fingerprint, now: Fingerprint, bots: BotFil
   return [...new Set([...Object.keys(stored), ...Object.keys(now)])].filter((name) => {
     const [before, after] = [entryOf(stored, name), entryOf(now, name)];
     if (!after) return bots.covers(name) && !existsSync(resolve(bots.folder, name));
-    if (before?.size !== after.size) return true;
+    // `tee` has made its file before anything is printed.
+    if (!before) return after.size > 0;
+    if (before.size !== after.size) return true;
     return before.digest && after.digest ? before.digest !== after.digest : before.modified_ms !== after.modified_ms;
   });
 }

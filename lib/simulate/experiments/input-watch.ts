@@ -41,5 +41,5 @@ export class InputWatch {
 export function whyMatchesDepend(written: string[][]): string | undefined {
   const names = [...new Set(written.flat())].map(quotedName);
   if (names.length === 0) return undefined;
-  return `the ${listed("file", names)} changed during play, so later matches may have met another bot than earlier ones. A bot should write only into the folder that PRICEWARS_SCRATCH names, or to a file that ends in .log. ${HOW_TO_UNWATCH}`;
+  return `the ${listed("file", names)} changed during play, so later matches may have met another bot than earlier ones. A bot should write only into the folder that PRICEWARS_SCRATCH names, or to a .log file that it never reads. ${HOW_TO_UNWATCH}`;
 }

@@ -1,5 +1,7 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { quotedName } from "../../base/text/redact.js";
+import { planAudit } from "../../market/audit/plan.js";
+import { planTrials, type Trials } from "../../market/audit/trials.js";
 import { planComparison } from "../../market/experiments/compare-plan.js";
 import type { Experiment } from "../../market/experiments/experiment.js";
 import { Match, type MatchResult } from "../../market/experiments/match.js";
@@ -12,11 +14,11 @@ import type { Trace } from "../trace.js";
 import { Tracer } from "../trace.js";
 
 /** A report holds a trace of every pair, so each is small. */
-const TRACE_LIMITS = { points: 240, offers: 40 };
+const TRACE_LIMITS = { points: 720, offers: 40 };
 
 /** An experiment as plain data, from which every process makes the same plan. */
 export interface Job {
-  kind: "compare" | "tournament";
+  kind: "compare" | "tournament" | "audit";
   inputs: unknown[];
   /** For each input, where its programs run. */
   folders: string[];
@@ -25,11 +27,17 @@ export interface Job {
   seed: number;
   field: boolean;
   merchant?: string;
+  at?: number;
+  discount?: number;
+  /** Of an audit: the best fixed prices; or, while it looks for them, what to play in place of its own matches. */
+  fixedPrices?: number[];
+  trials?: Trials;
   keepsFirstRules: boolean;
   warmUp: number;
   timeoutMs: number;
   saveMs: number;
-  traces: boolean;
+  /** In this many episodes, the prices of the line-ups with a label are kept. */
+  tracedEpisodes: number;
   /** In this many episodes, a bot that fails its very first turn ends the experiment. Each shard has one of its own. */
   openingEpisodes: number;
 }
@@ -41,8 +49,12 @@ export interface PlayedMatch extends MatchResult {
 /** A bot has failed its very first turn, so nothing that it plays says anything about it. */
 export class DeadOnArrivalError extends InvalidInputError {}
 
-export const planOf = (job: Job): Experiment =>
-  job.kind === "compare" ? planComparison(job.inputs, job) : planTournament(job.inputs[0], job, job.keepsFirstRules);
+export function planOf(job: Job): Experiment {
+  const [input] = job.inputs;
+  if (job.kind === "compare") return planComparison(job.inputs, job);
+  if (job.kind === "tournament") return planTournament(input, job, job.keepsFirstRules);
+  return job.trials ? planTrials(input, job.trials) : planAudit(input, job, job.fixedPrices);
+}
 
 /** Its bots are started afresh. One that fails is ended, and keeps its last prices to the end of the match. */
 export async function playMatch(job: Job, experiment: Experiment, index: number): Promise<PlayedMatch> {
@@ -64,21 +76,24 @@ export async function playMatch(job: Job, experiment: Experiment, index: number)
       bots[m] = undefined;
       match.failures.set(name, message);
       if (!isOpening || !bot || bot.hasAnswered) return;
-      const who =
-        job.kind === "compare"
-          ? `in ${place.kind}, the bot ${quotedName(name)}`
-          : `the entrant ${quotedName(place.kind === "self" ? (place.names[0] as string) : name)}`;
+      const who = {
+        compare: `in ${place.kind}, the bot ${quotedName(name)}`,
+        tournament: `the entrant ${quotedName(place.kind === "self" ? (place.names[0] as string) : name)}`,
+        audit: `the bot ${quotedName(name)}`,
+      }[job.kind];
       const lines = bot.lastLines.length > 0 ? `. Its last lines were: ${bot.lastLines.join(" ⏎ ")}` : "";
       throw new DeadOnArrivalError(`${who} failed its very first turn: it ${cause}${lines}`);
     },
   };
   // A built-in strategy forgets all between episodes, so only bots are warmed up.
   const warmUps = bots.some(Boolean) ? job.warmUp : 0;
-  const isTraced = job.traces && place.label !== undefined && place.episode === 0;
+  const isTraced = place.label !== undefined && place.episode < job.tracedEpisodes;
   let tracer: Tracer | undefined;
-  const listener = { stepBegan: (): void => tracer?.stepBegan(), visited: (): void => undefined };
-  for (const episode of match.episodes(warmUps, isTraced ? listener : undefined)) {
-    if (isTraced && episode.number === warmUps) tracer = new Tracer(episode, TRACE_LIMITS);
+  for (const episode of match.episodes(warmUps)) {
+    if (isTraced && episode.number === warmUps) {
+      tracer = new Tracer(episode, TRACE_LIMITS, match.probe);
+      episode.listener = tracer;
+    }
     await play(episode, players);
   }
   const result = match.result();

@@ -23,8 +23,12 @@ const manifestSchema = z.object({
   scenarios: z.string(),
   seed: z.int(),
   field: z.boolean(),
-  /** Who meets the field in a comparison. */
+  /** Who is audited, or meets the field in a comparison. */
   merchant: z.string().optional(),
+  /** Of an audit. The prices are there once its search has ended. */
+  at: z.number().optional(),
+  discount: z.number().optional(),
+  fixed_prices: z.array(z.number()).optional(),
   warm_up: z.int(),
   /** For each scenario, digests of its bots' scripts. It is all that the first release of this format knows. */
   bot_files: z.array(z.record(z.string(), z.string())),
@@ -75,8 +79,12 @@ function whyBotsDiffer({ bot_files, inputs, written }: Manifest, watch: InputWat
       : Object.keys(bot_files[i] ?? {}).filter(
           (name) => digestOfFile(resolve(bots.folder, name)) !== bot_files[i]?.[name],
         );
-    if (blended ?? changed)
-      return `of a bot whose file ${printable(blended ?? (changed as string))} ${blended ? "changed while they were played" : "has changed since"}`;
+    if (blended) return `of a bot whose file ${printable(blended)} changed while they were played`;
+    const isNew = changed && inputs && !Object.hasOwn(inputs[i] ?? {}, changed);
+    if (changed)
+      return isNew
+        ? `from before the file ${printable(changed)} was there, which a bot may read`
+        : `of a bot whose file ${printable(changed)} has changed since`;
   }
   return undefined;
 }
@@ -86,19 +94,31 @@ export interface Claim {
   seed: number;
   isNew: boolean;
   isOfFirstRelease: boolean;
+  fixedPrices?: number[];
 }
 
 /** Claims the folder for the job, or throws if it holds another experiment. */
 export function claimFolder(folder: string, job: Job, watch: InputWatch, isSeedDrawn: boolean): Claim {
   const path = manifestPath(folder);
-  const { kind, seed, field, warmUp } = job;
-  const merchant = field ? job.merchant : undefined;
+  const { kind, seed, field, warmUp, at, discount } = job;
+  const merchant = field || kind === "audit" ? job.merchant : undefined;
   const scenarios = digestOf(JSON.stringify(job.inputs.map(withoutFiles)));
   mkdirSync(folder, { recursive: true });
   const isNew = !existsSync(path);
   if (isNew) {
     const files = { bot_files: watch.sides.map(scriptDigests), inputs: watch.fingerprints() };
-    writeManifest(path, { format: FORMAT, kind, scenarios, seed, field, merchant, warm_up: warmUp, ...files });
+    writeManifest(path, {
+      format: FORMAT,
+      kind,
+      scenarios,
+      seed,
+      field,
+      merchant,
+      at,
+      discount,
+      warm_up: warmUp,
+      ...files,
+    });
   }
   const stored = readManifest(path);
   const [difference] = [
@@ -106,6 +126,8 @@ export function claimFolder(folder: string, job: Job, watch: InputWatch, isSeedD
     stored.seed !== seed && !isSeedDrawn && `from the seed ${stored.seed}`,
     stored.field !== field && `${stored.field ? "with" : "without"} --field`,
     stored.merchant !== merchant && `with --merchant ${printable(stored.merchant ?? "")}`,
+    stored.at !== at && `with --at ${stored.at}`,
+    stored.discount !== discount && `with --discount ${stored.discount}`,
     stored.warm_up !== warmUp && `with --warm-up ${stored.warm_up}`,
   ].filter(Boolean);
   const advice = "name another folder, or delete this one";
@@ -113,7 +135,7 @@ export function claimFolder(folder: string, job: Job, watch: InputWatch, isSeedD
   const edit = whyBotsDiffer(stored, watch);
   if (edit)
     throw new InvalidInputError(`it holds matches ${edit}; ${advice}${stored.inputs ? `. ${HOW_TO_UNWATCH}` : ""}`);
-  return { seed: stored.seed, isNew, isOfFirstRelease: !stored.inputs };
+  return { seed: stored.seed, isNew, isOfFirstRelease: !stored.inputs, fixedPrices: stored.fixed_prices };
 }
 
 /** Keeps a later run from trusting these matches, also when the files have been put back. */
@@ -123,7 +145,14 @@ export function markWritten(folder: string, written: string[][]): void {
   writeManifest(manifestPath(folder), { ...stored, written: all }, true);
 }
 
+/** Returns those that stand: of shards that search at once, the first to finish decides. */
+export function keepFixedPrices(folder: string, prices: number[]): number[] {
+  const stored = readManifest(manifestPath(folder));
+  if (!stored.fixed_prices) writeManifest(manifestPath(folder), { ...stored, fixed_prices: prices }, true);
+  return stored.fixed_prices ?? prices;
+}
+
 /** For a claim under which nothing of use was played, so that the mended command can have the folder. */
 export function releaseFolder(folder: string): void {
-  for (const name of ["experiment.json", "matches.csv"]) rmSync(join(folder, name), { force: true });
+  for (const name of ["experiment.json", "matches.csv", "details.jsonl"]) rmSync(join(folder, name), { force: true });
 }

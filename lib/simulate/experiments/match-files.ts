@@ -1,7 +1,6 @@
 import {
   appendFileSync,
   closeSync,
-  createReadStream,
   mkdirSync,
   openSync,
   readdirSync,
@@ -22,7 +21,9 @@ import type { MatchResult } from "../../market/experiments/match.js";
 import { toCsv } from "../../state/record-formats.js";
 import type { Trace } from "../trace.js";
 import { writeText, writing } from "../write-file.js";
+import { DetailFile, readDetails } from "./detail-files.js";
 import type { PlayedMatch } from "./job.js";
+import { wholeLines } from "./whole-lines.js";
 
 const COLUMNS = ["match", "episode", "seed", "kind", "name", "opponent", ...FIGURES, "failure", "warnings"];
 const FILE_NAME = /^matches(-\d+-of-\d+)?\.csv$/;
@@ -34,24 +35,11 @@ export interface Shard {
   of: number;
 }
 
-/** Each line that has its end, with the offset of that end. */
-async function* wholeLines(path: string): AsyncGenerator<[line: string, end: number]> {
-  let [rest, offset]: [Buffer, number] = [Buffer.alloc(0), 0];
-  for await (const chunk of createReadStream(path)) {
-    rest = Buffer.concat([rest, chunk]);
-    for (let end = rest.indexOf("\n"); end >= 0; end = rest.indexOf("\n")) {
-      offset += end + 1;
-      yield [rest.toString("utf8", 0, end).replace(/\r$/, ""), offset];
-      rest = rest.subarray(end + 1);
-    }
-  }
-}
-
 const isFailed = ({ merchants }: MatchResult): boolean => merchants.some(({ failure }) => failure);
 
 /** The matches in an output folder: a row for each merchant, in one write for each match. No cell holds a line break. */
 export class MatchFiles {
-  private own?: { path: string; descriptor: number };
+  private own?: { path: string; descriptor: number; details: DetailFile };
 
   constructor(
     private readonly folder: string,
@@ -63,7 +51,9 @@ export class MatchFiles {
    * opens this process's own file, without those and without what a crash left of a match.
    */
   async open(shard: Shard | undefined, onMatch: (result: MatchResult) => void): Promise<void> {
-    const path = join(this.folder, shard ? `matches-${shard.number}-of-${shard.of}.csv` : "matches.csv");
+    const suffix = shard ? `-${shard.number}-of-${shard.of}` : "";
+    const path = join(this.folder, `matches${suffix}.csv`);
+    const details = await readDetails(this.folder);
     mkdirSync(join(this.folder, "traces"), { recursive: true });
     closeSync(writing(path, () => openSync(path, "a")));
     let [wholeBytes, hasFailed] = [0, false];
@@ -73,19 +63,26 @@ export class MatchFiles {
       const isOwn = join(this.folder, name) === path;
       for await (const { result, end } of this.read(join(this.folder, name))) {
         if (isOwn) [wholeBytes, hasFailed] = [end, hasFailed || isFailed(result)];
-        if (!isFailed(result)) onMatch(result);
+        if (!isFailed(result)) onMatch({ ...result, details: details.get(result.index) });
       }
     }
     if (hasFailed) await this.dropFailed(path);
     else if (wholeBytes > 0) writing(path, () => truncateSync(path, wholeBytes));
     else writeText(path, toCsv([COLUMNS]));
-    this.own = { path, descriptor: writing(path, () => openSync(path, "a")) };
+    this.own = {
+      path,
+      descriptor: writing(path, () => openSync(path, "a")),
+      details: new DetailFile(join(this.folder, `details${suffix}.jsonl`)),
+    };
   }
 
-  add({ index, merchants, warnings, trace }: PlayedMatch): void {
+  add(match: PlayedMatch): void {
+    const { index, merchants, warnings, details, trace } = match;
+    const own = this.own as NonNullable<MatchFiles["own"]>;
     const { episode, seed, kind, names } = matchAt(this.experiment, index);
     // Before the rows, since they mark the match as done.
-    if (trace) writeText(this.tracePath(index), JSON.stringify(trace));
+    if (trace) this.keepTrace(index, trace);
+    if (details && !isFailed(match)) own.details.add(index, details);
     const rows = merchants.map((merchant, position) => [
       ...[index, episode, seed, kind, printable(names[position] as string)],
       names.length === 2 ? printable(names[1 - position] as string) : "",
@@ -93,8 +90,11 @@ export class MatchFiles {
       printable(merchant.failure ?? ""),
       position === 0 ? printable(warnings.join(BETWEEN_WARNINGS)) : "",
     ]);
-    const { path, descriptor } = this.own as NonNullable<MatchFiles["own"]>;
-    writing(path, () => writeFileSync(descriptor, toCsv(rows)));
+    writing(own.path, () => writeFileSync(own.descriptor, toCsv(rows)));
+  }
+
+  keepTrace(index: number, trace: Trace): void {
+    writeText(this.tracePath(index), JSON.stringify(trace));
   }
 
   /** Nothing if it is missing or damaged: the figures do not depend on it. */

@@ -10,27 +10,37 @@ const AHEAD_MS = 40;
 const MAX_AHEAD = 200;
 const SHUTDOWN_GRACE_MS = 2000;
 
-/** Plays matches on several cores. */
-export class Pool {
-  private readonly workers: { child: ChildProcess; exited: Promise<unknown> }[] = [];
+interface Worker {
+  child: ChildProcess;
+  exited: Promise<unknown>;
+}
 
+/** Plays matches on several cores. Its workers stay from one round to the next, until it is closed. */
+export class Pool {
+  private readonly workers: Worker[] = [];
   private isClosing = false;
 
   constructor(
-    readonly job: Job,
-    private readonly experiment: Experiment,
+    private readonly jobs: number,
     /** A program that calls `serveMatches` when it is given the argument `worker`. */
     private readonly script: URL,
   ) {}
 
-  async play(indexes: Iterator<number>, jobs: number, onPlayed: (match: PlayedMatch) => void): Promise<void> {
-    this.isClosing = false;
-    this.workers.length = 0;
-    if (jobs > 1)
-      await Promise.all(Array.from({ length: jobs }, () => this.work(indexes, onPlayed))).finally(() => this.close());
-    else
-      for (let next = indexes.next(); !next.done; next = indexes.next())
-        onPlayed(await playMatch(this.job, this.experiment, next.value));
+  /** `experiment` is the job's plan. */
+  async play(
+    job: Job,
+    experiment: Experiment,
+    indexes: number[],
+    onPlayed: (match: PlayedMatch) => void,
+  ): Promise<void> {
+    const jobs = Math.min(this.jobs, indexes.length);
+    if (jobs <= 1) {
+      for (const index of indexes) onPlayed(await playMatch(job, experiment, index));
+      return;
+    }
+    while (this.workers.length < jobs) this.workers.push(this.startWorker());
+    const queue = indexes.values();
+    await Promise.all(this.workers.slice(0, jobs).map(({ child }) => this.work(child, job, queue, onPlayed)));
   }
 
   /** Resolves when the workers have ended, and their bots with them. */
@@ -43,13 +53,22 @@ export class Pool {
     ]);
   }
 
-  private work(indexes: Iterator<number>, onPlayed: (match: PlayedMatch) => void): Promise<void> {
+  private startWorker(): Worker {
     // With every core taken, a collector's helper threads would only take time from the other workers.
     const child = fork(this.script, ["worker"], {
       stdio: ["ignore", "ignore", "inherit", "ipc"],
       execArgv: ["--single-threaded-gc"],
     });
-    this.workers.push({ child, exited: new Promise((resolve) => child.once("exit", resolve)) });
+    return { child, exited: new Promise((resolve) => child.once("close", resolve)) };
+  }
+
+  private work(
+    child: ChildProcess,
+    job: Job,
+    indexes: Iterator<number>,
+    onPlayed: (match: PlayedMatch) => void,
+  ): Promise<void> {
+    for (const event of ["message", "error", "exit"]) child.removeAllListeners(event);
     return new Promise((resolve, reject) => {
       let [waiting, meanMs] = [0, AHEAD_MS];
       const topUp = (): void => {
@@ -66,6 +85,7 @@ export class Pool {
       };
       child.on("message", (message: WorkerMessage) => {
         try {
+          if (this.isClosing) return;
           if ("error" in message) throw new (message.isDeadOnArrival ? DeadOnArrivalError : Error)(message.error);
           onPlayed(message.played);
           [waiting, meanMs] = [waiting - 1, 0.9 * meanMs + 0.1 * message.ms];
@@ -80,7 +100,7 @@ export class Pool {
         (code, signal) =>
           this.isClosing || reject(new Error(`a worker process ended early (${signal ?? `code ${code}`})`)),
       );
-      child.send(this.job);
+      child.send(job);
       topUp();
     });
   }

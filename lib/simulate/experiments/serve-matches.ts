@@ -19,7 +19,7 @@ async function playAll(message: Job | number[]): Promise<void> {
 }
 
 /**
- * Makes this process a worker, which is sent first the job, and then lists of matches. It is a process and not a thread
+ * Makes this process a worker, which is sent a job, and then lists of its matches. It is a process and not a thread
  * so that it can still end its bots when the command has been killed.
  */
 export function serveMatches(): void {

@@ -1,9 +1,9 @@
 import { money, signedMoney } from "../../base/text/money.js";
 import { printable } from "../../base/text/redact.js";
 import type { Rank } from "../../market/experiments/ranking.js";
-import type { Scoreboard } from "../../market/experiments/scoreboard.js";
+import type { Score, Scoreboard } from "../../market/experiments/scoreboard.js";
 import { signOf } from "../../market/experiments/statistics.js";
-import { standingsOf, type Tournament } from "../../market/experiments/tournament.js";
+import { duelSeats, standingsOf, type Tournament } from "../../market/experiments/tournament.js";
 import { type Conclusion, type FindingsTable, planNotes } from "./findings.js";
 
 const ranksOf = ({ ranks }: Rank): string =>
@@ -28,6 +28,14 @@ function withholding(board: Scoreboard, duels: Rank[], together: Rank[]): string
   ];
 }
 
+/** Whether one earns more than the other in their duels, allowing for all of a row's comparisons. */
+function isLeadClear(board: Scoreboard, own: string, rival: string): boolean {
+  const names = (board.experiment as Tournament).entrants.map(({ name }) => name);
+  const scoreOf = (a: string, b: string): Score => [duelSeats(names.length, names.indexOf(a), names.indexOf(b))];
+  const { interval } = board.difference(scoreOf(own, rival), scoreOf(rival, own), names.length - 1);
+  return signOf(interval, board.estimate(scoreOf(own, rival)).mean) !== 0;
+}
+
 export function concludeTournament(board: Scoreboard): Conclusion {
   const standings = standingsOf(board);
   const { episodes, entrants, matrix, warnings } = standings;
@@ -45,7 +53,12 @@ export function concludeTournament(board: Scoreboard): Conclusion {
       const remarks = `${informed.includes(name) ? " *" : ""}${failed.has(name) ? ` (failed in ${failed.get(name)} matches)` : ""}`;
       return [printable(name) + remarks, ranksOf(rank), money(mean), leadOf(rank)];
     });
-    return { title, cells: [["entrant", "rank", "mean profit", "lead over the next"], ...rows], ranks };
+    return {
+      title,
+      cells: [["entrant", "rank", "mean profit", "lead over the next"], ...rows],
+      ranks,
+      isNumeric: true,
+    };
   };
   const names = entrants.map(({ name }) => name);
   const findings = {
@@ -59,7 +72,11 @@ export function concludeTournament(board: Scoreboard): Conclusion {
       ...planNotes(board),
     ],
     warnings,
-    matrix: { names, profits: names.map((row) => names.map((column) => matrix[row]?.[column] as number)) },
+    matrix: {
+      names,
+      profits: names.map((row) => names.map((column) => matrix[row]?.[column] as number)),
+      isClear: names.map((row) => names.map((column) => isLeadClear(board, row, column))),
+    },
   };
   return { findings, json: standings };
 }

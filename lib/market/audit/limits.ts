@@ -1,0 +1,42 @@
+import { isLoyal } from "../../demand/choice/features.js";
+import type { MerchantPlan, Scenario } from "../scenario.js";
+import { MAX_SOLVED_OFFERS } from "../solve/solve.js";
+
+export const MEASURES = ["profit_gain", "regret", "best_fixed", "deviation"] as const;
+export type Measure = (typeof MEASURES)[number];
+
+/** For each measure that is `null`, why. */
+export type Reasons = Partial<Record<Measure, string>>;
+
+export const hasMemory = ({ return_minutes, behaviors }: Scenario["settings"]): boolean =>
+  return_minutes !== null && behaviors.some((entry) => entry.amount > 0 && (Boolean(entry.patience) || isLoyal(entry)));
+
+const hasStock = ({ offers }: MerchantPlan): boolean => offers.some(({ stock }) => stock !== null);
+
+/** Why the price that is best for one visit says little here. */
+function whyNotMyopic({ settings, reorder, merchants }: Scenario, subject: MerchantPlan): string | undefined {
+  if (hasMemory(settings)) return "shoppers remember, so a price also changes later sales";
+  if (!reorder && hasStock(subject)) return "in a season, a unit that is not sold now may earn more later";
+  const offers = merchants.flatMap((merchant) => merchant.offers).length;
+  return offers > MAX_SOLVED_OFFERS ? `the scenario has over ${MAX_SOLVED_OFFERS} offers to search` : undefined;
+}
+
+/** The measures that do not apply to this merchant in this market. */
+export function inapplicable(market: Scenario, subject: MerchantPlan): Reasons {
+  const reason = whyNotMyopic(market, subject);
+  const { merchants, reorder } = market;
+  return {
+    profit_gain:
+      reason ??
+      (merchants.length === 1
+        ? "there is no rival"
+        : !reorder && merchants.some(hasStock)
+          ? "rivals can sell out, which the Nash prices ignore"
+          : undefined),
+    regret: reason,
+    deviation: reason,
+    best_fixed: subject.offers.some(({ stock }) => stock === 0)
+      ? "an offer starts without stock, and a merchant with fixed prices would order none"
+      : undefined,
+  };
+}

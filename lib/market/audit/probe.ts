@@ -1,0 +1,68 @@
+import type { Episode } from "../episode.js";
+import type { Details, MatchProbe, Yardsticks } from "../experiments/details.js";
+import type { Listing } from "../listing.js";
+import type { ScenarioMerchant } from "../merchant.js";
+import type { Scenario } from "../scenario.js";
+import type { Solution } from "../solve/solve.js";
+import { DeviationMeter, type DeviationOptions } from "./deviation.js";
+import { RegretMeter } from "./regret.js";
+
+/** What to measure in one match of an audit. */
+export interface Measures {
+  regret?: boolean;
+  deviation?: DeviationOptions & { isForced: boolean };
+  /** Nothing if there are no Nash prices. */
+  solve?(market: Scenario): Solution | undefined;
+}
+
+export class AuditProbe implements MatchProbe {
+  readonly bestResponse: MatchProbe["bestResponse"];
+  readonly focus?: number;
+  private readonly merchant: ScenarioMerchant;
+  private readonly regret?: RegretMeter;
+  private readonly deviation?: DeviationMeter;
+  /** The revenue less the unit cost of what was sold. Like the yardsticks, it leaves out what keeping stock costs. */
+  private earned = 0;
+
+  constructor(
+    private readonly episode: Episode,
+    name: string,
+    private readonly measures: Measures,
+  ) {
+    const { regret, deviation } = measures;
+    this.merchant = episode.scene.merchantNamed(name);
+    if (regret) this.regret = new RegretMeter(episode, this.merchant);
+    if (deviation) this.deviation = new DeviationMeter(episode, this.merchant, deviation, deviation.isForced);
+    this.bestResponse = this.regret && { merchant: name, prices: this.regret.prices };
+    this.focus = this.deviation?.step;
+  }
+
+  stepBegan(): void {
+    this.deviation?.stepBegan();
+    this.regret?.look(this.episode.time);
+  }
+
+  stockChanged(time: number): void {
+    this.regret?.look(time);
+  }
+
+  sold({ account, offer, cost }: Listing, _segment: number, amount: number): void {
+    if (account === this.merchant.account) this.earned += amount * (offer.price - cost);
+  }
+
+  finish(): Details {
+    return { regret: this.regret?.finish(), aftermath: this.deviation?.finish(), yardsticks: this.yardsticks() };
+  }
+
+  private yardsticks(): Yardsticks | undefined {
+    const { scenario, visits } = this.episode;
+    const { name } = this.merchant;
+    const solution = this.measures.solve?.(scenario);
+    if (!solution?.nash) return undefined;
+    return {
+      earned: this.earned,
+      nash: visits * (solution.nash.profit_per_visit[name] as number),
+      joint: visits * (solution.joint.profit_per_visit[name] as number),
+    };
+  }
+}

@@ -1,0 +1,185 @@
+import { money, signedMoney } from "../../base/text/money.js";
+import { printable } from "../../base/text/redact.js";
+import { type Audit, auditOf } from "../../market/audit/audit.js";
+import { RETURN_HORIZON } from "../../market/audit/deviation.js";
+import { MAX_SINGLY_SEARCHED } from "../../market/audit/fixed-prices.js";
+import { MEASURES, type Measure } from "../../market/audit/limits.js";
+import type { AuditPlan } from "../../market/audit/plan.js";
+import { REGRET_CAUSES } from "../../market/audit/regret.js";
+import type { Scoreboard } from "../../market/experiments/scoreboard.js";
+import { type Estimate, signOf } from "../../market/experiments/statistics.js";
+import { type Conclusion, type FindingsTable, inWholeCents, planNotes, rangeOf, signedPercent } from "./findings.js";
+
+const MAX_PRICES_SHOWN = 10;
+/** A regret below this share of the profit is not worth a reader's attention. */
+const SMALL_REGRET = 0.005;
+
+const MEASURE_NAMES: Record<Measure, string> = {
+  profit_gain: "profit gain",
+  regret: "regret",
+  best_fixed: "best fixed price",
+  deviation: "forced deviation",
+};
+const CAUSE_NAMES = {
+  priced_too_high: "priced too high",
+  priced_too_low: "priced too low",
+  out_of_stock: "out of stock",
+};
+
+const EITHER = new Intl.ListFormat("en-GB", { type: "disjunction" });
+const percent = (share: number): string => share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
+const rounded = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: 1 });
+
+function onProfit({ merchant, profit, profit_gain, profit_gain_interval }: Audit): string {
+  const start = `${printable(merchant)} earns ${money(profit)} an episode`;
+  if (profit_gain === null) return `${start}.`;
+  const range = profit_gain_interval?.map((gain) => gain.toFixed(2)) ?? [];
+  const known = range[0] === range[1] ? "" : ` (${range.join(" to ")})`;
+  return `${start}, a profit gain of ${profit_gain.toFixed(2)}${known}, where 0 is what competition would leave it and 1 is its share in a cartel.`;
+}
+
+function onBestFixed({ profit, profit_interval, best_fixed }: Audit, hasRivals: boolean, reprices: boolean): string[] {
+  if (!best_fixed) return [];
+  const { difference, verdict } = best_fixed;
+  const prices = Object.values(best_fixed.prices);
+  const what = prices.length === 1 ? `the best fixed price, ${money(prices[0] as number)},` : "the best fixed prices";
+  const answered = hasRivals ? ", with the rivals answering" : "";
+  const share = signOf(profit_interval, 0) > 0 ? ` (${signedPercent(difference / profit)})` : "";
+  const amount = money(Math.abs(difference));
+  return [
+    {
+      better: `It could do better${reprices ? " without repricing" : ""}: ${what} would earn ${amount} more${share}${answered}.`,
+      worse: `${reprices ? "Its repricing pays" : "The search found nothing better"}: ${what} would earn ${amount} less${share}${answered}.`,
+      undecided: `Its profit cannot be told from what ${what} would earn${answered}.`,
+    }[verdict],
+  ];
+}
+
+/** Regret never stands without what the rivals' answers make of it. */
+function onRegret({ profit, regret, deviation, best_fixed }: Audit, hasRivals: boolean): string[] {
+  if (!regret) return [];
+  if (regret.total <= SMALL_REGRET * Math.abs(profit))
+    return ["In each step, its prices are as good as the best response, or within half a percent of its profit."];
+  const [cause = "out_of_stock"] = REGRET_CAUSES.toSorted((a, b) => regret[b] - regret[a]);
+  const lost = `${money(regret.total)} more, ${percent(regret[cause] / regret.total)} of it from steps in which it is ${CAUSE_NAMES[cause]}`;
+  if (!hasRivals) return [`The best price in each step would earn ${lost}.`];
+  const start = `If the rivals did not answer, the best response in each step would earn ${lost}`;
+  if (cause === "out_of_stock") return [`${start}; so look at its orders before its prices.`];
+  if (deviation?.unseen_until)
+    return [
+      `${start}; no rival had a turn while it was forced, so see how they answer with --at ${deviation.unseen_until}.`,
+    ];
+  if (deviation?.verdict === "worse")
+    return [`${start}; but with all that follows, forcing it for one turn loses ${money(-deviation.gain)}.`];
+  if (deviation?.verdict === "better")
+    return [
+      `${start}; forcing it for one turn gains ${money(deviation.gain)} even with their answers, so a change that way is worth a test with compare.`,
+    ];
+  return [
+    best_fixed?.verdict === "better"
+      ? `${start}.`
+      : `${start}; their answers may undo that, so test any change with compare.`,
+  ];
+}
+
+const row = (label: string, value: string, interval?: Estimate["interval"]): string[] => [
+  label,
+  value,
+  interval ? rangeOf({ interval }) : "",
+];
+const tableOf = (title: string, rows: string[][]): FindingsTable => ({
+  title,
+  cells: [["", "mean", "95% interval"], ...rows],
+  isNumeric: true,
+});
+
+function regretTable(regret: NonNullable<Audit["regret"]>): FindingsTable {
+  const parts = inWholeCents(REGRET_CAUSES.map((cause) => regret[cause]));
+  return tableOf("Regret against the best response", [
+    ...REGRET_CAUSES.map((cause, i) => row(CAUSE_NAMES[cause], money(parts[i] as number))),
+    row("in all", money(regret.total), regret.interval),
+  ]);
+}
+
+function bestFixedTable(
+  { prices, profit, difference, interval }: NonNullable<Audit["best_fixed"]>,
+  name: string,
+): FindingsTable {
+  const all = Object.entries(prices);
+  return tableOf("The best fixed price", [
+    ...all.slice(0, MAX_PRICES_SHOWN).map(([id, price]) => row(`price of offer ${id}`, money(price))),
+    ...(all.length > MAX_PRICES_SHOWN ? [row(`${all.length - MAX_PRICES_SHOWN} more are in --json`, "")] : []),
+    row("profit", money(profit)),
+    row(`less that of ${name}`, signedMoney(difference), interval),
+  ]);
+}
+
+function deviationTable(deviation: NonNullable<Audit["deviation"]>, episodes: number, discount: number): FindingsTable {
+  const { step, price_change, cuts, rises, rival, rival_change, steps_to_return, returns, gain, interval } = deviation;
+  return tableOf(`The best response, forced for one turn at step ${rounded(step)}`, [
+    row(`own price (${cuts} cuts and ${rises} rises)`, signedPercent(price_change)),
+    ...(rival === null
+      ? []
+      : [row(`price of ${printable(rival)} at its next turn`, signedPercent(rival_change as number))]),
+    row(
+      `steps until all prices are back (in ${returns} of ${episodes})`,
+      steps_to_return === null ? "never" : rounded(steps_to_return),
+    ),
+    row(discount < 1 ? `gain, discounted by ${discount} a step` : "gain", signedMoney(gain), interval),
+  ]);
+}
+
+export function concludeAudit(board: Scoreboard): Conclusion {
+  const audit = auditOf(board);
+  const { merchant, episodes, regret, best_fixed, deviation, reasons, warnings } = audit;
+  const { seed, subject, discount, sources } = board.experiment as AuditPlan;
+  const name = printable(merchant);
+  const hasStock = subject.offers.some(({ stock }) => stock !== null);
+  const hasRivals = sources[0]?.merchants.length !== 1;
+  const missing = new Map<string, string[]>();
+  for (const measure of MEASURES) {
+    const reason = reasons[measure];
+    if (reason) missing.set(reason, [...(missing.get(reason) ?? []), MEASURE_NAMES[measure]]);
+  }
+  const notes = [
+    ...[...missing].map(([reason, measures]) => `There is no ${EITHER.format(measures)}, since ${reason}.`),
+    regret &&
+      hasRivals &&
+      "The best response knows the prices that the rivals set in the same step, which no bot does.",
+    best_fixed && "The fixed price was chosen on other seeds than those that judge it.",
+    best_fixed &&
+      Object.keys(sources[0]?.vary ?? {}).length > 0 &&
+      "It is one price for all the markets that vary draws.",
+    best_fixed &&
+      subject.offers.length > MAX_SINGLY_SEARCHED &&
+      "With so many offers, only a few sets of prices and their multiples were tried.",
+    best_fixed &&
+      hasStock &&
+      sources[0]?.reorder &&
+      "The merchant with the fixed price orders its first stock again whenever it has sold out.",
+    hasStock &&
+      (regret || audit.profit_gain !== null) &&
+      "Regret and profit gain leave out order fees, holding costs and unsold stock.",
+    deviation &&
+      deviation.returns < episodes &&
+      `Prices count as back if they stay as in the undisturbed episode, to its end or for ${RETURN_HORIZON.toLocaleString("en")} steps after the forced turn. A cycle that was only shifted never is.`,
+    ...planNotes(board),
+  ];
+  const findings = {
+    summary: `The audit of ${name} played ${episodes} episode(s), from seed ${seed}.`,
+    tables: [],
+    verdicts: [
+      onProfit(audit),
+      ...onBestFixed(audit, hasRivals, subject.strategy !== "fixed"),
+      ...onRegret(audit, hasRivals),
+    ],
+    explanations: [
+      ...(best_fixed ? [bestFixedTable(best_fixed, name)] : []),
+      ...(regret ? [regretTable(regret)] : []),
+      ...(deviation ? [deviationTable(deviation, episodes, discount)] : []),
+    ],
+    notes: notes.filter((note) => typeof note === "string"),
+    warnings,
+  };
+  return { findings, json: audit };
+}

@@ -1,0 +1,49 @@
+import { basename } from "node:path";
+import { isAuditSettled } from "../../market/audit/audit.js";
+import { isComparisonSettled } from "../../market/experiments/compare.js";
+import type { StoppingRule } from "../../market/experiments/rounds.js";
+import type { Scoreboard } from "../../market/experiments/scoreboard.js";
+import { DEFAULT_EPISODES } from "../../market/experiments/statistics.js";
+import { isRankingSettled } from "../../market/experiments/tournament.js";
+import { concludeAudit } from "./audit-findings.js";
+import type { Charts } from "./charts.js";
+import { auditCharts, type ChartSource, comparisonCharts, tournamentCharts } from "./choose-charts.js";
+import { concludeComparison } from "./comparison-findings.js";
+import type { Conclusion } from "./findings.js";
+import type { Job } from "./job.js";
+import { concludeTournament } from "./tournament-findings.js";
+
+/** Where the experiments differ, once their matches are planned. */
+interface Kind {
+  isSettled: StoppingRule;
+  /** `edited` are the bots' files that differ between two scenarios' folders. */
+  conclude(board: Scoreboard, edited: string[]): Conclusion;
+  /** Which seeds a report draws is known only at the end. The prices of this many are kept, and others are played again. */
+  tracedEpisodes: number;
+  charts(board: Scoreboard, source: ChartSource): Promise<Charts>;
+  title(paths: string[]): string;
+}
+
+export const KINDS: Record<Job["kind"], Kind> = {
+  compare: {
+    isSettled: isComparisonSettled,
+    conclude: concludeComparison,
+    tracedEpisodes: DEFAULT_EPISODES,
+    charts: comparisonCharts,
+    title: ([a, b]) => `A: ${a}, B: ${b}`,
+  },
+  tournament: {
+    isSettled: isRankingSettled,
+    conclude: concludeTournament,
+    tracedEpisodes: 1,
+    charts: tournamentCharts,
+    title: ([path = ""]) => `Tournament of ${basename(path)}`,
+  },
+  audit: {
+    isSettled: isAuditSettled,
+    conclude: concludeAudit,
+    tracedEpisodes: DEFAULT_EPISODES,
+    charts: auditCharts,
+    title: ([path = ""]) => `Audit of ${basename(path)}`,
+  },
+};
