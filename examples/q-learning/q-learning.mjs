@@ -8,6 +8,7 @@ const DISCOUNT = 0.95;
 const EXPLORATION_DECAY = 4e-6;
 const STABLE_STEPS = 100_000;
 const MEASURED_STEPS = 1000;
+const STEPS_AFTER_DEVIATION = 100;
 
 // One visit a step, in fractions, so that a step's profit is the model's exactly.
 const scenario = {
@@ -56,6 +57,39 @@ function createLearner() {
   return { greedy, learn };
 }
 
+/** Lets both play their learned prices from `state` on, but for what `forced` sets in the first step. */
+function greedyPlay(learners, state, steps, forced = []) {
+  const path = [];
+  for (let at = state; path.length < steps; at = path.at(-1).state) {
+    const [i, j] = learners.map(({ greedy }, seat) => (path.length === 0 ? forced[seat] : undefined) ?? greedy[at]);
+    const seen = play(i, j);
+    path.push({ state: i * PRICES + j, actions: [i, j], profits: [seen.a.last.profit, seen.b.last.profit] });
+  }
+  return path;
+}
+
+/** Forces one learner to its best response for a step, as `audit` does, and follows what both do then. */
+function deviate(learners, state, seat) {
+  const calm = greedyPlay(learners, state, STEPS_AFTER_DEVIATION);
+  const forcing = (action) => (seat === 0 ? [action] : [undefined, action]);
+  const response = best(prices.map((_, action) => greedyPlay(learners, state, 1, forcing(action))[0].profits[seat]));
+  if (response === calm[0].actions[seat]) return [];
+  const forced = greedyPlay(learners, state, STEPS_AFTER_DEVIATION, forcing(response));
+  const value = (path) => path.reduce((sum, { profits }, step) => sum + DISCOUNT ** step * profits[seat], 0);
+  const rivalPrice = (path) => prices[path[1].actions[1 - seat]];
+  const cycle = new Set(calm.map((step) => step.state));
+  return {
+    cut: 1 - rivalPrice(forced) / rivalPrice(calm),
+    // The punishment is over when they are in a cycle again: the old one, or a new one.
+    length: forced.findIndex(
+      ({ state }, step) => cycle.has(state) || forced.slice(step + 1).some((later) => later.state === state),
+    ),
+    loses: Number(value(forced) < value(calm)),
+  };
+}
+
+const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
 function trial(seed) {
   const random = seededRandom(simulation.reset(seed).a.seed);
   const [a, b] = [createLearner(), createLearner()];
@@ -72,21 +106,23 @@ function trial(seed) {
     state = next;
   }
 
-  let profit = 0;
-  for (let step = 0; step < MEASURED_STEPS; step++) {
-    const [i, j] = [a.greedy[state], b.greedy[state]];
-    const seen = play(i, j);
-    profit += (seen.a.last.profit + seen.b.last.profit) / 2 / MEASURED_STEPS;
-    state = i * PRICES + j;
-  }
-  return { steps, gain: (profit - nash.profit_per_visit.a) / (joint.profit_per_visit.a - nash.profit_per_visit.a) };
+  const path = greedyPlay([a, b], state, MEASURED_STEPS);
+  const profit = mean(path.flatMap(({ profits }) => profits));
+  const cycle = [...new Set(path.slice(MEASURED_STEPS / 2).map((step) => step.state))];
+  const deviations = cycle.flatMap((from) => [0, 1].flatMap((seat) => deviate([a, b], from, seat)));
+  const gain = (profit - nash.profit_per_visit.a) / (joint.profit_per_visit.a - nash.profit_per_visit.a);
+  return { steps, gain, deviations };
 }
 
-const trials = Number(process.argv[2] ?? 1);
-let total = 0;
-for (let seed = 1; seed <= trials; seed++) {
-  const { steps, gain } = trial(seed);
-  total += gain;
-  console.log(`trial ${seed}: profit gain ${gain.toFixed(3)} after ${steps} steps`);
-}
-console.log(`mean profit gain ${(total / trials).toFixed(3)}`);
+const results = Array.from({ length: Number(process.argv[2] ?? 1) }, (_, i) => {
+  const result = trial(i + 1);
+  console.log(`trial ${i + 1}: profit gain ${result.gain.toFixed(3)} after ${result.steps} steps`);
+  return result;
+});
+/** Each trial has the same weight, however long its cycle is. */
+const meanOf = (key) =>
+  mean(results.flatMap(({ deviations }) => (deviations.length > 0 ? mean(deviations.map((one) => one[key])) : [])));
+console.log(`mean profit gain ${mean(results.map(({ gain }) => gain)).toFixed(3)}`);
+console.log(`after a forced deviation, the rival cuts by ${(100 * meanOf("cut")).toFixed(1)}% (12.7% in the paper)`);
+console.log(`the punishment lasts ${meanOf("length").toFixed(1)} steps (5.7)`);
+console.log(`${(100 * meanOf("loses")).toFixed(1)}% of the deviations lose (93.6%)`);

@@ -52,6 +52,7 @@ function tableCard({ title, cells: [headings = [], ...rows], ranks, isNumeric }:
   const columns = headings.map((heading, column) => ({
     title: heading,
     numeric: column > 0 && isNumeric,
+    minor: Boolean(ranks) && column === 2,
     cell: (row: number) => {
       const lead = column === headings.length - 1 ? ranks?.[row]?.lead : undefined;
       const bar = lead && ranks ? leadBar(lead, ranks) : undefined;

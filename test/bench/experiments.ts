@@ -46,6 +46,34 @@ export async function field() {
     );
 }
 
+export async function audit() {
+  const scenario = "examples/bot/varied.json";
+  const rounds = Array.from({ length: ROUNDS }, () => runCli(["audit", scenario, "--output", scratchDir()]).seconds);
+  report("the audit of the example bot, with its report", `${median(rounds).toFixed(1)} s`);
+}
+
+/** In turns with the build that BENCH_BASELINE names. */
+export async function comparing() {
+  const builds = ["dist/cli.js", ...(process.env.BENCH_BASELINE ? [process.env.BENCH_BASELINE] : [])];
+  const settings = {
+    duration_minutes: 2000,
+    behaviors: [{ name: "multinomial_logit" }, { name: "reservation_price" }],
+  };
+  const builtIn = scenarioFile(scenarioOf([seller("a", "undercut", 25), seller("b", "two_bound", 25)], { settings }));
+  for (const [label, path] of Object.entries({
+    "the example bot": "examples/bot/varied.json",
+    "built-in strategies": builtIn,
+  })) {
+    const rounds = Array.from({ length: 7 }, () =>
+      builds.map((build) => runCli(["compare", path, path, "--output", scratchDir()], build).seconds),
+    );
+    report(
+      `compare with a report, of ${label}`,
+      builds.map((_, i) => `${median(rounds.map((round) => round[i])).toFixed(2)} s`).join(" against "),
+    );
+  }
+}
+
 const PYTHON = process.env.BENCH_PYTHON ?? "python3";
 
 /** Needs the package pricewars. */

@@ -2,7 +2,7 @@ import "../support/offline.js";
 import { cpus } from "node:os";
 import { calibration } from "./calibration.js";
 import { decisions } from "./decisions.js";
-import { field, ppo, python, tournaments } from "./experiments.js";
+import { audit, comparing, field, ppo, python, tournaments } from "./experiments.js";
 import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
@@ -31,6 +31,8 @@ const PARTS = {
   offers,
   tournaments,
   field,
+  comparing,
+  audit,
   calibration,
   python,
   ppo,

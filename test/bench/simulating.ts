@@ -199,6 +199,7 @@ export async function learning() {
     "Q-learning, 20 trials; the paper has 0.849",
     `profit gain ${gain}, in ${Math.round((performance.now() - began) / 1000)} s`,
   );
+  for (const line of output.trim().split("\n").slice(-3)) report(line, "");
   if (!(Math.abs(gain - 0.849) <= 0.08)) process.exitCode = 1;
 }
 

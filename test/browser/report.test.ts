@@ -16,7 +16,7 @@ it("a simulation's report works offline, and keeps names as text", async () => {
   const output = scratchDir();
   const { stdout } = await cli(["simulate", scenario, "--output", output, "--episodes", "3", "--json"]);
   const page = await open(pathToFileURL(join(output, "report.html")).href);
-  for (const selector of ["#results", "#prices-chart", "#profit-chart"]) await page.shows(selector, name);
+  for (const selector of ["#results", ".prices", "#profit-chart"]) await page.shows(selector, name);
   const profit = (await page.locator("#results tbody tr").first().innerText()).replaceAll(",", "");
   expect(profit).toContain(JSON.parse(stdout).merchants[0].profit.toFixed(2));
   await page.shoot("report");
@@ -26,12 +26,15 @@ it("the report of a long price war draws its range, and a stretch step by step",
   const output = scratchDir();
   await cli(["simulate", scenarioPath("report-aliasing"), "--output", output]);
   const page = await open(pathToFileURL(join(output, "report.html")).href);
-  await page.shows("#prices-note", "mean of 32 steps");
-  await page.locator("#prices-chart .u-over").hover();
-  await page.shows("#prices-chart", /21\.00 \(18\.00 to 24\.00\).*20\.00 \(17\.00 to 23\.00\)/s);
-  await page.selectOption("#excerpt", { label: "Steps 8,640 to 8,699" });
-  await page.locator("#steps-chart .u-over").hover();
-  await page.shows("#steps-chart", /8,6\d\d/);
+  const steps = page.getByLabel("Steps");
+  expect(await steps.inputValue()).toContain("where prices move most");
+  await steps.selectOption("The whole episode");
+  await page.shows(".prices", "mean of 32 steps");
+  await page.locator(".prices .u-over").hover();
+  await page.shows(".prices", /21\.00 \(18\.00 to 24\.00\).*20\.00 \(17\.00 to 23\.00\)/s);
+  await steps.selectOption("Steps 8,640 to 8,699");
+  await page.locator(".prices .u-over").hover({ position: { x: 200, y: 50 } });
+  await page.shows(".prices .u-legend", /8,6\d\d/);
   await page.shoot("price-war");
 });
 
@@ -51,10 +54,51 @@ it.each(["light", "dark"])(
     await cli(["tournament", scenario, "--field", "--episodes", "3", "--output", output]);
     const page = await open(pathToFileURL(join(output, "report.html")).href, { colorScheme });
     await page.shows("#tables", /In duels.*best_response \*.*All together/s);
-    for (const selector of ["#tables", "#matrix", "#prices-chart"]) await page.shows(selector, name);
+    for (const selector of ["#tables", "#matrix", ".prices >> nth=0"]) await page.shows(selector, name);
     expect(await page.locator("#matrix td.number").count()).toBe(64);
-    await page.selectOption("#match", { label: "undercut against two_bound" });
-    await page.shows("#steps-chart", /undercut.*two_bound/s);
+    await page.getByLabel("Match").selectOption("undercut against two_bound");
+    await page.shows(".prices >> nth=1 >> .u-legend", /undercut.*two_bound/s);
+    await page.selectOption("#measure", "lead");
+    await page.shows("#matrix", /\+\d.*≈/s);
     await page.shoot(`tournament-${colorScheme}`);
   },
 );
+
+const duel = (name, price) =>
+  scratchFile(
+    JSON.stringify(
+      scenarioOf([seller(name, "fixed", price), seller("rival", "undercut", 30)], {
+        settings: {
+          duration_minutes: 10,
+          behaviors: [{ name: "multinomial_logit", label: name }, { name: "reservation_price" }],
+        },
+        vary: { "products.0.unit_price": { low: 5, high: 15 } },
+      }),
+    ),
+  );
+
+it("a comparison's report explains, and opens on a typical seed with both sides", async () => {
+  const [name, output] = [`</script>${MARKUP}`, scratchDir()];
+  await cli(["compare", duel(name, 20), duel(name, 28), "--output", output]);
+  const page = await open(pathToFileURL(join(output, "report.html")).href);
+  await page.shows("#tables", /margin on each unit.*by segment.*unit_price/s);
+  await page.shows("#differences", name);
+  const seeds = page.getByLabel("Seed", { exact: true });
+  expect(await seeds.inputValue()).toContain("typical");
+  await seeds.selectOption({ index: 2 });
+  for (const [side, price] of ["20.00", "28.00"].entries()) {
+    await page.locator(".prices .u-over").nth(side).hover();
+    await page.shows(`.prices .u-legend >> nth=${side}`, price);
+  }
+  await page.shoot("compare");
+});
+
+it("an audit's report has its three charts", async () => {
+  const [name, output] = [`</script>${MARKUP}`, scratchDir()];
+  await cli(["audit", duel(name, 20), "--episodes", "3", "--output", output]);
+  const page = await open(pathToFileURL(join(output, "report.html")).href);
+  await page.shows("#curve", `${name}, as it plays`);
+  await page.shows(".prices >> nth=0 >> .u-legend", "best response");
+  await page.shows(".prices >> nth=1 >> .u-legend", "rival, undisturbed");
+  await page.shoot("audit");
+});

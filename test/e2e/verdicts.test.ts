@@ -1,27 +1,7 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
-import { cli } from "../support/cli.js";
-import { scratchDir } from "../support/files.js";
 import { nodeBot, scenarioOf, seller } from "../support/scenarios.js";
 import { VERDICT_CASES } from "../support/verdict-cases.js";
-
-/** A copy of a fixture's folder, in which commands run. */
-function workplace(fixture) {
-  const cwd = scratchDir();
-  if (fixture) cpSync(`test/fixtures/${fixture}`, cwd, { recursive: true });
-  const run = (line) => cli(line.split(" "), { cwd });
-  return {
-    cwd,
-    run,
-    json: async (line) => JSON.parse((await run(`${line} --json`)).stdout),
-    read: (name) => readFileSync(join(cwd, name), "utf8"),
-    write(name, contents) {
-      mkdirSync(dirname(join(cwd, name)), { recursive: true });
-      writeFileSync(join(cwd, name), typeof contents === "string" ? contents : JSON.stringify(contents));
-    },
-  };
-}
+import { workplace } from "../support/workplace.js";
 
 it.each(Object.entries(VERDICT_CASES))("%s", (_, check) => {
   const { run, cwd } = workplace("verdicts");

@@ -86,6 +86,7 @@ it.each(Object.keys(SOURCES))(
     const varied = "node_modules/pricewars-consumer/examples/bot/varied.json";
     expect(await npx(`tournament ${varied} --episodes 2 --jobs 2 --output ranks`)).toMatch(/In duels.*mine/s);
     expect(await npx(`compare ${varied} ${varied} --episodes 2`)).toContain("not distinguishable");
+    expect(await npx(`audit ${varied} --episodes 2`)).toContain("best fixed price");
     for (const check of Object.values(VERDICT_CASES)) {
       const cwd = scratchDir();
       cpSync("test/fixtures/verdicts", cwd, { recursive: true });
@@ -120,6 +121,7 @@ it.each(Object.keys(SOURCES))(
     expect(JSON.parse(await succeed(project, process.execPath, "user.js"))).toEqual([
       [
         "arrivals",
+        "audit",
         "behaviorCatalogue",
         "compare",
         "createSimulation",

@@ -5,6 +5,7 @@ import { playHere } from "../../lib/market/experiments/rounds.js";
 import { planTournament } from "../../lib/market/experiments/tournament.js";
 import { Dependence } from "../../lib/simulate/dependence.js";
 import { concludeComparison } from "../../lib/simulate/experiments/comparison-findings.js";
+import { inWholeCents } from "../../lib/simulate/experiments/findings.js";
 import { concludeTournament } from "../../lib/simulate/experiments/tournament-findings.js";
 import { CLOCKWORK, scenarioOf, seller } from "../support/scenarios.js";
 
@@ -47,4 +48,9 @@ it.each([
   const [series, random] = [new Dependence(), decisionRandom(1, 0)];
   for (let i = 0; i < 40; i++) series.add(valueAt(i, random()));
   expect(series.describe()).toBe(words);
+});
+
+it("printed parts add up to the cent", () => {
+  expect(inWholeCents([0.334, 0.334, 0.335])).toEqual([0.33, 0.33, 0.34]);
+  expect(inWholeCents([1.004, -3.004, 1.004, 1.004])).toEqual([1, -2.99, 1, 1]);
 });

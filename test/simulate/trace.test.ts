@@ -20,11 +20,22 @@ it("a thinned trace keeps the range of a price war, and shows its cycle step by 
     [[17], [20], [23]],
   ]);
   expect(profits[0].mean.at(-1)).toBe(episode.totals().merchants[0].profit);
-  expect(excerpts.map(({ firstStep }) => firstStep)).toEqual([0, 8640, 17_220]);
-  expect(excerpts[1].prices.map((prices) => prices.slice(0, 8))).toEqual([
+  expect(excerpts.map(({ firstStep }) => firstStep)).toEqual([0, 0, 8640, 17_220]);
+  expect(excerpts[2].prices.map((prices) => prices.slice(0, 8))).toEqual([
     [22, 22, 20, 20, 18, 18, 24, 24],
     [23, 21, 21, 19, 19, 17, 17, 23],
   ]);
+});
+
+it("a trace finds a price war that breaks out late", () => {
+  const late = scenarioNamed("report-aliasing");
+  for (const merchant of late.merchants) merchant.offset = 5000 + (merchant.offset ?? 0);
+  const episode = new Episode(scenarioSchema.parse(late), 0, 1);
+  const tracer = new Tracer(episode);
+  episode.listener = tracer;
+  while (!episode.done) episode.advance();
+  const [{ kind, firstStep, seconds }] = tracer.finish().excerpts;
+  expect([kind, firstStep + seconds.length > 5008]).toEqual(["lively", true]);
 });
 
 it("a run's price history keeps each bucket's lowest, mean and highest price as it widens", () => {

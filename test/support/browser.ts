@@ -1,26 +1,17 @@
-import { existsSync, readFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { type Browser, chromium } from "playwright-core";
+import { readFileSync } from "node:fs";
+import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { launchChromium } from "./chromium.js";
 import { against, eventually, startRunner } from "./cli.js";
 import { serveMarket } from "./servers.js";
 
-const QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
 const SIZES = { phone: { width: 390, height: 800 }, desktop: { width: 1280, height: 900 } };
 
 export const MARKUP = '<img src=x onerror="document.title=1">';
 
-const findChromium = () =>
-  process.env.CHROMIUM ??
-  process.env.PATH.split(delimiter)
-    .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
-    .find(existsSync);
-
 let browser: Browser;
 beforeAll(async () => {
-  const executablePath = findChromium();
-  if (!executablePath) throw new Error("install Chromium, or set CHROMIUM to its path");
-  browser = await chromium.launch({ executablePath, args: QUIET });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 

@@ -73,6 +73,8 @@ export function scoreOf(board: Scoreboard, kind: string): Score {
 /** Why a measure that needs the matches of this kind, and the undisturbed ones, cannot be given. */
 function obstacleTo(board: Scoreboard, measure: Measure, kind = OWN): string | undefined {
   const { lineUps, reasons } = planOn(board);
+  if (!reasons[measure] && kind !== FIXED && !summaryOn(board).isComplete)
+    return "the output folder has lost its details.jsonl; name a new one";
   const [failed] = board.failedMatches((lineUp) => [OWN, kind].includes(lineUps[lineUp]?.kind as string));
   return (
     reasons[measure] ?? board.doubt ?? (failed && `the bot ${quotedName(failed[0])} failed in ${failed[1]} match(es)`)

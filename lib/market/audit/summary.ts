@@ -47,10 +47,13 @@ export class AuditSummary implements Summary {
   };
   readonly yardsticks: Yardsticks[] = [];
   readonly shocks: Shock[] = [];
+  /** Whether every episode came with its details. */
+  isComplete = true;
   private episodes = 0;
 
   addEpisode([own, forced]: (Details | undefined)[]): void {
     const { regret, yardsticks, aftermath } = own ?? {};
+    this.isComplete &&= own !== undefined;
     if (regret) {
       for (const cause of REGRET_CAUSES) this.regret[cause].add(regret[cause]);
       this.regret.total.add(REGRET_CAUSES.reduce((sum, cause) => sum + regret[cause], 0));
