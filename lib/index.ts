@@ -7,6 +7,7 @@ export { behaviorCatalogue, type DescribedEntry } from "./demand/settings/catalo
 export { type BehaviorEntry, type Settings, settingsSchema } from "./demand/settings/schema.js";
 export type { Demand } from "./demand/shoppers/demand-model.js";
 export { purchaseProbabilities } from "./demand/shoppers/given-offers.js";
+export type { Occasion } from "./demand/shoppers/occasion.js";
 
 export { type Audit, audit } from "./market/audit/audit.js";
 export type { AuditOptions } from "./market/audit/plan.js";

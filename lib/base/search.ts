@@ -20,6 +20,7 @@ export interface Search {
   anchor: number;
 }
 
+const NOTHING = Number.NEGATIVE_INFINITY;
 const PEAKS_REFINED = 4;
 const ZOOM_POINTS = 8;
 
@@ -63,8 +64,8 @@ function* zoom(peak: Peak, from: number, to: number, { precision, snap }: Search
 /** The search, for a caller that must pause between evaluations. */
 export function* searchPeak(search: Search): Steps {
   const points = firstLook(search);
-  const values = yield points;
-  const NOTHING = Number.NEGATIVE_INFINITY;
+  // A point at which the value is undefined is never the peak, but its neighbour may be.
+  const values = (yield points).map((value) => (Number.isNaN(value) ? NOTHING : value));
   const peaks: { i: number; value: number }[] = [];
   for (let i = 0; i < values.length; i++) {
     const value = values[i] as number;

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { printable } from "../base/text/redact.js";
 import { aligned } from "../base/text/table.js";
+import { occasionFields } from "../demand/shoppers/occasion.js";
 import type { Scenario } from "../market/scenario.js";
 import type { Benchmark, Solution } from "../market/solve/solve.js";
 import { solve } from "../market/solve/solve.js";
@@ -29,13 +30,18 @@ function solutionAsText({ merchants }: Scenario, { nash, joint }: Solution): str
 export const command = defineCommand({
   usage: "[SCENARIO] [options]",
   files: 1,
-  flags: { settings: SETTINGS_FLAG, json: { help: "print the result as JSON" } },
-  schema: z.object({ settings: z.string().optional(), json: z.boolean().default(false) }),
+  flags: {
+    period: { value: "N", help: "solve this period, if a formula's tastes change; default 0" },
+    seed: { value: "N", help: "with the shocks of this seed; default none" },
+    settings: SETTINGS_FLAG,
+    json: { help: "print the result as JSON" },
+  },
+  schema: z.object({ ...occasionFields, settings: z.string().optional(), json: z.boolean().default(false) }),
   notes: "It ignores stock and the merchants' strategies, and runs no program.",
-  async run({ json, settings }, [path]) {
+  async run({ json, settings, ...occasion }, [path]) {
     const { scenario, input } = readScenario(path, settings);
     const progress = new Progress("Solving");
-    const solution = solve(input, progress.show);
+    const solution = solve(input, progress.show, occasion);
     progress.clear();
     console.log(json ? JSON.stringify(solution, null, 2) : solutionAsText(scenario, solution));
     printWarnings(solution.warnings);

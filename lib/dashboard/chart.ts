@@ -17,6 +17,8 @@ export interface Line {
   /** Drawn as single points, of this size or a large one. */
   marker?: boolean | number;
   dashed?: boolean;
+  /** Stays visible beneath a line that takes the same course. */
+  wide?: boolean;
   /** Gives the line an axis of its own. */
   right?: boolean;
   format(value: number): string;
@@ -154,7 +156,7 @@ function options(current: () => Drawing, fromZero: boolean, width: number): uPlo
         scale: line.right ? "right" : "left",
         stroke: paint(line.color),
         fill: line.area ? paint("--line") : undefined,
-        width: line.area ? 1 : 2,
+        width: line.area ? 1 : line.wide ? 4 : 2,
         dash: line.dashed ? [5, 4] : undefined,
         paths: line.marker ? () => null : line.stepped ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
         points: line.marker

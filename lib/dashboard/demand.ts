@@ -16,6 +16,7 @@ const HIGHEST_PRICE = 1e12;
 
 const select = byId<HTMLSelectElement>("offer");
 const costInput = byId<HTMLInputElement>("cost");
+const periodInput = byId<HTMLInputElement>("period");
 const note = byId("demand-note");
 const chart = new Chart(
   byId("demand-chart"),
@@ -88,14 +89,23 @@ async function refreshDemand(): Promise<void> {
     const cost = Number(costInput.value.trim().replace(",", ".") || costInput.placeholder);
     if (!Number.isFinite(cost)) return sayInstead("The unit cost must be a number.");
 
+    const hasPeriods = settings.behaviors.some(
+      ({ amount, settings: own }) => amount > 0 && /\bperiod\b/.test(`${own.probability} ${own.utility}`),
+    );
+    byId("period-label").hidden = !hasPeriods;
+
     // Sent along if they fit, so that every look is at the same market.
     const given = offers.length <= MAX_LISTED ? offers : undefined;
     const sweep = (range: object): Promise<Preview> =>
-      api<Preview>("POST", "/preview", { offers: given, sweep: { offer_id: offer.offer_id, ...range } });
+      api<Preview>("POST", "/preview", {
+        offers: given,
+        period: periodInput.value.trim() || 0,
+        sweep: { offer_id: offer.offer_id, ...range },
+      });
     const work = offers.length * settings.behaviors.filter(({ amount }) => amount > 0).length;
     const points = Math.min(MAX_POINTS, Math.max(10, Math.floor(MAX_WORK / work)));
     const to = Math.min(settings.max_buying_price, HIGHEST_PRICE);
-    const [{ curve = [], best }, { curve: [now] = [] }] = await Promise.all([
+    const [{ curve = [], best, warnings }, { curve: [now] = [] }] = await Promise.all([
       sweep({ from: 0, to, step: Math.max(1, Math.ceil((100 * to) / points)) / 100, cost }),
       sweep({ from: offer.price, to: offer.price, step: 1 }),
     ]);
@@ -117,6 +127,8 @@ async function refreshDemand(): Promise<void> {
       `At its price of ${money(offer.price)}, ${percent(now.probability)} of visits buy this offer, for a profit of ${perVisit(profitOf(now))} a visit. `,
       `At a unit cost of ${money(cost)}${source}, ${verdict}. The other offers are held at their prices.`,
       settings.return_minutes ? " This describes a first visit, and leaves out that shoppers come back." : "",
+      hasPeriods ? ` This is period ${periodInput.value.trim() || 0}.` : "",
+      ...warnings.filter((text) => /formula|shock/.test(text)).map((text) => ` Note: ${text}.`),
     );
   } catch (error) {
     if (request !== latestRequest) return;
@@ -136,5 +148,5 @@ export function showDemand(): void {
 
 sayInstead("Reading the marketplace…");
 select.addEventListener("change", refreshDemand);
-costInput.addEventListener("change", refreshDemand);
+for (const input of [costInput, periodInput]) input.addEventListener("change", refreshDemand);
 byId("refresh-curve").addEventListener("click", refreshDemand);

@@ -120,7 +120,7 @@ class PriceCard {
         : { label: "Time", kind: "elapsed", values: trace.seconds },
       lines: [
         ...this.linesOf(trace, names),
-        ...beneath.map((line) => ({ ...line, label: `${line.label}, ${backdrop?.label}`, dashed: true })),
+        ...beneath.map((line) => ({ ...line, label: `${line.label}, ${backdrop?.label}`, dashed: true, wide: false })),
       ],
     };
   }
@@ -143,6 +143,7 @@ class PriceCard {
         label: `${isBestResponse ? "best response" : name}${hasSeveral ? `, offer ${offer_id}` : ""}`,
         color: isBestResponse ? "--text" : this.view.colorsBySeat ? seriesColor(merchant) : this.colorOf(name),
         dashed: isBestResponse,
+        wide: i === 0 && names.length === 2,
         stepped: true,
         format: money,
       };

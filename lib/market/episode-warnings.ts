@@ -1,5 +1,6 @@
 import { listed } from "../base/text/list.js";
 import { quotedName } from "../base/text/redact.js";
+import { SCALED_DOWN } from "../demand/settings/warnings.js";
 import type { Episode } from "./episode.js";
 import type { Scenario } from "./scenario.js";
 import { commonestReason, whyNobodyBuys } from "./warnings.js";
@@ -37,6 +38,7 @@ export class EpisodeWarnings {
       if (hasOrderedInVain) this.remarks.add(`the orders of ${quotedName(name)} are ignored, since reorder is false`);
       for (const key of ignoredKeys) this.remarks.add(ignoredKeyWarning(name, key));
     }
+    if (episode.wasScaled) this.remarks.add(SCALED_DOWN);
     this.hasSold ||= outcomes.bought > NO_SALE;
     if (!this.hasSold && (episode.done || episode.visits >= ENOUGH_VISITS)) this.whyNoSale = whyNoSale(episode);
     return this;

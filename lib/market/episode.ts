@@ -6,6 +6,7 @@ import type { LoadClock } from "../demand/arrivals/rate-profile.js";
 import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { inStock } from "../demand/choice/offer.js";
 import { Choices } from "../demand/shoppers/choices.js";
+import { nextPeriodAfter } from "../demand/shoppers/mix.js";
 import type { PanelFields } from "../demand/shoppers/panel.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
 import { drawShopper } from "../demand/shoppers/shopper.js";
@@ -64,6 +65,8 @@ export class Episode {
   readonly scene: Scene;
   /** Whether a season has ended early. */
   isSoldOut = false;
+  /** Whether a formula's probabilities added up to more than 1. */
+  wasScaled = false;
   step = 0;
   /** The start of the step, or the end of the episode, in milliseconds. */
   time = 0;
@@ -149,15 +152,23 @@ export class Episode {
 
   /** One step: the merchants reprice, and its shoppers come. */
   advance(outsiders?: Outsiders): void {
-    const { scene, scenario } = this;
+    const { scene } = this;
     scene.reprice(this.step, outsiders);
     this.probe?.stepBegan?.();
     this.listener?.stepBegan(this);
     const until = Math.min(this.end, scene.startOf(this.step + 1));
-    if (scenario.demand === "expected") this.sellExpected(until);
-    else
-      for (const { arrivals } = this; arrivals.offsetMs < until; arrivals.advance())
-        this.visit(arrivals.index, arrivals.offsetMs);
+    let from = this.time;
+    for (
+      let next = nextPeriodAfter(scene.demand.mix, from);
+      next < until;
+      next = nextPeriodAfter(scene.demand.mix, from)
+    ) {
+      this.serve(from, next);
+      from = next;
+      scene.enter(from);
+      this.probe?.marketChanged?.(from);
+    }
+    this.serve(from, until);
     this.isSoldOut = scene.isSoldOut();
     this.step++;
     this.time = until;
@@ -177,12 +188,18 @@ export class Episode {
     this.reasonsBeforeFirstSale.set(reason, (this.reasonsBeforeFirstSale.get(reason) ?? 0) + 1);
   }
 
-  private sellExpected(until: number): void {
-    this.expected ??= new ExpectedSales(this.scene, this.probe);
-    const visits = this.expectedVisits(this.time, until);
-    const buyers = this.expected.sell(visits, until);
-    this.outcomes.bought += buyers;
-    this.outcomes.declined += Math.max(0, visits - buyers);
+  /** The shoppers of a stretch in which tastes stay the same. */
+  private serve(from: number, until: number): void {
+    // Episodes share the context, so its flag is taken at once.
+    const { context } = this.scene.demand;
+    context.wasScaled = false;
+    if (this.scenario.demand === "expected") {
+      this.expected ??= new ExpectedSales(this.scene, this.clock, this.meanGap, this.outcomes, this.probe);
+      this.expected.serve(from, until);
+    } else
+      for (const { arrivals } = this; arrivals.offsetMs < until; arrivals.advance())
+        this.visit(arrivals.index, arrivals.offsetMs);
+    this.wasScaled ||= context.wasScaled;
   }
 
   private visit(index: number, offsetMs: number): void {
@@ -197,7 +214,7 @@ export class Episode {
       return;
     }
     if (!this.choices || market.version !== this.seenVersion) {
-      this.choices = new Choices(market.offers, demand.settings, demand.producerPrice, demand.mix);
+      this.choices = new Choices(market.offers, demand.settings, demand.producerPrice, demand.mix, demand.context);
       this.anyInStock = market.offers.some(inStock);
       this.seenVersion = market.version;
     }
@@ -228,7 +245,8 @@ export class Episode {
     if (returning) this.panel?.end(returning, outcome, listing.account.id);
     this.listener?.visited?.({ index, offsetMs, shopper, panel, listing, outcome });
     if (sold) this.probe?.sold?.(listing, shopper.entry, shopper.amount, offsetMs);
+    else this.probe?.turnedAway?.(listing, shopper.amount);
     scene.reorderIfSoldOut(listing, offsetMs);
-    if (market.version !== this.seenVersion) this.probe?.stockChanged?.(offsetMs);
+    if (market.version !== this.seenVersion) this.probe?.marketChanged?.(offsetMs);
   }
 }

@@ -1,18 +1,29 @@
+import type { LoadClock } from "../demand/arrivals/rate-profile.js";
+import { inStock } from "../demand/choice/offer.js";
 import type { Listing } from "./listing.js";
 import type { Probe } from "./probe.js";
 import type { Scene } from "./scene.js";
 
-/** Sells each offer's expected number of units, in fractions. */
+/** Stock that rounding would leave, as a share of the sales, is sold too. */
+const REMNANT = 1e-9;
+
+/** Sells each offer's expected number of units, in fractions, until its stock is gone. */
 export class ExpectedSales {
   private readonly probabilities: Float64Array;
   /** Each segment's part of them, if a probe asks who bought. */
   private readonly parts: { entry: number; probabilities: Float64Array }[];
+  private readonly stocked: Listing[];
   private seenVersion = -1;
 
   constructor(
     private readonly scene: Scene,
+    private readonly clock: LoadClock,
+    private readonly meanGap: number,
+    /** Counts the visits, in fractions too. */
+    private readonly outcomes: Record<"bought" | "declined" | "no_offers", number>,
     private readonly probe?: Probe,
   ) {
+    this.stocked = scene.market.listings.filter(({ stock }) => stock !== undefined);
     const { length } = scene.market.offers;
     this.probabilities = new Float64Array(length);
     this.parts = [...(probe?.sold ? scene.demand.mix.shares : [])].flatMap((share, entry) =>
@@ -20,21 +31,58 @@ export class ExpectedSales {
     );
   }
 
-  /** Returns how many of the visits buy. */
-  sell(visits: number, time: number): number {
+  /** When an offer sells out, the rest of the shoppers choose among what is left. */
+  serve(from: number, until: number): void {
+    const { scene, clock, meanGap } = this;
+    const lastLoad = clock.loadAt(until);
+    let load = clock.loadAt(from);
+    for (let time = from; ; ) {
+      if (scene.market.version !== this.seenVersion) this.update();
+      const left = (lastLoad - load) / meanGap;
+      const visits = this.stocked.length > 0 ? Math.min(left, this.visitsUntilSoldOut()) : left;
+      load += visits * meanGap;
+      const end = visits < left ? Math.min(until, clock.offsetAt(load)) : until;
+      // Units leave evenly over the stretch, so they are held until its middle on average.
+      this.sell(visits, (time + end) / 2);
+      for (const listing of this.stocked) if (!inStock(listing.offer)) scene.reorderIfSoldOut(listing, end);
+      if (scene.market.version !== this.seenVersion) this.probe?.marketChanged?.(end);
+      if (!(visits < left)) return;
+      time = end;
+    }
+  }
+
+  private visitsUntilSoldOut(): number {
+    let visits = Number.POSITIVE_INFINITY;
+    for (const { offer } of this.stocked) {
+      const units = (this.probabilities[offer.offer_id - 1] as number) * this.scene.demand.meanAmount;
+      if (units > 0) visits = Math.min(visits, offer.amount / units);
+    }
+    return visits;
+  }
+
+  private sell(visits: number, time: number): void {
     const { market, demand } = this.scene;
-    const { probabilities } = this;
-    if (market.version !== this.seenVersion) this.update();
+    const { probabilities, outcomes } = this;
+    const isEmpty = this.stocked.length === probabilities.length && !market.offers.some(inStock);
     let buyers = 0;
     for (let i = 0; i < probabilities.length; i++) {
       const listing = market.listings[i] as Listing;
+      const { amount, price } = listing.offer;
       const sales = visits * (probabilities[i] as number);
-      market.sell(listing, sales * demand.meanAmount, listing.offer.price, time);
+      const units = sales * demand.meanAmount;
+      if (units === 0) continue;
+      market.sell(
+        listing,
+        listing.stock !== undefined && units * (1 + REMNANT) >= amount ? amount : units,
+        price,
+        time,
+      );
       buyers += sales;
       for (const part of this.parts)
         this.probe?.sold?.(listing, part.entry, visits * (part.probabilities[i] as number) * demand.meanAmount, time);
     }
-    return buyers;
+    outcomes.bought += buyers;
+    outcomes[isEmpty ? "no_offers" : "declined"] += Math.max(0, visits - buyers);
   }
 
   private update(): void {

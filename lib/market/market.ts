@@ -34,6 +34,8 @@ export class Market {
   readonly offers: Offer[] = [];
   /** Changes whenever shoppers might choose differently. */
   version = 0;
+  /** Whether shoppers look at how much is left, and not only at whether any is. */
+  showsStock = false;
   /** Told when an offer is added, repriced or restocked, which is when the platform logs a snapshot. */
   onUpdate?: (listing: Listing) => void;
   onOrder?: (listing: Listing, quantity: number, time: number) => void;
@@ -148,7 +150,7 @@ export class Market {
       if (amount > offer.amount) return false;
       account.bookSaleFromStock(amount, price, time);
       offer.amount -= amount;
-      if (offer.amount === 0) this.version++;
+      if (offer.amount === 0 || this.showsStock) this.version++;
     }
     listing.recentUnits += amount;
     return true;

@@ -4,30 +4,36 @@ import type { Offer } from "../demand/choice/offer.js";
 import { groupByProduct } from "../demand/choice/offer.js";
 import type { DemandModel } from "../demand/shoppers/demand-model.js";
 import type { Listing } from "./listing.js";
-import { UNLIMITED_AMOUNT } from "./listing.js";
 
+const UNDEFINED = Number.NEGATIVE_INFINITY;
 const MAX_SWEEPS = 200;
 /** Gains below this share of the profit are rounding. */
 const NOISE = 1e-14;
 /** Prices that move by less than this have converged. */
 export const PRICE_TOLERANCE = 1e-7;
 
-const isGain = (value: number, over: number): boolean => value - over > NOISE * Math.abs(over);
+/** Any profit gains over prices at which demand is undefined. */
+export const isGain = (value: number, over: number, noise = NOISE): boolean =>
+  value > over && (over === UNDEFINED || value - over > noise * Math.abs(over));
 
 /** Trying out prices against the true demand, on a copy of the offers, with stock ignored. */
 export class PriceGame {
   readonly offers: Offer[];
   readonly costs: number[];
+  readonly model: DemandModel;
+  /** Whether prices count only if every offer sells at them. */
+  mustAllSell = false;
   /** Offers priced so far: a measure of work that is the same on every machine. */
   work = 0;
   private readonly probabilities: Float64Array;
 
   constructor(
     listings: readonly Listing[],
-    readonly model: DemandModel,
+    model: DemandModel,
     private readonly grid = new PriceGrid(null),
   ) {
-    this.offers = listings.map(({ offer }) => ({ ...offer, amount: UNLIMITED_AMOUNT }));
+    this.model = model.forSearch();
+    this.offers = listings.map(({ offer, stock }) => ({ ...offer, amount: offer.amount || stock || 1 }));
     this.costs = listings.map(({ cost }) => cost);
     this.probabilities = new Float64Array(listings.length);
   }
@@ -45,7 +51,7 @@ export class PriceGame {
     return this.model.settings.max_buying_price + (this.grid.step ?? 0.01);
   }
 
-  /** The expected profit of a visit from the offers at these positions. */
+  /** The expected profit of a visit from the offers at these positions, or -Infinity where demand is undefined. */
   profit(own: readonly number[]): number {
     const { probabilities } = this;
     for (let i = 0; i < probabilities.length; i++) probabilities[i] = 0;
@@ -53,6 +59,7 @@ export class PriceGame {
     this.work += probabilities.length;
     let total = 0;
     for (const i of own) total += (probabilities[i] as number) * (this.offerAt(i).price - (this.costs[i] as number));
+    if (Number.isNaN(total) || (this.mustAllSell && probabilities.includes(0))) return UNDEFINED;
     return total * this.model.meanAmount;
   }
 

@@ -6,6 +6,8 @@ export interface Probe {
   stepBegan?(): void;
   /** `entry` is the buyers' position in the mix. */
   sold?(listing: Listing, entry: number, amount: number, time: number): void;
-  /** An offer has sold out, or has been restocked, in the middle of a step. */
-  stockChanged?(time: number): void;
+  /** A shopper has asked for more than was left, and so bought nothing. */
+  turnedAway?(listing: Listing, amount: number): void;
+  /** In the middle of a step, an offer has sold out or been restocked, or tastes have changed. */
+  marketChanged?(time: number): void;
 }

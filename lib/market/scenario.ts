@@ -129,11 +129,9 @@ function* conflictsOf({
   for (const [m, { name, offers }] of merchants.entries()) {
     if (names.has(name)) yield [["merchants", m, "name"], "is that of an earlier merchant"];
     names.add(name);
-    for (const [o, { product_id, stock }] of offers.entries()) {
+    for (const [o, { product_id }] of offers.entries()) {
       const path = ["merchants", m, "offers", o];
       if (!productIds.has(String(product_id))) yield [[...path, "product_id"], "must be the id of one of the products"];
-      if (stock !== null && demand === "expected")
-        yield [[...path, "stock"], "must be left out, since expected demand needs unlimited stock"];
     }
   }
 }

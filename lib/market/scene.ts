@@ -1,9 +1,11 @@
 import { PriceGrid } from "../base/price-grid.js";
 import type { Random, RandomStream } from "../base/random.js";
 import { merchantStream } from "../base/random.js";
+import type { Moment } from "../demand/choice/behavior.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
 import { DemandModel } from "../demand/shoppers/demand-model.js";
+import { tastesChange } from "../demand/shoppers/mix.js";
 import type { Account } from "./account.js";
 import type { Listing, Product } from "./listing.js";
 import { Market } from "./market.js";
@@ -12,9 +14,9 @@ import type { Scenario } from "./scenario.js";
 import type { Pricer, Turn } from "./strategies/strategy.js";
 
 /** The true demand, with the scenario's products standing in for the producer. */
-export function demandOf({ products }: Scenario, settings: Settings): DemandModel {
+export function demandOf({ products }: Scenario, settings: Settings, moment?: Moment): DemandModel {
   const prices = new Map(products.map(({ product_id, unit_price }) => [product_id, unit_price]));
-  return new DemandModel(settings, ({ product_id }) => prices.get(product_id));
+  return new DemandModel(settings, ({ product_id }) => prices.get(product_id), moment);
 }
 
 /** Episodes of one scenario share what never changes, so that thousands of them stay in the processor's cache. */
@@ -73,13 +75,14 @@ export class Scene {
 
   constructor(
     readonly scenario: Scenario,
-    seed: number,
+    private readonly seed: number,
     public demand: DemandModel = constantsOf(scenario).demand,
     /** When the first stock is ordered. */
     openedAt = 0,
   ) {
     const { grid, products } = constantsOf(scenario);
     this.market = new Market(grid);
+    this.market.showsStock = demand.mix.fields.has("amount");
     this.merchants = scenario.merchants.map(
       (plan) => new ScenarioMerchant(plan, this.market, scenario, products, openedAt, seed),
     );
@@ -103,8 +106,16 @@ export class Scene {
     return Math.round(step * this.scenario.step_seconds * 1e6) / 1000;
   }
 
+  /** Gives the shoppers the tastes of that time. */
+  enter(time: number): void {
+    const before = this.demand;
+    this.demand = before.at({ time, seed: this.seed });
+    if (this.demand !== before) this.market.version++;
+  }
+
   /** The first half of a step: the merchants whose turn it is all see one market, and then their prices apply together. */
   reprice(step: number, outsiders?: Outsiders): void {
+    if (tastesChange(this.demand.mix)) this.enter(this.startOf(step));
     const { market, demand, builtIn, merchants } = this;
     for (let m = 0; outsiders?.look && m < merchants.length; m++) {
       const merchant = merchants[m] as ScenarioMerchant;

@@ -62,7 +62,7 @@ export function drawVariation(path: string, variation: Variation, random: Random
       ? Math.ceil(low) + Math.floor(random() * (Math.floor(high) - Math.ceil(low) + 1))
       : low + random() * (high - low);
   }
-  // The Box-Muller transform.
+  // Not `normalDraw`, whose other order of the factors would change the last digit of released draws.
   const value =
     variation.mean + variation.std * Math.sqrt(-2 * Math.log1p(-random())) * Math.cos(2 * Math.PI * random());
   return isWhole ? Math.round(value) : value;

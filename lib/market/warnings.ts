@@ -5,6 +5,7 @@ import { suggest } from "../base/text/nearest.js";
 import { quotedName } from "../base/text/redact.js";
 import { durationMs, meanGap } from "../demand/arrivals/arrivals.js";
 import { loadClock } from "../demand/arrivals/rate-profile.js";
+import { readsOf } from "../demand/choice/behaviors.js";
 import { MERCHANT_PREFIX } from "../demand/choice/features.js";
 import type { Offer } from "../demand/choice/offer.js";
 import type { BehaviorEntry } from "../demand/settings/schema.js";
@@ -28,7 +29,8 @@ const offersOf = ({ merchants }: Scenario): Scenario["merchants"][number]["offer
 function unknownKeys(input: unknown, scenario: Scenario): string[] {
   const features = featuresOf(scenario);
   const isAttribute = (key: string): boolean =>
-    features.some((feature) => `${feature}:`.startsWith(`attribute:${key}:`));
+    features.some((feature) => `${feature}:`.startsWith(`attribute:${key}:`)) ||
+    scenario.settings.behaviors.some((entry) => readsOf(entry).fields?.has(key));
   const merchants = scenario.merchants.map((merchant) => ({
     ...merchant,
     offers: merchant.offers.map((offer) =>
@@ -102,6 +104,18 @@ function* merchantNames(scenario: Scenario): Generator<string> {
   }
 }
 
+/** A text that no offer has is probably a slip, such as `B` for `b`. */
+function* formulaLabels({ settings, merchants }: Scenario): Generator<string> {
+  const offers = merchants.flatMap(({ name, offers }) =>
+    offers.map((offer): Record<string, unknown> => ({ ...offer, merchant_id: name })),
+  );
+  for (const [field, labels] of settings.behaviors.flatMap((entry) => [...(readsOf(entry).fields ?? [])])) {
+    const known = [...new Set(offers.flatMap((offer) => (Object.hasOwn(offer, field) ? String(offer[field]) : [])))];
+    for (const label of labels.filter((text) => known.length > 0 && !known.includes(text)))
+      yield `a formula compares offer.${field} with ${quotedName(label)}, which no offer has${suggest(label, known)}`;
+  }
+}
+
 function* lateOffsets({ merchants, settings, step_seconds }: Scenario): Generator<string> {
   const end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
   for (const [m, { name, offset }] of merchants.entries()) {
@@ -126,6 +140,7 @@ export const scenarioWarnings = (input: unknown, scenario: Scenario): string[] =
   ...openMarketWarnings(input, scenario),
   ...stockCosts(scenario),
   ...merchantNames(scenario),
+  ...formulaLabels(scenario),
 ];
 
 export function commonestReason(counts: ReadonlyMap<string, number>): string {
@@ -134,8 +149,11 @@ export function commonestReason(counts: ReadonlyMap<string, number>): string {
 }
 
 /** For exact demand, which has no single shoppers to give a reason: a sample of them is asked. */
-export function whyNobodyBuys(offers: readonly Offer[], { settings, producerPrice, mix }: DemandModel): string {
-  const choices = new Choices(offers, settings, producerPrice, mix);
+export function whyNobodyBuys(
+  offers: readonly Offer[],
+  { settings, producerPrice, mix, context }: DemandModel,
+): string {
+  const choices = new Choices(offers, settings, producerPrice, mix, context);
   const counts = new Map<string, number>();
   for (let i = 0; i < SAMPLED_SHOPPERS; i++) {
     const { reason = PICKED_NOTHING } = choices.decide(drawShopper(settings, decisionRandom(0, i), mix));

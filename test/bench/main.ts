@@ -7,7 +7,7 @@ import { fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
 import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
-import { bots, learning, offers, returning, sampling, scaling, stepping } from "./simulating.js";
+import { bots, formulas, learning, offers, returning, sampling, scaling, stepping } from "./simulating.js";
 
 const PARTS = {
   decisions,
@@ -25,6 +25,7 @@ const PARTS = {
   faults,
   sampling,
   returning,
+  formulas,
   stepping,
   bots,
   scaling,

@@ -191,6 +191,24 @@ export async function scaling() {
   report("the example bot's week", `${runCli(["simulate", "examples/bot/scenario.json"]).seconds.toFixed(1)} s`);
 }
 
+export async function formulas() {
+  const FORMULA = [{ name: "formula", settings: { utility: "(2 - price) / 0.25" } }];
+  const merchants = ["a", "b"].map((name) => seller(name, "random", 1.5, { options: { low: 1.4, high: 1.9 } }));
+  for (const demand of ["sampled", "expected"]) {
+    // One visit a step, and new prices in each, so that the formula is evaluated for every visit.
+    const speedOf = (behaviors) => {
+      const settings = { behaviors, consumer_per_minute: 60, duration_minutes: 2000 };
+      const scenario = scenarioOf(merchants, { settings, demand, step_seconds: 1, price_step: null });
+      return perSecond(() => played(scenario).visits);
+    };
+    const ratios = Array.from({ length: 3 }, () => speedOf(FORMULA) / speedOf(CALVANO));
+    report(
+      `Calvano's logit as a formula, with ${demand} demand`,
+      `${median(ratios).toFixed(2)} of the built-in one's speed`,
+    );
+  }
+}
+
 export async function learning() {
   const began = performance.now();
   const output = execFileSync(process.execPath, ["examples/q-learning/q-learning.mjs", "20"], { encoding: "utf8" });

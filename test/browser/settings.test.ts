@@ -166,3 +166,28 @@ it("edits patience and the time until shoppers return, and shows their trips", a
   await page.shows("#caveats", "one seed, but different arrivals");
   await page.shows("#compared-figures", /Purchases after waiting.*Repeat purchases.*Memory lost/s);
 });
+
+it("a formula shows its errors and its curve as one types, for any period", async () => {
+  const { runner } = await waitingRunner();
+  const page = await open(runner.url);
+  await page.tab("Settings");
+  await page.getByLabel("Behavior of the new segment").selectOption("formula");
+  await page.press("Add segment");
+  const utility = page.getByLabel("utility", { exact: true });
+  await utility.fill("4 - prise");
+  await page.shows(".field:has([id$=utility]) .error", /character 5.*did you mean "price"/);
+  await utility.fill("[0, 1000][period] - 0 * price");
+  const lastPoint = async () => {
+    await page.locator(".formula-preview .u-over").hover();
+    await page.locator(".formula-preview .u-over").hover({ position: { x: 50, y: 50 } });
+    return page.locator(".formula-preview .u-legend").innerText();
+  };
+  await eventually(lastPoint).toContain("25%");
+  await page.getByLabel("Show period").fill("1");
+  await eventually(lastPoint).toContain("33.3%");
+  await page.shoot("formula");
+  await page.press("Save");
+  await page.shows("#form-state", "Saved");
+  await page.tab("Demand");
+  await page.shows("#demand-note", "This is period 0");
+});

@@ -35,6 +35,16 @@ it("a bot that sells out in the middle of a step regrets the rest of it", async 
   expect(regret).toMatchObject({ out_of_stock: expect.closeTo(46 * 70, 3), priced_too_high: 0, priced_too_low: 0 });
 });
 
+it("a bot that orders by itself gets no credit for repricing", async () => {
+  const bot = seller("mine", nodeBot("({ orders: { 1: 8 } })"), 25, { offer: { stock: 1 } });
+  const products = [{ product_id: 1, unit_price: 10, fixed_order_cost: 9 }];
+  const { stdout } = await withScenario(scenarioOf([bot], { settings, products })).run(
+    "audit s.json --episodes 3 --jobs 1",
+  );
+  expect(stdout).toMatch(/after [\d,.]+ for order fees.*compares their orders as well/s);
+  expect(stdout).not.toContain("repricing");
+});
+
 it("a bot sees its forced price, and one that names none gets its own back", async () => {
   const bot = nodeBot('require("fs").appendFileSync("seen.log", seen.offers[0].price + " ") ?? {}');
   const { json, read } = withScenario(scenarioOf([seller("mine", bot, 30)], { settings: CLOCKWORK, step_seconds: 15 }));

@@ -38,17 +38,20 @@ describe("in Calvano's market, a merchant at the joint price", () => {
         steps_to_return: 2,
         gain: near(gain),
         verdict: "worse",
-        unseen_until: null,
+        missed: null,
       },
     });
   });
 
   it("is told when the rival slept through the deviation", () => {
     const slow = calvano("match", { every: 4 });
-    expect(audit(slow, { ...TWO, at: 8 }).deviation).toMatchObject({ rival_change: 0, unseen_until: 11 });
+    expect(audit(slow, { ...TWO, at: 8 }).deviation).toMatchObject({
+      rival_change: 0,
+      missed: { rival: "b", until: 11 },
+    });
     expect(audit(slow, { ...TWO, at: 11 }).deviation).toMatchObject({
       rival_change: near(-0.136773),
-      unseen_until: null,
+      missed: null,
     });
   });
 
@@ -109,3 +112,11 @@ it.each([
   [{ discount: 0 }, /discount/],
   [{ at: 2.5 }, /at: must be a whole step/],
 ])("%j is refused", (options, cause) => expect(() => audit(calvano("fixed"), options)).toThrow(cause));
+
+it("shoppers who want more than is left count as out of stock", () => {
+  const settings = { ...CLOCKWORK, min_buying_amount: 1, max_buying_amount: 5, max_buying_price: 30 };
+  const profitWith = (stock) => audit(scenarioOf([seller("a", "fixed", 30, { offer: { stock } })], { settings }), TWO);
+  const [scarce, ample] = [profitWith(6), profitWith(null)];
+  expect(scarce.regret.out_of_stock).toBeGreaterThan(500);
+  expect(scarce.profit + scarce.stock_costs + scarce.regret.total).toBeCloseTo(ample.profit, 6);
+});

@@ -171,7 +171,6 @@ describe("a scenario", () => {
     [scenarioOf([{ ...fixed, command: ["x"] }]), /either a strategy or a command/],
     [scenarioOf([fixed, fixed]), /merchants\.1\.name/],
     [scenarioOf([seller("a", "fixed", 1, { offer: { product_id: 2 } })]), /offers\.0\.product_id/],
-    [scenarioOf([seller("a", "fixed", 1, { offer: { stock: 2 } })], { demand: "expected" }), /offers\.0\.stock/],
     [scenarioOf([fixed], { settings: { seed: "x" }, step_seconds: 0 }), /settings\.seed.*step_seconds/],
     [scenarioOf(Array(201).fill(fixed)), /1 to 200 merchants/],
     [scenarioOf([seller("a", ["x"], 1)]), /needs the simulate command/],

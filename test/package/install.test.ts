@@ -87,6 +87,8 @@ it.each(Object.keys(SOURCES))(
     expect(await npx(`tournament ${varied} --episodes 2 --jobs 2 --output ranks`)).toMatch(/In duels.*mine/s);
     expect(await npx(`compare ${varied} ${varied} --episodes 2`)).toContain("not distinguishable");
     expect(await npx(`audit ${varied} --episodes 2`)).toContain("best fixed price");
+    const weekends = "node_modules/pricewars-consumer/examples/markets/weekends.json";
+    expect(await npx(`tournament ${weekends} --field --episodes 2`)).toMatch(/In duels.*best_response/s);
     for (const check of Object.values(VERDICT_CASES)) {
       const cwd = scratchDir();
       cpSync("test/fixtures/verdicts", cwd, { recursive: true });

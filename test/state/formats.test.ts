@@ -14,6 +14,8 @@ it.each(["format-1", "format-2", "additions", "timer"])(
     await world.pass((time - world.clock.now()) / 1000);
     for (const [path, { warnings = [], ...answer }] of Object.entries(answers)) {
       const read = await world.get(path);
+      // The catalogue, which follows the mix, may have grown.
+      read.behaviors?.splice?.(answer.behaviors.length);
       expect(read, path).toMatchObject(answer);
       // A later release may warn of a setting that the earlier one did not have.
       expect(read.warnings?.filter((warning) => !warning.includes("return_spread")) ?? [], path).toEqual(warnings);

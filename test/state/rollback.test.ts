@@ -41,6 +41,7 @@ it.skipIf(!hasRelease)("the last release reads what this one writes, and leaves 
   const paths = ["/setting", "/setting/history", "/runs", "/stats", "/visits", "/visits?run=manual"];
   const written = [];
   for (const path of paths) written.push(await world.get(path));
+  expect(written[0].behaviors.pop()).toMatchObject({ name: "formula", amount: 0 });
   const { run, books } = written[3];
   expect(books[0].units).toBeGreaterThan(10);
 

@@ -3,6 +3,7 @@ import { breakable, button, element, setOptions, show } from "../dom.js";
 import { percent } from "../format.js";
 import { isInUse } from "../portable-settings.js";
 import { announceEdit, attempt, type Editor, firstStep, folded, rangeEditor, slotFor, valueEditor } from "./editor.js";
+import { formulaPreview } from "./formula.js";
 import { hints } from "./hints.js";
 import { tableEditor } from "./tables.js";
 
@@ -70,7 +71,7 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
     slot.warning,
   );
   const weightNow = (): number => Math.max(0, Number(weight.read()) || 0);
-  return {
+  const segment: Segment = {
     view,
     read: () => ({
       name,
@@ -104,6 +105,8 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
       label.control.focus();
     },
   };
+  if (name === "formula") details.lastElementChild?.before(formulaPreview(id, segment));
+  return segment;
 }
 
 export function mixEditor(mix: BehaviorEntry[]): Editor {

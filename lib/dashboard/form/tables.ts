@@ -87,6 +87,7 @@ const EDITORS: Record<string, (table: Table) => Editor> = {
   scaling: scalingEditor,
   attributes: attributesEditor,
   attribute_means: pairs("mean", { title: "Attribute" }, "Mean"),
+  parameters: pairs("parameter", { title: "Name" }, "Value"),
   producer_prices: pairs("price", PRODUCT, "Producer price"),
   product_popularity: pairs("product", PRODUCT, "Popularity"),
 };

@@ -5,12 +5,37 @@ import type { Offer } from "./offer.js";
 /** Gives what the producer charges for an offer's product, or `undefined` if that is not known. */
 export type ProducerPrice = (offer: Offer) => number | undefined;
 
+/** When a shopper comes, for tastes that change. An empty one is period 0 with no shock. */
+export interface Moment {
+  /** In milliseconds since the run began. */
+  time?: number;
+  /** In place of `time`: the number of the period, from 0. */
+  period?: number;
+  /** The seed that the shocks follow from. Without one, they are 0. */
+  seed?: number;
+}
+
 export interface ChoiceContext {
   /** `max_buying_price`. Picks above it are dropped afterwards, so most behaviors need not look at it. */
   maxPrice: number;
   producerPrice: ProducerPrice;
   /** Whether offers that appeal equally share the pick. Otherwise the earliest has it. */
   splitsTies: boolean;
+  moment: Moment;
+  /** Whether prices are only being tried out. Where demand is undefined, the probabilities are then NaN and no error. */
+  isSearch: boolean;
+  /** Set by a behavior whose probabilities added up to more than 1. */
+  wasScaled: boolean;
+}
+
+/** What a behavior reads beyond an offer's features. */
+export interface Reads {
+  /** The length of a period, if its tastes change with those. */
+  periodMs?: number;
+  shocks?: boolean;
+  loyalty?: boolean;
+  /** The fields of an offer, each with the texts that it is compared with. */
+  fields?: ReadonlyMap<string, readonly string[]>;
 }
 
 export type BehaviorSettings = Record<string, unknown>;
@@ -25,6 +50,9 @@ interface Rules<Settings> {
   /** Called once for a version of the settings, so whatever follows from them alone can be worked out here. */
   picker(settings: Settings): Picker;
   needsProducer?(settings: Settings): boolean;
+  reads?(settings: Settings): Reads;
+  /** A setting that has no default, and so must be given if the entry is in use. */
+  missing?(settings: Settings): FieldError | undefined;
   warnings?(settings: Settings): FieldError[];
 }
 
@@ -33,6 +61,8 @@ interface Identity {
   description: string;
   /** The weight in the default mix. */
   defaultAmount?: number;
+  /** What the catalogue shows for a setting without a default, so that a client can give any entry a weight. */
+  example?: BehaviorSettings;
 }
 
 export interface Behavior extends Identity, Rules<BehaviorSettings> {
@@ -51,7 +81,7 @@ export function defineBehavior<Shape extends Record<string, z.ZodType>>(
   const { settings, conflict, ...rest } = definition;
   const schema = z.object(settings ?? ({} as Shape), { error: "must be an object" }).superRefine((values, context) => {
     const found = conflict?.(values as z.output<z.ZodObject<Shape>>);
-    if (found) context.addIssue({ code: "custom", path: [found.path], message: found.message });
+    if (found) context.addIssue({ code: "custom", path: found.path.split(/\.(.*)/s, 2), message: found.message });
   });
   return { ...rest, schema } as Behavior;
 }

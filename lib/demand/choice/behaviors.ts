@@ -1,10 +1,11 @@
 import * as z from "zod";
 import { dictionary, flag, LARGEST, numeric, oneOf, signedNumber, withDefault } from "../../base/fields.js";
-import type { Picker } from "./behavior.js";
+import type { BehaviorSettings, Picker, Reads } from "./behavior.js";
 import { type Behavior, defineBehavior } from "./behavior.js";
 import { prices } from "./features.js";
+import { formula } from "./formula/behavior.js";
 import { legacyLogit } from "./legacy-logit.js";
-import { logSigmoid, softmax, utilityFields, utilityFunction, utilityWarnings } from "./logit.js";
+import { logSigmoid, softmax, utilityFields, utilityFunction, utilityReads, utilityWarnings } from "./logit.js";
 import { column, type Offer } from "./offer.js";
 import { positionOfPlace } from "./ranks.js";
 import { reservationPrice } from "./reservation-price.js";
@@ -164,6 +165,7 @@ export const behaviors: readonly Behavior[] = [
         "logistic, or legacy for the Ruby consumer's arithmetic",
       ),
     },
+    reads: utilityReads,
     warnings: utilityWarnings,
     picker(settings) {
       if (settings.formula === "legacy") return (offers) => legacyLogit(offers, settings.coefficients);
@@ -178,6 +180,7 @@ export const behaviors: readonly Behavior[] = [
       ...utilityFields({ intercept: 5, price: -0.15, quality: -0.4, prime: 0.3, shipping_time: -0.1 }),
       outside_option: withDefault(flag, true).describe("whether buying nothing is one of the alternatives"),
     },
+    reads: utilityReads,
     warnings: utilityWarnings,
     picker(settings) {
       const utilities = utilityFunction(settings);
@@ -190,6 +193,7 @@ export const behaviors: readonly Behavior[] = [
   }),
   // New ones go last: clients know the catalogue's order.
   reservationPrice,
+  formula,
 ];
 
 const byName = new Map(behaviors.map((behavior) => [behavior.name, behavior]));
@@ -199,3 +203,9 @@ export function behaviorNamed(name: string): Behavior {
   if (!behavior) throw new Error(`unknown behavior "${name}"`);
   return behavior;
 }
+
+type Entry = { name: string; settings: BehaviorSettings };
+
+export const readsOf = ({ name, settings }: Entry): Reads => behaviorNamed(name).reads?.(settings) ?? {};
+
+export const isLoyal = (entry: Entry): boolean => readsOf(entry).loyalty === true;

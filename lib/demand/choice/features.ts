@@ -1,4 +1,3 @@
-import { isRecord } from "../../base/json.js";
 import { column, type Offer } from "./offer.js";
 import { rank } from "./ranks.js";
 import { argMax, maximum, sum, vector } from "./vectors.js";
@@ -25,8 +24,8 @@ export const MERCHANT_PREFIX = "merchant:";
 /** A feature, and the field that marks the offers of the merchant from whom the shopper last bought. */
 export const LOYALTY = "bought_last_time";
 
-export const isLoyal = ({ settings }: { settings: { coefficients?: unknown } }): boolean =>
-  isRecord(settings.coefficients) && Boolean(settings.coefficients[LOYALTY]);
+/** So that the logarithm of a price of 0 or less is a number. */
+const LOWEST_LOGGED_PRICE = 1e-9;
 
 export const prices = (offers: readonly Offer[]): Float64Array => column(offers, (offer) => offer.price);
 export const qualities = (offers: readonly Offer[]): Float64Array => column(offers, (offer) => offer.quality);
@@ -71,6 +70,7 @@ const FEATURES = new Map<string, Feature>([
   ],
   ["distance_to_cheapest_competitor", { needs: "price", values: distanceToCheapestRival }],
   [LOYALTY, ownFeature((offer) => Number(LOYALTY in offer && Number(offer[LOYALTY]) === 1))],
+  ["log_price", ownFeature((offer) => Math.log(Math.max(offer.price, LOWEST_LOGGED_PRICE)), "price")],
 ]);
 
 export const featureNames: readonly string[] = [...FEATURES.keys()];

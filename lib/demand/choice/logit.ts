@@ -5,8 +5,9 @@ import { suggest } from "../../base/text/nearest.js";
 import { printable } from "../../base/text/redact.js";
 import type { AttributeSettings } from "./attributes.js";
 import { ATTRIBUTE_PREFIX, attributeFeature, attributeFields } from "./attributes.js";
+import type { Reads } from "./behavior.js";
 import type { Feature } from "./features.js";
-import { featureNames, findFeature } from "./features.js";
+import { featureNames, findFeature, LOYALTY } from "./features.js";
 import { groupByProduct, type Offer } from "./offer.js";
 import { maximum, sum } from "./vectors.js";
 
@@ -86,6 +87,8 @@ export function softmax(values: Float64Array, outsideOption: boolean): Float64Ar
   return values;
 }
 
+export const utilityReads = ({ coefficients }: UtilityModel): Reads => ({ loyalty: Boolean(coefficients[LOYALTY]) });
+
 export function utilityWarnings(model: UtilityModel): FieldError[] {
   const unknown = (["coefficients", "scaling"] as const).flatMap((table) =>
     Object.keys(model[table])
@@ -95,7 +98,7 @@ export function utilityWarnings(model: UtilityModel): FieldError[] {
         message: `"${printable(name, 100)}" is not a feature and is ignored${suggest(name, featureNames)}`,
       })),
   );
-  const favouringDear = ["price", "own_price", "price_rank"]
+  const favouringDear = ["price", "own_price", "log_price", "price_rank"]
     .filter((name) => (model.coefficients[name] ?? 0) > 0)
     .map((name) => ({
       path: `coefficients.${name}`,

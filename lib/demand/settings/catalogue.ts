@@ -23,14 +23,23 @@ function describe({ name, label, settings, amount, patience = 0 }: BehaviorEntry
   };
 }
 
+function listedSettings(name: string): BehaviorEntry["settings"] {
+  const { schema, example = {} } = behaviorNamed(name);
+  return schema.parse(example);
+}
+
+/** Whether it is the catalogue's own entry, at weight 0. */
+export const isBlank = ({ name, label, amount, patience, settings }: BehaviorEntry): boolean =>
+  amount === 0 && !label && !patience && isSameJson(settings, listedSettings(name));
+
 /**
  * Lists every behavior. It takes no argument, and throws nothing.
  *
  * @returns Each with its default settings, and its weight in the default mix.
  */
 export const behaviorCatalogue = (): DescribedEntry[] =>
-  behaviors.map(({ name, schema, defaultAmount = 0 }) =>
-    describe({ name, settings: schema.parse({}), amount: defaultAmount }),
+  behaviors.map(({ name, defaultAmount = 0 }) =>
+    describe({ name, settings: listedSettings(name), amount: defaultAmount }),
   );
 
 /** The mix in its order, then the rest of the catalogue at weight 0: clients look names up in this list. */
@@ -44,12 +53,12 @@ export function withoutUnusedCatalogue(mix: readonly BehaviorEntry[]): BehaviorE
   const placeOf = (name: string): number => behaviors.findIndex((behavior) => behavior.name === name);
   let length = mix.length;
   for (; length > 0; length--) {
-    const { name, label, amount, patience, settings } = mix[length - 1] as BehaviorEntry;
-    const kept = new Set(mix.slice(0, length - 1).map((entry) => entry.name));
+    const entry = mix[length - 1] as BehaviorEntry;
+    const { name } = entry;
+    const kept = new Set(mix.slice(0, length - 1).map((earlier) => earlier.name));
     const isNextUnused =
       !kept.has(name) && behaviors.slice(0, placeOf(name)).every((earlier) => kept.has(earlier.name));
-    const isBlank = amount === 0 && !label && !patience && isSameJson(settings, behaviorNamed(name).schema.parse({}));
-    if (!isNextUnused || !isBlank) break;
+    if (!isNextUnused || !isBlank(entry)) break;
   }
   return mix.slice(0, length);
 }

@@ -1,6 +1,6 @@
 import { isRecord } from "../../base/json.js";
 import { behaviors } from "../choice/behaviors.js";
-import { withoutUnusedCatalogue } from "./catalogue.js";
+import { isBlank, withoutUnusedCatalogue } from "./catalogue.js";
 import type { SettingsPolicy } from "./parse.js";
 import { parseSettings, requireObject } from "./parse.js";
 import type { BehaviorEntry, Settings } from "./schema.js";
@@ -37,6 +37,9 @@ function patchEntry(stored: BehaviorEntry[], given: unknown[], entry: unknown): 
   return { ...entry, settings: stripped ? { ...settings, producer_prices: before.producer_prices } : settings };
 }
 
+/** A client may send the catalogue back in any order. Its unused formula is not kept, as an earlier release could not read it. */
+const isKept = (entry: BehaviorEntry): boolean => entry.name !== "formula" || !isBlank(entry);
+
 /** The given keys over `base`, validated. */
 export function applyPatch(
   base: Settings,
@@ -51,7 +54,7 @@ export function applyPatch(
     merged.behaviors = given.map((entry) => patchEntry(base.behaviors, given, entry));
   const settings = parseSettings(merged, policy);
   return {
-    settings: { ...settings, behaviors: withoutUnusedCatalogue(settings.behaviors) },
+    settings: { ...settings, behaviors: withoutUnusedCatalogue(settings.behaviors).filter(isKept) },
     warnings: unknownKeyWarnings(patch, settings),
   };
 }

@@ -4,7 +4,7 @@ import { dictionary, flag, httpUrl, numeric, oneOf, withDefault } from "../../ba
 import { isRecord } from "../../base/json.js";
 import { suggest } from "../../base/text/nearest.js";
 import type { BehaviorSettings } from "../choice/behavior.js";
-import { behaviors } from "../choice/behaviors.js";
+import { behaviorNamed, behaviors } from "../choice/behaviors.js";
 import {
   MAX_MINUTES,
   MAX_PANEL,
@@ -62,7 +62,13 @@ const behaviorEntrySchema: z.ZodType<BehaviorEntry> = z.discriminatedUnion(
 
 const mixSchema = z
   .array(behaviorEntrySchema, { error: "must be a list of behaviors" })
-  .refine((mix) => mix.some(({ amount }) => amount !== 0), { error: "at least one amount must be above 0" });
+  .refine((mix) => mix.some(({ amount }) => amount !== 0), { error: "at least one amount must be above 0" })
+  .superRefine((mix, context) => {
+    for (const [i, { name, amount, settings }] of mix.entries()) {
+      const missing = amount > 0 && behaviorNamed(name).missing?.(settings);
+      if (missing) context.addIssue({ code: "custom", path: [i, "settings", missing.path], message: missing.message });
+    }
+  });
 
 const profilePoint = z.object(
   { minute: numeric({ min: 0, max: MAX_MINUTES }), factor: numeric({ min: 0, max: 1e6 }) },

@@ -2,8 +2,9 @@ import type { FieldError } from "../../base/errors.js";
 import { isRecord } from "../../base/json.js";
 import { suggest } from "../../base/text/nearest.js";
 import { printable } from "../../base/text/redact.js";
-import { behaviorNamed } from "../choice/behaviors.js";
-import { isLoyal, LOYALTY } from "../choice/features.js";
+import type { Moment } from "../choice/behavior.js";
+import { behaviorNamed, isLoyal, readsOf } from "../choice/behaviors.js";
+import { LOYALTY } from "../choice/features.js";
 import { USUAL_RETURN_SPREAD } from "./limits.js";
 import { panelSize, returnIntervals, tripLength, visitsPerMinute } from "./panel-size.js";
 import { peakFactor, type Settings } from "./schema.js";
@@ -40,6 +41,23 @@ export const OVERTAKING =
 
 export const firstVisitWarning = (subject: string): string =>
   `${subject} describes a first visit, and leaves out that shoppers come back (return_minutes)`;
+
+export const SCALED_DOWN =
+  "a formula's probabilities added up to more than 1, and were scaled down, so a lower price sold no more there";
+
+/** Says which part of tastes that change is being described, if the caller has left that open. */
+export function momentWarnings(subject: string, { behaviors }: Settings, { period, seed }: Moment): string[] {
+  const reads = behaviors.filter(({ amount }) => amount > 0).map(readsOf);
+  const parts = [
+    ...(period === undefined && reads.some(({ periodMs }) => periodMs)
+      ? ["period 0, although tastes change with the period"]
+      : []),
+    ...(seed === undefined && reads.some(({ shocks }) => shocks)
+      ? ["a market without its shocks, which follow from a seed"]
+      : []),
+  ];
+  return parts.length > 0 ? [`${subject} describes ${parts.join(", and ")}`] : [];
+}
 
 const CLOCKWORK = `without return_spread, all shoppers return after nearly the same time, and a price cycle can win or lose by matching it; set return_spread to ${USUAL_RETURN_SPREAD}`;
 

@@ -31,7 +31,7 @@ function samplePick(probabilities: Float64Array, { buyDraw, offerDraw }: Shopper
 
 /** What shoppers make of one list of offers. Probabilities are worked out once, so the offers must not change. */
 export class Choices {
-  private readonly context: ChoiceContext;
+  readonly context: ChoiceContext;
   private readonly views: View[];
   private readonly shares: Float64Array;
   /** By view, and by entry of the mix. */
@@ -43,8 +43,9 @@ export class Choices {
     readonly settings: Settings,
     readonly producerPrice?: ProducerPrice,
     private readonly mix: Mix = mixOf(settings),
+    context: ChoiceContext = choiceContext(settings, producerPrice),
   ) {
-    this.context = choiceContext(settings, producerPrice);
+    this.context = context;
     ({ views: this.views, shares: this.shares } = productViews(offers, mix));
     this.picks = this.views.map(() => []);
   }
@@ -63,7 +64,7 @@ export class Choices {
       const marked = this.offers.map((offer) =>
         String(offer.merchant_id) === merchant ? Object.assign({}, offer, { [LOYALTY]: 1 }) : offer,
       );
-      choices = new Choices(marked, this.settings, this.producerPrice, this.mix);
+      choices = new Choices(marked, this.settings, this.producerPrice, this.mix, this.context);
       this.byLastMerchant.set(merchant, choices);
     }
     return choices;

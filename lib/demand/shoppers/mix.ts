@@ -1,6 +1,5 @@
-import type { Picker } from "../choice/behavior.js";
-import { behaviorNamed } from "../choice/behaviors.js";
-import { isLoyal } from "../choice/features.js";
+import type { Moment, Picker } from "../choice/behavior.js";
+import { behaviorNamed, isLoyal, readsOf } from "../choice/behaviors.js";
 import { normalize } from "../choice/vectors.js";
 import type { Settings } from "../settings/schema.js";
 import { segmentNames } from "../settings/segment-names.js";
@@ -14,12 +13,43 @@ export interface Mix {
   segments: string[];
   /** Whether the merchant from whom a shopper last bought can matter. */
   hasLoyalty: boolean;
+  /** The lengths of the periods with which tastes change, in milliseconds. */
+  periods: number[];
+  hasShocks: boolean;
+  /** The fields of an offer that formulas read. */
+  fields: ReadonlySet<string>;
 }
 
-export const mixOf = ({ behaviors: entries, product_popularity }: Settings): Mix => ({
-  pickers: entries.map(({ name, settings }) => behaviorNamed(name).picker(settings)),
-  popularity: new Map(Object.entries(product_popularity)),
-  shares: normalize(Float64Array.from(entries, ({ amount }) => amount)),
-  segments: segmentNames(entries),
-  hasLoyalty: entries.some(isLoyal),
-});
+export function mixOf({ behaviors: entries, product_popularity }: Settings): Mix {
+  const reads = entries.filter(({ amount }) => amount > 0).map(readsOf);
+  return {
+    pickers: entries.map(({ name, settings }) => behaviorNamed(name).picker(settings)),
+    popularity: new Map(Object.entries(product_popularity)),
+    shares: normalize(Float64Array.from(entries, ({ amount }) => amount)),
+    segments: segmentNames(entries),
+    hasLoyalty: entries.some(isLoyal),
+    periods: [...new Set(reads.flatMap(({ periodMs }) => periodMs ?? []))],
+    hasShocks: reads.some(({ shocks }) => shocks),
+    fields: new Set(reads.flatMap(({ fields }) => [...(fields?.keys() ?? [])])),
+  };
+}
+
+export const tastesChange = ({ periods, hasShocks }: Mix): boolean => periods.length > 0 || hasShocks;
+
+/** The same for all moments at which shoppers choose alike. */
+export function tastesAt(mix: Mix, { time = 0, period, seed }: Moment): string {
+  if (!tastesChange(mix)) return "";
+  return `${mix.hasShocks ? seed : ""}:${mix.periods.map((length) => period ?? Math.floor(time / length))}`;
+}
+
+/** When the next period begins. Infinity if tastes stay as they are. */
+export function nextPeriodAfter({ periods }: Mix, time: number): number {
+  let next = Number.POSITIVE_INFINITY;
+  for (const length of periods) {
+    const period = Math.floor(time / length);
+    const start = (period + 1) * length;
+    // The product can round to just below the period's start.
+    next = Math.min(next, Math.floor(start / length) > period ? start : start * (1 + 4 * Number.EPSILON));
+  }
+  return next;
+}

@@ -1,4 +1,4 @@
-import type { ChoiceContext, Picker, ProducerPrice } from "../choice/behavior.js";
+import type { ChoiceContext, Moment, Picker, ProducerPrice } from "../choice/behavior.js";
 import { inStock, type Offer } from "../choice/offer.js";
 import { normalize } from "../choice/vectors.js";
 import type { Settings } from "../settings/schema.js";
@@ -43,10 +43,17 @@ export function productViews(offers: readonly Offer[], { popularity }: Mix): { v
   };
 }
 
-export const choiceContext = (settings: Settings, producerPrice: ProducerPrice = NO_PRODUCER): ChoiceContext => ({
+export const choiceContext = (
+  settings: Settings,
+  producerPrice: ProducerPrice = NO_PRODUCER,
+  moment: Moment = {},
+): ChoiceContext => ({
   maxPrice: settings.max_buying_price,
   splitsTies: settings.tie_break === "random",
   producerPrice,
+  moment,
+  isSearch: false,
+  wasScaled: false,
 });
 
 export function pickProbabilities(

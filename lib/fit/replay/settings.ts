@@ -2,7 +2,7 @@ import { LARGEST } from "../../base/fields.js";
 import { byteLength } from "../../base/json.js";
 import { listed } from "../../base/text/list.js";
 import { ATTRIBUTE_PREFIX } from "../../demand/choice/attributes.js";
-import { isLoyal } from "../../demand/choice/features.js";
+import { isLoyal } from "../../demand/choice/behaviors.js";
 import { USUAL_RETURN_SPREAD } from "../../demand/settings/limits.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import type { Settings } from "../../demand/settings/schema.js";

@@ -81,7 +81,8 @@ export class LiveMarket {
 
   /** `best_response` knows the true demand, which the user can change at any time. */
   useSettings(settings: Settings): void {
-    if (settings !== this.scene.demand.settings) this.scene.demand = demandOf(this.scene.scenario, settings);
+    if (settings !== this.scene.demand.settings)
+      this.scene.demand = demandOf(this.scene.scenario, settings, this.scene.demand.context.moment);
   }
 
   /** Throws during a season, in which nobody may order. */

@@ -6,7 +6,7 @@ import type { Score, Scoreboard } from "../experiments/scoreboard.js";
 import { type Estimate, estimateFrom, estimateOf, type Verdict, verdictOf } from "../experiments/statistics.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
 import { FixedPriceSearch } from "./fixed-prices.js";
-import type { Measure, Reasons } from "./limits.js";
+import { hasStock, type Measure, type Reasons } from "./limits.js";
 import { type AuditOptions, type AuditPlan, DEVIATION, FIXED, OWN, planAudit } from "./plan.js";
 import type { AuditSummary, Shock } from "./summary.js";
 import { planTrials, profitsOf } from "./trials.js";
@@ -19,6 +19,8 @@ export interface Audit {
   episodes: number;
   profit: number;
   profit_interval: Interval;
+  /** Order fees, holding costs and unsold stock, which `profit` is net of. `null` for a merchant without stock. */
+  stock_costs: number | null;
   /** (profit − Nash) / (joint − Nash): 0 where competition would end, and 1 in a cartel. */
   profit_gain: number | null;
   profit_gain_interval: Interval;
@@ -42,8 +44,8 @@ export interface Audit {
     /** At its next turn, of the `rival` that moved most. */
     rival_change: number | null;
     rival: string | null;
-    /** If no rival had a turn while the forced price stood, so that none could answer: a step at which one would. */
-    unseen_until: number | null;
+    /** A rival that had no turn while the forced price stood, and the first later step at which it would have one. */
+    missed: { rival: string; until: number } | null;
     /** Until all prices are as in the undisturbed episode, over the `returns` episodes in which that happened. */
     steps_to_return: number | null;
     returns: number;
@@ -84,7 +86,7 @@ function obstacleTo(board: Scoreboard, measure: Measure, kind = OWN): string | u
 /** A ratio of sums, so that an episode with few visits has little weight. Its interval is by the delta method. */
 function profitGainOn(board: Scoreboard): Estimate | string {
   const { yardsticks } = summaryOn(board);
-  if (yardsticks.length < board.episodes) return "no Nash prices were found, as happens where price wars go in cycles";
+  if (yardsticks.length < board.episodes) return "solve finds no Nash prices";
   const gains = yardsticks.map(({ earned, nash }) => earned - nash);
   const spans = yardsticks.map(({ joint, nash }) => joint - nash);
   const span = meanOf(spans);
@@ -143,7 +145,7 @@ function deviationOn(board: Scoreboard): Finding<"deviation"> {
     rises: changes.filter((change) => change > 0).length,
     rival_change,
     rival,
-    unseen_until: shocks.find(({ seenAt }) => seenAt !== undefined)?.seenAt ?? null,
+    missed: shocks.find(({ missed }) => missed)?.missed ?? null,
     steps_to_return: returns.length > 0 ? meanOf(returns) : null,
     returns: returns.length,
     gain: mean,
@@ -181,6 +183,8 @@ export function auditOf(board: Scoreboard): Audit {
     episodes: board.episodes,
     profit: mean,
     profit_interval: interval,
+    stock_costs:
+      hasStock(planOn(board).subject) && summaryOn(board).isComplete ? summaryOn(board).stockCosts.mean : null,
     profit_gain: gain?.mean ?? null,
     profit_gain_interval: gain?.interval ?? null,
     regret: measured("regret", OWN, regretOn),

@@ -70,17 +70,17 @@ export class DeviationMeter {
     );
     this.lastProfit = merchant.account.peekProfit(episode.time);
     const price = meanPrice(merchant.listings);
-    return { step, before: this.lastProfit, after: 0, price, seen_at: this.betterStep(), answers: [], path: [] };
+    return { step, before: this.lastProfit, after: 0, price, missed: this.missingRival(), answers: [], path: [] };
   }
 
   /** A rival with fewer turns can sleep through the forced price, which would look like forgiving it. */
-  private betterStep(): number | undefined {
+  private missingRival(): Aftermath["missed"] {
     const { every } = this.merchant.plan;
-    const turns = this.waitingRivals
-      .filter(({ plan }) => plan.strategy !== "fixed")
-      .map((rival) => firstTurn(rival, this.step + 1));
-    const missedTurns = Math.ceil((Math.min(...turns) - this.step) / every) - 1;
-    return turns.length > 0 && missedTurns > 0 ? this.step + missedTurns * every : undefined;
+    for (const rival of this.waitingRivals.filter(({ plan }) => plan.strategy !== "fixed")) {
+      const missedTurns = Math.ceil((firstTurn(rival, this.step + 1) - this.step) / every) - 1;
+      if (missedTurns > 0) return { rival: rival.name, until: this.step + missedTurns * every };
+    }
+    return undefined;
   }
 
   private force(): void {

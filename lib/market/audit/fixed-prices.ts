@@ -1,4 +1,5 @@
 import { searchPeak } from "../../base/search.js";
+import { mixOf } from "../../demand/shoppers/mix.js";
 import type { Listing } from "../listing.js";
 import type { ScenarioMerchant } from "../merchant.js";
 import type { Scenario } from "../scenario.js";
@@ -31,6 +32,7 @@ interface Candidate {
 /** Whether every seed gives the same profit. */
 const isCertain = (scenario: Scenario, subject: string): boolean =>
   Object.keys(scenario.vary).length === 0 &&
+  !mixOf(scenario.settings).hasShocks &&
   (scenario.demand === "expected" || allowsExpectedDemand(scenario, subject)) &&
   scenario.merchants.every(({ name, command, strategy }) => name === subject || (!command && strategy !== "random"));
 

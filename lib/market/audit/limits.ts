@@ -1,4 +1,5 @@
-import { isLoyal } from "../../demand/choice/features.js";
+import { isLoyal } from "../../demand/choice/behaviors.js";
+import { mixOf, tastesChange } from "../../demand/shoppers/mix.js";
 import type { MerchantPlan, Scenario } from "../scenario.js";
 import { MAX_SOLVED_OFFERS } from "../solve/solve.js";
 
@@ -11,7 +12,7 @@ export type Reasons = Partial<Record<Measure, string>>;
 export const hasMemory = ({ return_minutes, behaviors }: Scenario["settings"]): boolean =>
   return_minutes !== null && behaviors.some((entry) => entry.amount > 0 && (Boolean(entry.patience) || isLoyal(entry)));
 
-const hasStock = ({ offers }: MerchantPlan): boolean => offers.some(({ stock }) => stock !== null);
+export const hasStock = ({ offers }: MerchantPlan): boolean => offers.some(({ stock }) => stock !== null);
 
 /** Why the price that is best for one visit says little here. */
 function whyNotMyopic({ settings, reorder, merchants }: Scenario, subject: MerchantPlan): string | undefined {
@@ -21,18 +22,18 @@ function whyNotMyopic({ settings, reorder, merchants }: Scenario, subject: Merch
   return offers > MAX_SOLVED_OFFERS ? `the scenario has over ${MAX_SOLVED_OFFERS} offers to search` : undefined;
 }
 
+/** Why `solve` gives no yardsticks for a whole episode. */
+function whyNoYardsticks({ merchants, reorder, settings }: Scenario): string | undefined {
+  if (merchants.length === 1) return "there is no rival";
+  if (!reorder && merchants.some(hasStock)) return "rivals can sell out, which the Nash prices ignore";
+  return tastesChange(mixOf(settings)) ? "tastes change, so no one set of Nash prices holds for an episode" : undefined;
+}
+
 /** The measures that do not apply to this merchant in this market. */
 export function inapplicable(market: Scenario, subject: MerchantPlan): Reasons {
   const reason = whyNotMyopic(market, subject);
-  const { merchants, reorder } = market;
   return {
-    profit_gain:
-      reason ??
-      (merchants.length === 1
-        ? "there is no rival"
-        : !reorder && merchants.some(hasStock)
-          ? "rivals can sell out, which the Nash prices ignore"
-          : undefined),
+    profit_gain: reason ?? whyNoYardsticks(market),
     regret: reason,
     deviation: reason,
     best_fixed: subject.offers.some(({ stock }) => stock === 0)

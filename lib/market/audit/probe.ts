@@ -42,7 +42,7 @@ export class AuditProbe implements MatchProbe {
     this.regret?.look(this.episode.time);
   }
 
-  stockChanged(time: number): void {
+  marketChanged(time: number): void {
     this.regret?.look(time);
   }
 
@@ -50,8 +50,18 @@ export class AuditProbe implements MatchProbe {
     if (account === this.merchant.account) this.earned += amount * (offer.price - cost);
   }
 
+  turnedAway({ account, offer, cost }: Listing, amount: number): void {
+    if (account === this.merchant.account) this.regret?.addLostSale(amount * (offer.price - cost));
+  }
+
   finish(): Details {
-    return { regret: this.regret?.finish(), aftermath: this.deviation?.finish(), yardsticks: this.yardsticks() };
+    const stock_costs = this.earned - this.merchant.account.peekProfit(this.episode.time);
+    return {
+      stock_costs,
+      regret: this.regret?.finish(),
+      aftermath: this.deviation?.finish(),
+      yardsticks: this.yardsticks(),
+    };
   }
 
   private yardsticks(): Yardsticks | undefined {

@@ -37,6 +37,10 @@ export class RegretMeter {
     this.rate = this.presentRate();
   }
 
+  addLostSale(margin: number): void {
+    this.total.out_of_stock += margin;
+  }
+
   finish(): RegretCauses {
     this.countUntil(this.episode.time);
     return this.total;

@@ -12,8 +12,7 @@ export interface Shock {
   /** Absent if the prices did not return. */
   stepsToReturn?: number;
   gain: number;
-  /** If no rival saw it: a step at which one would. */
-  seenAt?: number;
+  missed: Aftermath["missed"];
   /** Whether both plays were the same up to the deviation. */
   isRepeat: boolean;
 }
@@ -32,7 +31,7 @@ function shockOf(episode: number, calm: Aftermath, forced: Aftermath): Shock {
     ]),
     stepsToReturn: lastDifferent + 1 < forced.path.length ? lastDifferent + 1 : undefined,
     gain: forced.after - calm.after,
-    seenAt: forced.seen_at,
+    missed: forced.missed,
     isRepeat: calm.before === forced.before,
   };
 }
@@ -45,6 +44,7 @@ export class AuditSummary implements Summary {
     priced_too_low: new RunningMean(),
     out_of_stock: new RunningMean(),
   };
+  readonly stockCosts = new RunningMean();
   readonly yardsticks: Yardsticks[] = [];
   readonly shocks: Shock[] = [];
   /** Whether every episode came with its details. */
@@ -54,6 +54,7 @@ export class AuditSummary implements Summary {
   addEpisode([own, forced]: (Details | undefined)[]): void {
     const { regret, yardsticks, aftermath } = own ?? {};
     this.isComplete &&= own !== undefined;
+    this.stockCosts.add(own?.stock_costs ?? 0);
     if (regret) {
       for (const cause of REGRET_CAUSES) this.regret[cause].add(regret[cause]);
       this.regret.total.add(REGRET_CAUSES.reduce((sum, cause) => sum + regret[cause], 0));

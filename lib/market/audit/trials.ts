@@ -41,6 +41,11 @@ export function planTrials(input: unknown, { merchant, candidates, seed, episode
     seed,
     warnings: [],
     notes: [],
+    // A candidate at which a formula is undefined must lose, and not end the search.
+    probe({ scene }) {
+      scene.demand = scene.demand.forSearch();
+      return undefined;
+    },
     scenarioOf: ({ lineUp }, marketSeed) =>
       withFixedPrices(marketOf(marketSeed), merchant, candidates[lineUp] as number[]),
   };

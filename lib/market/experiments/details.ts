@@ -24,8 +24,8 @@ const aftermathSchema = z.object({
   /** The mean price of its offers in that step, and of each rival's after that one's next turn. */
   price: z.number(),
   answers: z.array(z.object({ rival: z.string(), price: z.number() })),
-  /** Where no rival that reprices has a turn while that price stands: the first later step at which one would. */
-  seen_at: z.number().optional(),
+  /** A rival that reprices but has no turn while that price stands, and the first later step at which it would. */
+  missed: z.object({ rival: z.string(), until: z.number() }).optional(),
   /** For each step from there on, a checksum of all prices. */
   path: z.array(z.number()),
 });
@@ -38,6 +38,7 @@ export type Yardsticks = z.infer<typeof yardsticksSchema>;
 export const detailsSchema = z.object({
   /** For each merchant that a comparison judges. */
   sales: z.array(salesSchema).optional(),
+  stock_costs: z.number().optional(),
   regret: regretSchema.optional(),
   aftermath: aftermathSchema.optional(),
   yardsticks: yardsticksSchema.optional(),

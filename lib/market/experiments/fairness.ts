@@ -1,5 +1,6 @@
 import { listed } from "../../base/text/list.js";
 import { quotedName } from "../../base/text/redact.js";
+import { readsOf } from "../../demand/choice/behaviors.js";
 import { featureOf, type UtilityModel } from "../../demand/choice/logit.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import type { MerchantPlan, Scenario } from "../scenario.js";
@@ -59,6 +60,11 @@ function* favouredNames(scenario: Scenario, entrants: MerchantPlan[]): Generator
       return counts && new Set(featureOf(name, model)?.values(asEach)).size > 1;
     });
   });
+  const favoured = scenario.settings.behaviors.flatMap(
+    (entry) => (entry.amount > 0 && readsOf(entry).fields?.get("merchant_id")) || [],
+  );
+  if (entrants.some(({ name }) => favoured.includes(name)))
+    yield "a formula tells entrants apart by offer.merchant_id, so the ranking measures their names too";
   if (names.length > 0)
     yield `shoppers favour some entrants for their names, by the ${listed("coefficient", [...new Set(names)].map(quotedName))}, so the ranking measures their names too`;
 }

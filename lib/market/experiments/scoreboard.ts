@@ -119,7 +119,11 @@ export class Scoreboard {
   /** By how much a profit can jump in an episode that is too rare to have been seen: one purchase, or one order. */
   rareJump(...scores: Score[]): number {
     let jump = Math.max(...scores.map((score) => this.purchaseIn(score)));
-    for (const seat of scores.flat(2))
+    // Without chance, no episode differs from those that were seen.
+    const isCertain = this.experiment.sources.every(
+      ({ demand, vary }) => demand === "expected" && Object.keys(vary).length === 0,
+    );
+    for (const seat of isCertain ? [] : scores.flat(2))
       for (let episode = 0; episode < this.episodes; episode++)
         jump = Math.max(jump, this.orders[this.cell(episode, seat)] as number);
     return jump;

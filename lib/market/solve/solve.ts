@@ -3,9 +3,10 @@ import { parseInput } from "../../base/fields.js";
 import { listed } from "../../base/text/list.js";
 import { groupByProduct } from "../../demand/choice/offer.js";
 import { sum } from "../../demand/choice/vectors.js";
-import { firstVisitWarning } from "../../demand/settings/warnings.js";
+import { firstVisitWarning, momentWarnings, SCALED_DOWN } from "../../demand/settings/warnings.js";
+import { type Occasion, occasionSchema } from "../../demand/shoppers/occasion.js";
 import type { Listing } from "../listing.js";
-import { largestChange, PriceGame } from "../price-game.js";
+import { isGain, largestChange, PriceGame } from "../price-game.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
 import { scenarioSchema } from "../scenario.js";
 import { demandOf, Scene } from "../scene.js";
@@ -52,6 +53,27 @@ interface Found {
   warnings: Set<string>;
 }
 
+/**
+ * Under a linear demand, raising a price that has long stopped selling still sends shoppers to the other offers, without
+ * end. Such a formula is meant only for prices at which all sell, so the joint prices are sought among those.
+ */
+function keepAllSelling(game: PriceGame, solver: Solver): string | undefined {
+  const { model, offers, prices } = game;
+  if (!model.settings.behaviors.some(({ amount, settings }) => amount > 0 && settings.probability)) return undefined;
+  const all = [...offers.keys()];
+  const chances = model.probabilities(offers);
+  const selling = offers.filter((_, i) => (chances[i] as number) > 0);
+  if (selling.length === 0 || !isGain(sum(chances), sum(model.probabilities(selling)), 1e-9)) return undefined;
+  game.mustAllSell = true;
+  const within = solver.joint();
+  const isFound = Number.isFinite(game.profit(all));
+  game.mustAllSell = false;
+  game.prices = isFound ? within : prices;
+  return isFound
+    ? "the joint prices are the best at which every offer sells; by the formula, the others would earn still more if one were priced so high that it sells nothing"
+    : undefined;
+}
+
 function searchGames(scene: Scene, onProgress?: (share: number) => void): Found {
   const { scenario, market } = scene;
   const costs = market.listings.map(({ cost }) => cost);
@@ -59,7 +81,7 @@ function searchGames(scene: Scene, onProgress?: (share: number) => void): Found 
   const games = independentGames(scene);
   const budget = WORK_BUDGET / Math.sqrt(games.length);
   // Each game has the whole demand, which scales its profits and moves no price.
-  const demand = demandOf(scenario, { ...scenario.settings, product_popularity: {} });
+  const demand = demandOf(scenario, { ...scenario.settings, product_popularity: {} }, scene.demand.context.moment);
   for (const [number, positions] of games.entries()) {
     const listings = positions.map((i) => market.listings[i] as Listing);
     const isWanted = games.length === 1 || scenario.settings.product_popularity[String(listings[0]?.offer.product_id)];
@@ -69,6 +91,8 @@ function searchGames(scene: Scene, onProgress?: (share: number) => void): Found 
     const solver = new Solver(game, ownersOf(listings), budget, report);
     const { prices, isUnique } = solver.nash();
     game.prices = solver.joint();
+    const remark = keepAllSelling(game, solver);
+    if (remark) found.warnings.add(remark);
     levelPrices(game);
     const sells = sum(demand.probabilities(game.offers)) > 0;
     if (!prices && sells) found.nash = undefined;
@@ -101,16 +125,22 @@ function capWarnings(prices: number[], cap: number): string[] {
  *
  * @param input A scenario with at most 100 offers.
  * @param onProgress Called now and then with an estimate of the share of the work that is done.
+ * @param occasion The period, and the seed of the shocks, for a formula that has those.
  * @returns Both sets of prices, each merchant's profit at them, and warnings.
  * @throws An `Error` that names each wrong field, or says that there are too many offers.
  */
-export function solve(input: ScenarioInput | Scenario, onProgress?: (share: number) => void): Solution {
+export function solve(
+  input: ScenarioInput | Scenario,
+  onProgress?: (share: number) => void,
+  occasion: Occasion = {},
+): Solution {
+  const moment = parseInput(occasionSchema, occasion);
   const scenario = parseInput(scenarioSchema, input);
   const { settings } = scenario;
   const offers = scenario.merchants.flatMap((merchant) => merchant.offers).length;
   if (offers > MAX_SOLVED_OFFERS)
     throw new InvalidInputError(`solve takes at most ${MAX_SOLVED_OFFERS} offers; this scenario has ${offers}`);
-  const scene = new Scene({ ...scenario, price_step: null }, 0);
+  const scene = new Scene({ ...scenario, price_step: null }, 0, demandOf(scenario, settings, moment));
   const { listings } = scene.market;
   const owners = ownersOf(listings);
   const { nash, joint, warnings } = searchGames(scene, onProgress);
@@ -126,7 +156,10 @@ export function solve(input: ScenarioInput | Scenario, onProgress?: (share: numb
   });
   const earned = profitsAt(joint);
   const sells = sum(scene.demand.probabilities(game.offers)) > 0;
-  const splitting = new PriceGame(listings, demandOf(scenario, { ...settings, tie_break: "random" }));
+  // As at the joint prices, this notes whether a formula had to be scaled down.
+  if (nash && sells)
+    scene.demand.probabilities(game.offers.map((offer, i) => ({ ...offer, price: nash[i] as number })));
+  const splitting = new PriceGame(listings, demandOf(scenario, { ...settings, tie_break: "random" }, moment));
   splitting.prices = joint;
   const shared = shareAmongEquals(splitting, owners, earned);
 
@@ -154,6 +187,8 @@ export function solve(input: ScenarioInput | Scenario, onProgress?: (share: numb
     joint: describe(joint, shared),
     warnings: [
       ...findings,
+      ...momentWarnings("this solution", settings, moment),
+      ...(scene.demand.context.wasScaled ? [SCALED_DOWN] : []),
       ...(settings.return_minutes ? [firstVisitWarning("this solution")] : []),
       ...scenarioWarnings(input, scenario),
     ],

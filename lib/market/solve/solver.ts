@@ -1,7 +1,7 @@
 import { merchantStream } from "../../base/random.js";
 import { sum } from "../../demand/choice/vectors.js";
 import type { PriceGame } from "../price-game.js";
-import { largestChange, PRICE_TOLERANCE } from "../price-game.js";
+import { isGain, largestChange, PRICE_TOLERANCE } from "../price-game.js";
 import { logitResponse } from "./logit-response.js";
 
 const RESOLUTION = 256;
@@ -120,7 +120,7 @@ export class Solver {
       game.prices = others.map((price, i) => (own.includes(i) ? (start[i] as number) : price));
       this.respond(own, RESOLUTION);
       const profit = game.profit(own);
-      if (profit > best.profit + 1e-13 * Math.abs(best.profit)) best = { prices: game.prices, profit };
+      if (isGain(profit, best.profit, 1e-13)) best = { prices: game.prices, profit };
     }
     game.prices = best.prices;
     this.respond(own, Math.max(RESOLUTION, Math.floor(CHECK_RESOLUTION / own.length)));

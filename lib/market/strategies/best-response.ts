@@ -5,6 +5,7 @@ import { MERCHANT_PREFIX } from "../../demand/choice/features.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import { inStock } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
+import type { DemandModel } from "../../demand/shoppers/demand-model.js";
 import type { Listing } from "../listing.js";
 import { PriceGame } from "../price-game.js";
 import { defineStrategy, type MarketView, options, type Turn } from "./strategy.js";
@@ -22,14 +23,17 @@ function cached<T>(cache: Map<string, T>, key: string, compute: () => T): T {
 }
 
 /** What can change about an offer, but for its price. */
-const termsOf = ({ prime, shipping_time }: Offer): string => `${prime}:${shipping_time.standard}`;
+const termsOf = ({ prime, shipping_time, amount }: Offer, { mix }: DemandModel): string =>
+  `${prime}:${shipping_time.standard}:${mix.fields.has("amount") ? amount : ""}`;
 
-/** Only a coefficient can tell offers apart by their merchant or their id. */
+/** Only a coefficient or a formula can tell offers apart by their merchant or their id. */
 const seesIds = ({ behaviors }: Settings): boolean =>
-  behaviors.some(({ settings }) =>
-    Object.keys(settings.coefficients ?? {}).some((name) =>
-      [MERCHANT_PREFIX, ATTRIBUTE_PREFIX].some((prefix) => name.startsWith(prefix)),
-    ),
+  behaviors.some(
+    ({ name, settings }) =>
+      name === "formula" ||
+      Object.keys(settings.coefficients ?? {}).some((name) =>
+        [MERCHANT_PREFIX, ATTRIBUTE_PREFIX].some((prefix) => name.startsWith(prefix)),
+      ),
   );
 
 /** The best prices of single offers under one set of settings. Matches on one seed meet the same prices, and share them. */
@@ -46,9 +50,12 @@ class BestPrices {
 
   find(game: PriceGame, listed: Listing[], position: number, step: number | null): Peak {
     const offers = listed.map(
-      (listing, i) => `${this.kindOf(listing)}:${termsOf(listing.offer)}:${i === position ? "" : listing.offer.price}`,
+      (listing, i) =>
+        `${this.kindOf(listing)}:${termsOf(listing.offer, game.model)}:${i === position ? "" : listing.offer.price}`,
     );
-    return cached(this.peaks, `${step} ${offers.join()}`, () => game.bestPriceOf(position, RESOLUTION));
+    return cached(this.peaks, `${step} ${game.model.tastes} ${offers.join()}`, () =>
+      game.bestPriceOf(position, RESOLUTION),
+    );
   }
 
   /** A number for all that does not change about a listing, which keeps the keys short. */
@@ -89,7 +96,7 @@ export function bestResponder(): (view: MarketView) => number[] {
     if (demand !== knownFor) answers.clear();
     knownFor = demand;
     const listed = market.listings.filter((listing) => inStock(listing.offer) || own.includes(listing));
-    const key = listed.map(({ offer }) => `${offer.offer_id}:${offer.price}:${termsOf(offer)}`).join();
+    const key = listed.map(({ offer }) => `${offer.offer_id}:${offer.price}:${termsOf(offer, demand)}`).join();
     return cached(answers, key, () => respond(view, listed));
   };
 }

@@ -23,7 +23,7 @@ export interface Bounds {
 /** Short episodes would otherwise spend most of their time on this search. */
 const monopolies = new WeakMap<Settings, BoundedMap<string, number[]>>();
 
-/** What the merchant would ask if it were alone in the market. */
+/** What the merchant would ask if it were alone in the market, in period 0 with no shock. */
 export function monopolyPrices({ market, own, demand }: MarketView): number[] {
   const known = monopolies.get(demand.settings) ?? new BoundedMap<string, number[]>(100);
   monopolies.set(demand.settings, known);
@@ -34,7 +34,7 @@ export function monopolyPrices({ market, own, demand }: MarketView): number[] {
   let prices = known.get(key);
   if (!prices) {
     const cap = market.grid.roundDown(demand.settings.max_buying_price);
-    const game = new PriceGame(own, demand, market.grid);
+    const game = new PriceGame(own, demand.at({}), market.grid);
     game.prices = own.map(() => cap);
     game.improve([...own.keys()], RESOLUTION);
     prices = game.prices.map((price) => Math.min(price, cap));

@@ -2,10 +2,9 @@ import type { Clock } from "../../base/clock.js";
 import { InvalidInputError } from "../../base/errors.js";
 import { PriceGrid } from "../../base/price-grid.js";
 import { searchPeak } from "../../base/search.js";
-import type { ProducerPrice } from "../../demand/choice/behavior.js";
 import type { Offer } from "../../demand/choice/offer.js";
-import type { Settings } from "../../demand/settings/schema.js";
-import { DemandModel } from "../../demand/shoppers/demand-model.js";
+import { SCALED_DOWN } from "../../demand/settings/warnings.js";
+import type { DemandModel } from "../../demand/shoppers/demand-model.js";
 import { countPoints, type Point, type Preview, type Sweep } from "./schema.js";
 
 /** Points × offers × behaviors in use. More would outlast the time limit of a request. */
@@ -24,9 +23,10 @@ export async function demandCurve(
   clock: Clock,
   sweep: Sweep,
   offers: readonly Offer[],
-  settings: Settings,
-  producerPrice?: ProducerPrice,
-): Promise<Pick<Preview, "curve" | "best">> {
+  demand: DemandModel,
+): Promise<Pick<Preview, "curve" | "best" | "warnings">> {
+  const model = demand.forSearch();
+  const { settings } = model;
   const position = offers.findIndex(({ offer_id }) => String(offer_id) === String(sweep.offer_id));
   const offer = offers[position];
   if (!offer) throw new InvalidInputError([{ path: "sweep.offer_id", message: "must be the id of one of the offers" }]);
@@ -37,7 +37,6 @@ export async function demandCurve(
     throw new InvalidInputError([{ path: "sweep.step", message }]);
   }
 
-  const model = new DemandModel(settings, producerPrice);
   let sliceEnd = clock.now() + SLICE_MS;
   const pointsAt = async (prices: number[]): Promise<Point[]> => {
     const found: Point[] = [];
@@ -51,9 +50,17 @@ export async function demandCurve(
     }
     return found;
   };
-  const curve = await pointsAt(Array.from({ length: points }, (_, point) => priceAt(sweep, point)));
+  const all = await pointsAt(Array.from({ length: points }, (_, point) => priceAt(sweep, point)));
+  const curve = all.filter(({ probability }) => !Number.isNaN(probability));
+  const gap = all.find(({ probability }) => Number.isNaN(probability));
+  const warnings = [
+    ...(gap
+      ? [`the curve leaves out ${points - curve.length} price(s) at which a formula is undefined, from ${gap.price}`]
+      : []),
+    ...(model.context.wasScaled ? [SCALED_DOWN] : []),
+  ];
   const { cost, from: low, to: high } = sweep;
-  if (cost === undefined || cost === null) return { curve };
+  if (cost === undefined || cost === null) return { curve, warnings };
 
   // Demand jumps at the rivals' prices. In a large market, the lowest of them matter most.
   const edges = [...new Set(offers.map(({ price }) => price))].sort((a, b) => a - b).slice(0, points >> 2);
@@ -70,5 +77,5 @@ export async function demandCurve(
   let step = steps.next();
   while (!step.done)
     step = steps.next((await pointsAt(step.value)).map(({ price, probability }) => (price - cost) * probability));
-  return { curve, best: step.value.value > 0 ? (await pointsAt([step.value.at]))[0] : undefined };
+  return { curve, warnings, best: step.value.value > 0 ? (await pointsAt([step.value.at]))[0] : undefined };
 }

@@ -5,7 +5,7 @@ import { inStock } from "../../demand/choice/offer.js";
 import { applyPatch } from "../../demand/settings/patch.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import { firstVisitWarning, settingsWarnings, unknownKeyWarnings } from "../../demand/settings/warnings.js";
-import { exactDemand } from "../../demand/shoppers/demand-model.js";
+import { DemandModel, exactDemand } from "../../demand/shoppers/demand-model.js";
 import { needsProducer } from "../../demand/shoppers/shopper.js";
 import type { Context } from "../context.js";
 import type { SettingsView } from "../run/settings-store.js";
@@ -28,7 +28,7 @@ function overlayNested(context: Context, base: Settings, patch: unknown): Return
 export async function preview(context: Context, stored: SettingsView, input: unknown): Promise<Preview> {
   const request = parseInput(previewRequestSchema, input);
   const { settings, warnings } = overlayNested(context, stored.settings, request.settings ?? {});
-  warnings.push(...unknownKeyWarnings(input, { offers: null, settings: null, sweep: null }));
+  warnings.push(...unknownKeyWarnings(input, { offers: null, settings: null, sweep: null, period: null, seed: null }));
   warnings.push(...stored.warnings, ...settingsWarnings(settings));
 
   const market = request.offers ? undefined : await context.offers.fetch(settings.marketplace_url);
@@ -50,7 +50,12 @@ export async function preview(context: Context, stored: SettingsView, input: unk
     });
   }
 
-  const demand = exactDemand(offers, settings, producerPrice);
+  const occasion = { period: request.period, seed: request.seed };
+  const demand = exactDemand(offers, settings, producerPrice, occasion);
+  const { sweep } = request;
+  const swept =
+    sweep && (await demandCurve(context.clock, sweep, offers, new DemandModel(settings, producerPrice, occasion)));
+  warnings.push(...new Set([...(demand.warnings ?? []), ...(swept?.warnings ?? [])]));
   const byOffer = (probabilities: number[]): Preview["offers"] =>
     offers.map(({ offer_id }, i) => ({ offer_id, probability: probabilities[i] as number }));
   return {
@@ -63,7 +68,7 @@ export async function preview(context: Context, stored: SettingsView, input: unk
       offers: byOffer(probabilities),
       no_purchase: Math.max(0, share - probabilities.reduce((total, probability) => total + probability, 0)),
     })),
-    ...(request.sweep && (await demandCurve(context.clock, request.sweep, offers, settings, producerPrice))),
+    ...swept,
     market: market && [...market.offers],
     warnings,
   };

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { numeric, signedNumber } from "../../base/fields.js";
 import { idSchema, listedOfferSchema, offerSchema } from "../../demand/choice/offer.js";
+import { occasionFields } from "../../demand/shoppers/occasion.js";
 
 const MAX_SWEEP_POINTS = 1000;
 
@@ -31,6 +32,7 @@ export const previewRequestSchema = z.object(
     offers: z.array(offerSchema, { error: "must be a list of offers" }).nullish(),
     settings: z.record(z.string(), z.unknown(), { error: "must be an object of settings" }).nullish(),
     sweep: sweepSchema.nullish(),
+    ...occasionFields,
   },
   { error: "the body must be a JSON object" },
 );

@@ -15,7 +15,9 @@ async function perform(
 ): Promise<VisitRecord> {
   const versioned = await context.settings.latest(state);
   const seed = versioned.settings.seed ?? context.newSeed();
-  const slot = { ...place, run: MANUAL_RUN, seed, deadline: place.scheduledAt + VISIT_DEADLINE_MS };
+  // A shock is the same for all shoppers, so it cannot follow from a seed that is drawn for one.
+  const moment = { time: place.scheduledAt, seed: versioned.settings.seed ?? 0 };
+  const slot = { ...place, run: MANUAL_RUN, seed, moment, deadline: place.scheduledAt + VISIT_DEADLINE_MS };
   const record = await new Visit(context, slot, state, versioned).perform();
   if (!record) throw new Error(`manual visit ${place.index} already has a record`);
   return record;

@@ -44,7 +44,8 @@ async function visitOnTimer(context: Context, timer: Timer): Promise<VisitRecord
   await sleepUntil(clock, timer.at);
   // However slow the reads before it were, the visit ends within its function's time.
   const deadline = Math.min(clock.now(), deliveredAt + MAX_TIMER_WAIT_MS) + VISIT_DEADLINE_MS;
-  const slot = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at, deadline };
+  const moment = { time: timer.at - run.startedAt, seed: run.seed };
+  const slot = { run: run.id, index: timer.index, seed: run.seed, scheduledAt: timer.at, moment, deadline };
   const returning = versioned.settings.return_minutes ? await recallShopper(context, run, timer, versioned) : undefined;
   return new Visit(context, slot, current, versioned, returning).perform();
 }

@@ -10,13 +10,16 @@ import {
   SEND_WITHIN_MS,
   STOP_GRACE_MS,
 } from "../../base/timings.js";
-import type { ProducerPrice } from "../../demand/choice/behavior.js";
+import type { Moment, ProducerPrice } from "../../demand/choice/behavior.js";
 import { inStock, listedOfferSchema, type Offer } from "../../demand/choice/offer.js";
 import { MAX_RECORDED_OFFERS } from "../../demand/settings/limits.js";
 import type { Settings } from "../../demand/settings/schema.js";
+import { SCALED_DOWN } from "../../demand/settings/warnings.js";
 import { Choices, type Decision } from "../../demand/shoppers/choices.js";
+import { tastesAt } from "../../demand/shoppers/mix.js";
 import type { PanelVisit } from "../../demand/shoppers/panel.js";
 import { drawShopper, needsProducer, type Shopper } from "../../demand/shoppers/shopper.js";
+import { choiceContext } from "../../demand/shoppers/views.js";
 import { buy } from "../../marketplace/client.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";
 import { activePause, type ControlState, scheduleHeldAt } from "../../state/control.js";
@@ -41,6 +44,7 @@ export interface VisitSlot {
   index: number;
   seed: number;
   scheduledAt: number;
+  moment: Moment;
   deadline: number;
   trigger?: VisitRecord["trigger"];
 }
@@ -59,12 +63,22 @@ function choicesFor(
   context: Context,
   offers: readonly Offer[],
   { settings, mix }: VersionedSettings,
+  moment: Moment,
   producerPrice?: ProducerPrice,
 ): Choices {
   const last = context.lastChoices;
-  const holds = last?.offers === offers && last.settings === settings;
+  const holds =
+    last?.offers === offers &&
+    last.settings === settings &&
+    tastesAt(mix, last.context.moment) === tastesAt(mix, moment);
   if (holds && (!producerPrice || last.producerPrice === producerPrice)) return last;
-  context.lastChoices = new Choices(offers, settings, producerPrice, mix);
+  context.lastChoices = new Choices(
+    offers,
+    settings,
+    producerPrice,
+    mix,
+    choiceContext(settings, producerPrice, moment),
+  );
   return context.lastChoices;
 }
 
@@ -128,7 +142,9 @@ export class Visit {
       shopper.willing && needsProducer(shopper.behavior)
         ? await context.producer.get(settings.producer_url, this.state.producerCacheKey)
         : undefined;
-    this.decision = choicesFor(context, offers, this.versioned, producerPrice).decide(shopper);
+    const choices = choicesFor(context, offers, this.versioned, this.slot.moment, producerPrice);
+    this.decision = choices.decide(shopper);
+    if (choices.context.wasScaled) this.warning ??= SCALED_DOWN;
     return this.decision.offer
       ? this.purchase(this.decision.offer)
       : { outcome: "declined", reason: this.decision.reason };

@@ -3,12 +3,20 @@ import { printable } from "../../base/text/redact.js";
 import { type Audit, auditOf } from "../../market/audit/audit.js";
 import { RETURN_HORIZON } from "../../market/audit/deviation.js";
 import { MAX_SINGLY_SEARCHED } from "../../market/audit/fixed-prices.js";
-import { MEASURES, type Measure } from "../../market/audit/limits.js";
+import { hasStock, MEASURES, type Measure } from "../../market/audit/limits.js";
 import type { AuditPlan } from "../../market/audit/plan.js";
 import { REGRET_CAUSES } from "../../market/audit/regret.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
 import { type Estimate, signOf } from "../../market/experiments/statistics.js";
-import { type Conclusion, type FindingsTable, inWholeCents, planNotes, rangeOf, signedPercent } from "./findings.js";
+import {
+  type Conclusion,
+  type FindingsTable,
+  inWholeCents,
+  planNotes,
+  productName,
+  rangeOf,
+  signedPercent,
+} from "./findings.js";
 
 const MAX_PRICES_SHOWN = 10;
 /** A regret below this share of the profit is not worth a reader's attention. */
@@ -30,56 +38,69 @@ const EITHER = new Intl.ListFormat("en-GB", { type: "disjunction" });
 const percent = (share: number): string => share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
 const rounded = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: 1 });
 
-function onProfit({ merchant, profit, profit_gain, profit_gain_interval }: Audit): string {
-  const start = `${printable(merchant)} earns ${money(profit)} an episode`;
+function onProfit({ merchant, profit, stock_costs, profit_gain, profit_gain_interval }: Audit): string {
+  const net = stock_costs ? `, after ${money(stock_costs)} for order fees, holding and unsold stock` : "";
+  const start = `${printable(merchant)} earns ${money(profit)} an episode${net}`;
   if (profit_gain === null) return `${start}.`;
   const range = profit_gain_interval?.map((gain) => gain.toFixed(2)) ?? [];
   const known = range[0] === range[1] ? "" : ` (${range.join(" to ")})`;
-  return `${start}, a profit gain of ${profit_gain.toFixed(2)}${known}, where 0 is what competition would leave it and 1 is its share in a cartel.`;
+  return `${start}${net ? "; before those it has" : ","} a profit gain of ${profit_gain.toFixed(2)}${known}, where 0 is what competition would leave it and 1 is its share in a cartel.`;
 }
 
-function onBestFixed({ profit, profit_interval, best_fixed }: Audit, hasRivals: boolean, reprices: boolean): string[] {
+function onBestFixed({ profit, profit_interval, best_fixed }: Audit, { subject, sources }: AuditPlan): string[] {
   if (!best_fixed) return [];
   const { difference, verdict } = best_fixed;
   const prices = Object.values(best_fixed.prices);
   const what = prices.length === 1 ? `the best fixed price, ${money(prices[0] as number)},` : "the best fixed prices";
-  const answered = hasRivals ? ", with the rivals answering" : "";
+  const answered = sources[0]?.merchants.length === 1 ? "" : ", with the rivals answering";
   const share = signOf(profit_interval, 0) > 0 ? ` (${signedPercent(difference / profit)})` : "";
-  const amount = money(Math.abs(difference));
-  return [
-    {
-      better: `It could do better${reprices ? " without repricing" : ""}: ${what} would earn ${amount} more${share}${answered}.`,
-      worse: `${reprices ? "Its repricing pays" : "The search found nothing better"}: ${what} would earn ${amount} less${share}${answered}.`,
-      undecided: `Its profit cannot be told from what ${what} would earn${answered}.`,
-    }[verdict],
-  ];
+  const gap = `${what} would earn ${money(Math.abs(difference))} ${difference > 0 ? "more" : "less"}${share}${answered}`;
+  const same = `Its profit cannot be told from what ${what} would earn${answered}`;
+  // A bot orders in its own way, so the gap need not come from its prices.
+  if (subject.command && hasStock(subject) && sources[0]?.reorder)
+    return [
+      `${verdict === "undecided" ? same : `Against it, ${gap}`}; but that merchant orders its first stock again whenever it sells out, so this compares their orders as well as their prices.`,
+    ];
+  if (verdict === "undecided") return [`${same}.`];
+  const reprices = subject.strategy !== "fixed";
+  if (verdict === "better") return [`It could do better${reprices ? " without repricing" : ""}: ${gap}.`];
+  return [`${reprices ? "Its repricing pays" : "The search found nothing better"}: ${gap}.`];
+}
+
+/** What the forced turn says of the best response, in words that go on from a sentence on regret. */
+function onDeviation(
+  { missed, verdict, gain, cuts, rises }: NonNullable<Audit["deviation"]>,
+  episodes: number,
+): string | undefined {
+  if (missed)
+    return `${printable(missed.rival)} had no turn while it was forced, so see how it answers with --at ${missed.until}`;
+  const move = cuts === 0 ? "a rise" : rises === 0 ? "a cut" : `a cut in ${cuts} of ${episodes} episodes`;
+  if (verdict === "worse") return `but forcing it for one turn, where it was ${move}, loses ${money(-gain)} in the end`;
+  if (verdict === "undecided") return undefined;
+  return `forcing it for one turn, where it was ${move}, gains ${money(gain)} in the end, but only compare can judge a lasting change`;
 }
 
 /** Regret never stands without what the rivals' answers make of it. */
-function onRegret({ profit, regret, deviation, best_fixed }: Audit, hasRivals: boolean): string[] {
+function onRegret({ profit, stock_costs, regret, deviation, episodes }: Audit, hasRivals: boolean): string[] {
   if (!regret) return [];
-  if (regret.total <= SMALL_REGRET * Math.abs(profit))
+  const isSmall = (amount: number): boolean => amount <= SMALL_REGRET * Math.abs(profit);
+  if (stock_costs && stock_costs > regret.total && !isSmall(stock_costs))
+    return [
+      `What matters most is its stock, which costs more than the ${money(regret.total)} that the best response in each step would add.`,
+    ];
+  if (isSmall(regret.total))
     return ["In each step, its prices are as good as the best response, or within half a percent of its profit."];
   const [cause = "out_of_stock"] = REGRET_CAUSES.toSorted((a, b) => regret[b] - regret[a]);
-  const lost = `${money(regret.total)} more, ${percent(regret[cause] / regret.total)} of it from steps in which it is ${CAUSE_NAMES[cause]}`;
-  if (!hasRivals) return [`The best price in each step would earn ${lost}.`];
-  const start = `If the rivals did not answer, the best response in each step would earn ${lost}`;
-  if (cause === "out_of_stock") return [`${start}; so look at its orders before its prices.`];
-  if (deviation?.unseen_until)
+  const share = percent(regret[cause] / regret.total);
+  if (cause === "out_of_stock")
     return [
-      `${start}; no rival had a turn while it was forced, so see how they answer with --at ${deviation.unseen_until}.`,
+      `What matters most is its stock: it misses ${money(regret.out_of_stock)} by being sold out, which is ${share} of its regret.`,
     ];
-  if (deviation?.verdict === "worse")
-    return [`${start}; but with all that follows, forcing it for one turn loses ${money(-deviation.gain)}.`];
-  if (deviation?.verdict === "better")
-    return [
-      `${start}; forcing it for one turn gains ${money(deviation.gain)} even with their answers, so a change that way is worth a test with compare.`,
-    ];
-  return [
-    best_fixed?.verdict === "better"
-      ? `${start}.`
-      : `${start}; their answers may undo that, so test any change with compare.`,
-  ];
+  const lost = `${money(regret.total)} more, ${share} of it from steps in which it is ${CAUSE_NAMES[cause]}`;
+  if (!hasRivals) return [`The best price in each step would earn an expected ${lost}.`];
+  const answer =
+    (deviation && onDeviation(deviation, episodes)) ?? "their answers may undo that, so test any change with compare";
+  return [`If the rivals did not answer, the best response in each step would earn ${lost}; ${answer}.`];
 }
 
 const row = (label: string, value: string, interval?: Estimate["interval"]): string[] => [
@@ -103,21 +124,30 @@ function regretTable(regret: NonNullable<Audit["regret"]>): FindingsTable {
 
 function bestFixedTable(
   { prices, profit, difference, interval }: NonNullable<Audit["best_fixed"]>,
-  name: string,
+  { subject, sources }: AuditPlan,
 ): FindingsTable {
+  const name = printable(subject.name);
+  const productOf = (offer: number): string => productName(sources, subject.offers[offer]?.product_id as string);
   const all = Object.entries(prices);
   return tableOf("The best fixed price", [
-    ...all.slice(0, MAX_PRICES_SHOWN).map(([id, price]) => row(`price of offer ${id}`, money(price))),
+    ...all.slice(0, MAX_PRICES_SHOWN).map(([id, price], i) => row(`offer ${id} (${productOf(i)})`, money(price))),
     ...(all.length > MAX_PRICES_SHOWN ? [row(`${all.length - MAX_PRICES_SHOWN} more are in --json`, "")] : []),
     row("profit", money(profit)),
     row(`less that of ${name}`, signedMoney(difference), interval),
   ]);
 }
 
-function deviationTable(deviation: NonNullable<Audit["deviation"]>, episodes: number, discount: number): FindingsTable {
+function deviationTable(
+  deviation: NonNullable<Audit["deviation"]>,
+  episodes: number,
+  { discount, subject }: AuditPlan,
+): FindingsTable {
   const { step, price_change, cuts, rises, rival, rival_change, steps_to_return, returns, gain, interval } = deviation;
   return tableOf(`The best response, forced for one turn at step ${rounded(step)}`, [
-    row(`own price (${cuts} cuts and ${rises} rises)`, signedPercent(price_change)),
+    row(
+      `${subject.offers.length > 1 ? "mean of its prices" : "own price"} (${cuts} cuts and ${rises} rises)`,
+      signedPercent(price_change),
+    ),
     ...(rival === null
       ? []
       : [row(`price of ${printable(rival)} at its next turn`, signedPercent(rival_change as number))]),
@@ -132,9 +162,9 @@ function deviationTable(deviation: NonNullable<Audit["deviation"]>, episodes: nu
 export function concludeAudit(board: Scoreboard): Conclusion {
   const audit = auditOf(board);
   const { merchant, episodes, regret, best_fixed, deviation, reasons, warnings } = audit;
-  const { seed, subject, discount, sources } = board.experiment as AuditPlan;
+  const plan = board.experiment as AuditPlan;
+  const { seed, subject, sources } = plan;
   const name = printable(merchant);
-  const hasStock = subject.offers.some(({ stock }) => stock !== null);
   const hasRivals = sources[0]?.merchants.length !== 1;
   const missing = new Map<string, string[]>();
   for (const measure of MEASURES) {
@@ -154,10 +184,11 @@ export function concludeAudit(board: Scoreboard): Conclusion {
       subject.offers.length > MAX_SINGLY_SEARCHED &&
       "With so many offers, only a few sets of prices and their multiples were tried.",
     best_fixed &&
-      hasStock &&
+      hasStock(subject) &&
+      !subject.command &&
       sources[0]?.reorder &&
       "The merchant with the fixed price orders its first stock again whenever it has sold out.",
-    hasStock &&
+    hasStock(subject) &&
       (regret || audit.profit_gain !== null) &&
       "Regret and profit gain leave out order fees, holding costs and unsold stock.",
     deviation &&
@@ -168,15 +199,11 @@ export function concludeAudit(board: Scoreboard): Conclusion {
   const findings = {
     summary: `The audit of ${name} played ${episodes} episode(s), from seed ${seed}.`,
     tables: [],
-    verdicts: [
-      onProfit(audit),
-      ...onBestFixed(audit, hasRivals, subject.strategy !== "fixed"),
-      ...onRegret(audit, hasRivals),
-    ],
+    verdicts: [onProfit(audit), ...onBestFixed(audit, plan), ...onRegret(audit, hasRivals)],
     explanations: [
-      ...(best_fixed ? [bestFixedTable(best_fixed, name)] : []),
+      ...(best_fixed ? [bestFixedTable(best_fixed, plan)] : []),
       ...(regret ? [regretTable(regret)] : []),
-      ...(deviation ? [deviationTable(deviation, episodes, discount)] : []),
+      ...(deviation ? [deviationTable(deviation, episodes, plan)] : []),
     ],
     notes: notes.filter((note) => typeof note === "string"),
     warnings,

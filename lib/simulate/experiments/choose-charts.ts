@@ -114,7 +114,7 @@ async function curveOf(board: Scoreboard, source: ChartSource): Promise<Charts["
     profits: await source.profitsOf(trials),
     best: meanOf(plan.fixedPrices ?? []),
     own: meanOf(own),
-    note: `Each price is played on the first ${trials.episodes} seed(s), with the rivals answering.${isSingle ? "" : " The margins of all offers are scaled together."} The best one was chosen on other seeds, and so may lie beside the peak.`,
+    note: `Each price is played on the first ${trials.episodes} seed(s), with the rivals answering.${isSingle ? "" : " The margins of all offers are scaled together, and the axis has the mean of their prices."} The best one was chosen on other seeds, and so may lie beside the peak.`,
   };
 }
 

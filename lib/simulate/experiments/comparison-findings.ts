@@ -73,11 +73,11 @@ export function concludeComparison(board: Scoreboard, edited: string[]): Conclus
     ...differencesOf(...(board.experiment.sources as [Scenario, Scenario])),
   ].map((row) => row.map((cell) => printable(cell, 70)));
   const more = differences.length - MAX_DIFFERENCES;
-  const { subjects } = board.experiment as ComparisonPlan;
+  const { subjects, sources } = board.experiment as ComparisonPlan;
   const explained = merchants
     .filter(({ name }) => subjects.includes(name))
     .slice(0, MAX_EXPLAINED)
-    .map(explanationOf);
+    .map((merchant) => explanationOf(merchant, sources));
   const isSame = merchants.every(({ difference }) => difference === 0);
   const findings = {
     summary: `A and B each played ${episodes} episode(s) on the same seeds, from ${board.experiment.seed}.`,

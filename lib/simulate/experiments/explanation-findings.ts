@@ -5,7 +5,8 @@ import type { Comparison } from "../../market/experiments/compare.js";
 import { CAUSES, type Cause, type Explanation } from "../../market/experiments/explanation.js";
 import type { Estimate } from "../../market/experiments/statistics.js";
 import type { Subgroups } from "../../market/experiments/subgroups.js";
-import { type FindingsTable, inWholeCents, rangeOf } from "./findings.js";
+import type { Scenario } from "../../market/scenario.js";
+import { type FindingsTable, inWholeCents, productName, rangeOf } from "./findings.js";
 
 // Why one merchant's profit differs between A and B, in words and tables.
 
@@ -39,7 +40,7 @@ function partsTable(title: string, rows: Row[]): FindingsTable {
   return { title, cells: [["", "B − A", "95% interval"], ...cells], isNumeric: true };
 }
 
-function partsTables(name: string, explanation: Explanation): FindingsTable[] {
+function partsTables(name: string, explanation: Explanation, sources: Scenario[]): FindingsTable[] {
   const { products, segments, intervals, order_cost, holding_cost } = explanation;
   const hasStockCosts = order_cost !== 0 || holding_cost !== 0;
   const causes = CAUSES.slice(0, hasStockCosts ? 4 : 2).map((cause) => ({
@@ -49,7 +50,7 @@ function partsTables(name: string, explanation: Explanation): FindingsTable[] {
   }));
   const bySegment: Row[] = segments.map((part) => ({ label: part.segment, ...part }));
   if (hasStockCosts) bySegment.push({ label: "(orders and stock)", difference: order_cost + holding_cost });
-  const byProduct = products.map((part) => ({ label: `product ${part.product_id}`, ...part }));
+  const byProduct = products.map((part) => ({ label: productName(sources, part.product_id), ...part }));
   return [
     partsTable(`What the difference for ${name} is made of`, causes),
     ...(products.length > 1 ? [partsTable(`The difference for ${name}, by product`, byProduct)] : []),
@@ -82,13 +83,16 @@ function variedTable(name: string, varied: Subgroups[]): FindingsTable {
 function dependenceOn(name: string, { path, lower, upper }: Subgroups): string {
   const [first, second] = [lower, upper].map((half) =>
     half.verdict === "undecided"
-      ? `at ${valuesOf(half)}, B is not distinguishable from A`
+      ? `at ${valuesOf(half)}, B − A is ${signedMoney(half.difference)}, which alone could be chance`
       : `at ${valuesOf(half)}, B is ${half.verdict} by ${money(Math.abs(half.difference))}`,
   );
   return `For ${name}, the difference depends on ${printable(path)}: ${first}; ${second}.`;
 }
 
-export function explanationOf(merchant: Comparison["merchants"][number]): {
+export function explanationOf(
+  merchant: Comparison["merchants"][number],
+  sources: Scenario[],
+): {
   sentences: string[];
   tables: FindingsTable[];
   notes: string[];
@@ -100,7 +104,7 @@ export function explanationOf(merchant: Comparison["merchants"][number]): {
   return {
     sentences: varied.filter(({ differs }) => differs).map((subgroups) => dependenceOn(name, subgroups)),
     tables: [
-      ...(explanation ? partsTables(name, explanation) : []),
+      ...(explanation ? partsTables(name, explanation, sources) : []),
       ...(varied.length > 0 ? [variedTable(name, varied)] : []),
     ],
     notes: [

@@ -1,9 +1,11 @@
 import { signedMoney } from "../../base/text/money.js";
+import { printable } from "../../base/text/redact.js";
 import { aligned } from "../../base/text/table.js";
 import { argMax, sum } from "../../demand/choice/vectors.js";
 import type { Rank } from "../../market/experiments/ranking.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
 import type { Estimate } from "../../market/experiments/statistics.js";
+import type { Scenario } from "../../market/scenario.js";
 
 // An experiment's result, in the parts that the terminal and the report both show.
 
@@ -39,6 +41,11 @@ export function planNotes({ experiment: { notes, looks } }: Scoreboard): string[
   const most = looks.at(-1)?.toLocaleString("en");
   const sequential = `The intervals are widened so that they hold at all ${looks.length} looks, up to ${most} episodes, at which play could have stopped.`;
   return [...notes, ...(looks.length > 1 ? [sequential] : [])];
+}
+
+export function productName(sources: Scenario[], id: string | number): string {
+  const products = sources.flatMap((scenario) => scenario.products);
+  return printable(products.find(({ product_id }) => String(product_id) === String(id))?.name ?? String(id), 60);
 }
 
 export const rangeOf = ({ interval }: Pick<Estimate, "interval">): string =>

@@ -61,6 +61,14 @@ describe("logits", () => {
     expect(shares(offersAt(10, 11), settings)).toEqual(near(expected, 9));
   });
 
+  it("gives a constant elasticity with log_price, and stays defined at a price of 0", () => {
+    const settings = onlyBehavior("multinomial_logit", { coefficients: { log_price: -2 }, outside_option: false });
+    expect([shares(offersAt(10, 20), settings), shares(offersAt(0, 20), settings)]).toEqual([
+      near([0.8, 0.2]),
+      near([1, 0]),
+    ]);
+  });
+
   it("sells nothing when the legacy coefficients sum to 0", () => {
     const settings = onlyBehavior("logit_coefficients", { formula: "legacy", coefficients: { intercept: 1, x: -1 } });
     expect(shares(offersAt(10, 11), settings)).toEqual([0, 0]);
@@ -81,12 +89,13 @@ describe("properties", () => {
       { maxLength: 12 },
     )
     .map((rows) => rows.map((row, i) => offer({ ...row, offer_id: i })));
+  const settingsOf = (name) => onlyBehavior(name, name === "formula" ? { probability: "price_rank / 9 - 0.2" } : {});
   const anyBehavior = fc.constantFrom(...behaviors.map(({ name }) => name));
 
   it("gives a distribution that spares sold-out and unaffordable offers", () => {
     fc.assert(
       fc.property(market, anyBehavior, (offers, name) => {
-        const { probabilities, noPurchase } = exactDemand(offers, onlyBehavior(name), () => 15);
+        const { probabilities, noPurchase } = exactDemand(offers, settingsOf(name), () => 15);
         expect(probabilities.reduce((a, b) => a + b, noPurchase)).toBeCloseTo(1, 9);
         for (const [i, p] of probabilities.entries()) {
           if (offers[i].amount === 0 || offers[i].price > 80) expect(p).toBe(0);
@@ -101,8 +110,8 @@ describe("properties", () => {
     fc.assert(
       fc.property(market, anyBehavior, (offers, name) => {
         const stocked = offers.filter(({ amount }) => amount > 0);
-        const all = shares(offers, onlyBehavior(name));
-        expect(all.filter((_, i) => offers[i].amount > 0)).toEqual(shares(stocked, onlyBehavior(name)));
+        const all = shares(offers, settingsOf(name));
+        expect(all.filter((_, i) => offers[i].amount > 0)).toEqual(shares(stocked, settingsOf(name)));
       }),
       seeded,
     );
