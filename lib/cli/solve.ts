@@ -11,7 +11,7 @@ import { Progress } from "./progress.js";
 
 function solutionAsText({ merchants }: Scenario, { nash, joint }: Solution): string {
   const cells = (key: string, part: keyof Benchmark): string[] =>
-    [nash, joint].map((benchmark) => benchmark?.[part][key]?.toFixed(6) ?? "none");
+    [nash, joint].map((benchmark) => benchmark?.[part][key]?.toFixed(6).replace(/^-(?=[0.]+$)/, "") ?? "none");
   const offers = merchants.flatMap(({ name, offers }) =>
     offers.map(({ product_id }) => `${name}, product ${product_id}`),
   );

@@ -214,7 +214,9 @@ export class Episode {
       return;
     }
     if (!this.choices || market.version !== this.seenVersion) {
-      this.choices = new Choices(market.offers, demand.settings, demand.producerPrice, demand.mix, demand.context);
+      this.choices =
+        this.choices?.renewed(demand.context) ??
+        new Choices(market.offers, demand.settings, demand.producerPrice, demand.mix, demand.context);
       this.anyInStock = market.offers.some(inStock);
       this.seenVersion = market.version;
     }

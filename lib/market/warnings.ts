@@ -96,6 +96,18 @@ function* stockCosts(scenario: Scenario): Generator<string> {
     yield `fixed_order_cost has no effect on ${listed("product", ids)}, of which no offer has a stock`;
 }
 
+/** With this many purchases in a stock, chance costs a season at most 4% of its sales. */
+const AMPLE_PURCHASES = 100;
+
+function* steadyFlow(scenario: Scenario): Generator<string> {
+  const { demand, reorder, settings } = scenario;
+  const isSmall = offersOf(scenario).some(
+    ({ stock }) => stock !== null && stock < AMPLE_PURCHASES * settings.max_buying_amount,
+  );
+  if (demand === "expected" && isSmall && (!reorder || settings.max_buying_amount > 1))
+    yield 'expected demand sells a stock as a steady flow, which overstates the mean sales of a small one; check the result with demand "sampled"';
+}
+
 function* merchantNames(scenario: Scenario): Generator<string> {
   const features = scenario.merchants.map(({ name }) => MERCHANT_PREFIX + name);
   for (const feature of new Set(featuresOf(scenario))) {
@@ -139,6 +151,7 @@ export const openMarketWarnings = (input: unknown, scenario: Scenario): string[]
 export const scenarioWarnings = (input: unknown, scenario: Scenario): string[] => [
   ...openMarketWarnings(input, scenario),
   ...stockCosts(scenario),
+  ...steadyFlow(scenario),
   ...merchantNames(scenario),
   ...formulaLabels(scenario),
 ];

@@ -3,7 +3,7 @@ import type { Episode } from "../market/episode.js";
 import type { MatchProbe } from "../market/experiments/details.js";
 
 /** `points` is even. */
-const LIMITS = { points: 1000, offers: 500 };
+const LIMITS = { points: 1000, offers: 500, hasProfits: true };
 /** Few enough to tell each step apart on a phone. */
 const EXCERPT_STEPS = 60;
 /** A price war can take this many steps to go round. It is even. */
@@ -64,6 +64,11 @@ function include(stretch: Stretch, low: number, high: number, sum: number, count
   stretch.count += count;
 }
 
+function note(stretches: Stretch[], value: number, opensStretch: boolean): void {
+  if (opensStretch) stretches.push(emptyStretch());
+  if (!Number.isNaN(value)) include(stretches[stretches.length - 1] as Stretch, value, value, value, 1);
+}
+
 function mergePairs(stretches: Stretch[]): Stretch[] {
   const merged = stretches.filter((_, i) => i % 2 === 0);
   for (const [i, { low, high, sum, count }] of stretches.entries())
@@ -73,131 +78,159 @@ function mergePairs(stretches: Stretch[]): Stretch[] {
 
 function toRanges(stretches: Stretch[]): Ranges {
   const each = (read: (stretch: Stretch) => number): Values =>
-    stretches.map((stretch) => (stretch.count > 0 ? Number(read(stretch).toPrecision(10)) : null));
-  return { low: each(({ low }) => low), mean: each(({ sum, count }) => sum / count), high: each(({ high }) => high) };
+    stretches.map((stretch) => (stretch.count > 0 ? read(stretch) : null));
+  // Rounding keeps a report small, and a steady price exact.
+  const mean = each(({ low, high, sum, count }) => (low === high ? low : Number((sum / count).toPrecision(10))));
+  return { low: each(({ low }) => low), mean, high: each(({ high }) => high) };
 }
 
-interface Step {
-  step: number;
-  seconds: number;
-  prices: Values;
-}
+/** The prices of the last `LIVELY_STEPS` steps, from which excerpts are cut. NaN is an offer that was not in stock. */
+class RecentPrices {
+  private readonly ring: Float64Array;
 
-/** The deepest fall and the steepest rise of each price, added up. A war has both. */
-function liveliness(steps: Step[]): number {
-  let total = 0;
-  for (let offer = 0; offer < (steps[0]?.prices.length ?? 0); offer++) {
-    const swing = { low: Number.POSITIVE_INFINITY, high: Number.NEGATIVE_INFINITY, fall: 0, rise: 0 };
-    for (const { prices } of steps) {
-      const price = prices[offer];
-      if (typeof price !== "number") continue;
-      swing.low = Math.min(swing.low, price);
-      swing.high = Math.max(swing.high, price);
-      swing.fall = Math.max(swing.fall, swing.high - price);
-      swing.rise = Math.max(swing.rise, price - swing.low);
-    }
-    total += swing.fall + swing.rise;
+  constructor(private readonly lines: number) {
+    this.ring = new Float64Array(LIVELY_STEPS * lines);
   }
-  return total;
+
+  set(step: number, line: number, price: number): void {
+    this.ring[(step % LIVELY_STEPS) * this.lines + line] = price;
+  }
+
+  get(step: number, line: number): number {
+    return this.ring[(step % LIVELY_STEPS) * this.lines + line] as number;
+  }
+
+  /** The deepest fall and the steepest rise of each price since that step, added up. A war has both. */
+  liveliness(firstStep: number): number {
+    let total = 0;
+    for (let line = 0; line < this.lines; line++) {
+      const swing = { low: Number.POSITIVE_INFINITY, high: Number.NEGATIVE_INFINITY, fall: 0, rise: 0 };
+      for (let step = firstStep; step < firstStep + LIVELY_STEPS; step++) {
+        const price = this.get(step, line);
+        if (price < swing.low) swing.low = price;
+        if (price > swing.high) swing.high = price;
+        if (swing.high - price > swing.fall) swing.fall = swing.high - price;
+        if (price - swing.low > swing.rise) swing.rise = price - swing.low;
+      }
+      total += swing.fall + swing.rise;
+    }
+    return total;
+  }
 }
 
 /** The prices and profits of one episode in bounded memory. Every step counts: when it is full, stretches merge in pairs. */
 export class Tracer {
   private stride = 1;
   private seconds: number[] = [];
-  /** Each merchant's profit, and then each line's price. */
-  private series: Stretch[][];
-  private readonly lines: (Omit<Trace["offers"][number], "prices"> & { priceNow(): number | null })[];
-  private readonly opening: Step[] = [];
-  private readonly middle: Step[] = [];
-  private readonly aroundFocus: Step[] = [];
-  private latest: Step[] = [];
-  private lively: { steps: Step[]; score: number } = { steps: [], score: 0 };
+  /** By merchant, and by line. */
+  private profits: Stretch[][];
+  private prices: Stretch[][];
+  private readonly lines: (Omit<Trace["offers"][number], "prices"> & { priceNow(): number })[];
+  private readonly recent: RecentPrices;
+  /** Each is cut when its last step has been seen. */
+  private readonly wanted: { firstStep: number; kind?: Excerpt["kind"]; excerpt?: Excerpt }[];
+  private lively?: { excerpt: Excerpt; score: number };
 
   constructor(
     private readonly episode: Episode,
     private readonly limits = LIMITS,
-    private readonly probe?: Pick<MatchProbe, "bestResponse" | "focus">,
+    probe?: Pick<MatchProbe, "bestResponse" | "focus">,
   ) {
-    const { merchants, demand } = episode.scene;
+    const { scene, end } = episode;
+    const { max_buying_price } = scene.demand.settings;
     const advice = probe?.bestResponse;
-    this.lines = merchants
+    this.lines = scene.merchants
       .flatMap(({ name, listings }, merchant) =>
         listings.flatMap(({ offer, product }, i) => {
           const line = { offer_id: offer.offer_id, merchant, product: product.name };
-          const own = { ...line, priceNow: () => (inStock(offer) ? offer.price : null) };
+          const own = { ...line, priceNow: () => (inStock(offer) ? offer.price : Number.NaN) };
           if (name !== advice?.merchant) return [own];
           // Above the cap, the best response is not to sell.
-          const best = (): number | null =>
-            (advice.prices[i] as number) <= demand.settings.max_buying_price ? (advice.prices[i] as number) : null;
+          const best = (): number =>
+            (advice.prices[i] as number) <= max_buying_price ? (advice.prices[i] as number) : Number.NaN;
           return [own, { ...line, isBestResponse: true, priceNow: best }];
         }),
       )
       .slice(0, limits.offers);
-    this.series = [...merchants, ...this.lines].map(() => []);
+    this.profits = limits.hasProfits ? scene.merchants.map(() => []) : [];
+    this.prices = this.lines.map(() => []);
+    this.recent = new RecentPrices(this.lines.length);
+    const middle = Math.ceil(end / 2 / scene.startOf(1));
+    this.wanted = [
+      { firstStep: 0 },
+      ...(middle > 1.5 * EXCERPT_STEPS ? [{ firstStep: middle }] : []),
+      ...(probe?.focus === undefined
+        ? []
+        : [{ firstStep: Math.max(0, probe.focus - LEAD_IN), kind: "focus" as const }]),
+    ];
   }
 
   stepBegan(): void {
-    const { step, time, end } = this.episode;
-    if (step % this.stride === 0 && this.seconds.length === this.limits.points) {
+    const { step } = this.episode;
+    const opensStretch = step % this.stride === 0;
+    if (opensStretch && this.seconds.length === this.limits.points) {
       this.seconds = this.seconds.filter((_, i) => i % 2 === 0);
-      this.series = this.series.map(mergePairs);
+      this.profits = this.profits.map(mergePairs);
+      this.prices = this.prices.map(mergePairs);
       this.stride *= 2;
     }
-    const noted = { step, seconds: time / 1000, prices: this.note(step % this.stride === 0) };
-    if (this.opening.length < EXCERPT_STEPS) this.opening.push(noted);
-    else if (time >= end / 2 && this.middle.length < EXCERPT_STEPS) this.middle.push(noted);
-    const focus = this.probe?.focus ?? Number.POSITIVE_INFINITY;
-    if (step >= focus - LEAD_IN && this.aroundFocus.length < EXCERPT_STEPS) this.aroundFocus.push(noted);
-    if (this.latest.push(noted) < LIVELY_STEPS) return;
+    this.noteProfits(opensStretch);
+    for (let line = 0; line < this.lines.length; line++) {
+      const price = this.lines[line]?.priceNow() as number;
+      this.recent.set(step, line, price);
+      note(this.prices[line] as Stretch[], price, opensStretch);
+    }
+    for (const wish of this.wanted)
+      if (step === wish.firstStep + EXCERPT_STEPS - 1) wish.excerpt = this.cut(wish.firstStep, step + 1, wish.kind);
+    const firstStep = step + 1 - LIVELY_STEPS;
+    if (firstStep < 0 || firstStep % (LIVELY_STEPS / 2) !== 0) return;
     // A later stretch must be clearly livelier, so that equal cycles give the first.
-    const score = liveliness(this.latest);
-    if (score > 1.01 * this.lively.score) this.lively = { steps: this.latest, score };
-    this.latest = this.latest.slice(LIVELY_STEPS / 2);
+    const score = this.recent.liveliness(firstStep);
+    if (score > 1.01 * (this.lively?.score ?? 0))
+      this.lively = { excerpt: this.cut(firstStep, step + 1, "lively"), score };
   }
 
   /** Once, at the end of the episode. */
   finish(): Trace {
     const { scene, step } = this.episode;
-    const { length: merchants } = scene.merchants;
-    this.note(true);
-    // The last point only closes the last stretch, so a price must not seem to jump there.
-    for (const stretches of this.series.slice(merchants)) stretches.splice(-1, 1, stretches.at(-2) ?? emptyStretch());
-    const ranges = this.series.map(toRanges);
-    const byPlace = [this.opening, this.middle, this.latest.slice(-EXCERPT_STEPS)].filter(
-      (_, i) => step > EXCERPT_STEPS && (i !== 1 || step > 3 * EXCERPT_STEPS),
-    );
+    this.noteProfits(true);
+    const isLong = step > EXCERPT_STEPS;
+    const asked = this.wanted
+      .filter(({ firstStep, kind }) => firstStep < step && (isLong || kind))
+      .map(({ firstStep, kind, excerpt }) => excerpt ?? this.cut(firstStep, step, kind));
     return {
       names: scene.merchants.map(({ name }) => name),
       stride: this.stride,
       seconds: this.seconds,
-      profits: ranges.slice(0, merchants),
-      offers: this.lines.map(({ priceNow: _, ...line }, i) => ({ ...line, prices: ranges[merchants + i] as Ranges })),
+      profits: this.profits.map(toRanges),
+      // The last point only closes the last stretch, so a price must not seem to jump there.
+      offers: this.lines.map(({ priceNow: _, ...line }, i) => {
+        const stretches = this.prices[i] as Stretch[];
+        return { ...line, prices: toRanges([...stretches, stretches.at(-1) ?? emptyStretch()]) };
+      }),
       excerpts: [
-        ...this.excerptOf(this.lively.steps, "lively"),
-        ...byPlace.flatMap((steps) => this.excerptOf(steps)),
-        ...this.excerptOf(this.aroundFocus, "focus"),
+        ...(this.lively ? [this.lively.excerpt] : []),
+        ...asked,
+        ...(isLong ? [this.cut(step - EXCERPT_STEPS, step)] : []),
       ],
     };
   }
 
-  private excerptOf(steps: Step[], kind?: Excerpt["kind"]): Excerpt[] {
-    const prices = this.lines.map((_, i) => steps.map((step) => step.prices[i] ?? null));
-    return steps[0] ? [{ kind, firstStep: steps[0].step, seconds: steps.map(({ seconds }) => seconds), prices }] : [];
+  private cut(firstStep: number, endStep: number, kind?: Excerpt["kind"]): Excerpt {
+    const steps = Array.from({ length: endStep - firstStep }, (_, i) => firstStep + i);
+    const orNull = (price: number): number | null => (Number.isNaN(price) ? null : price);
+    return {
+      kind,
+      firstStep,
+      seconds: steps.map((step) => this.episode.scene.startOf(step) / 1000),
+      prices: this.lines.map((_, line) => steps.map((step) => orNull(this.recent.get(step, line)))),
+    };
   }
 
-  /** Returns the prices. */
-  private note(opensStretch: boolean): Values {
+  private noteProfits(opensStretch: boolean): void {
     const { scene, time } = this.episode;
-    const { merchants } = scene;
     if (opensStretch) this.seconds.push(time / 1000);
-    const prices = this.lines.map((line) => line.priceNow());
-    for (let i = 0; i < this.series.length; i++) {
-      const stretches = this.series[i] as Stretch[];
-      if (opensStretch) stretches.push(emptyStretch());
-      const value = i < merchants.length ? merchants[i]?.account.peekProfit(time) : prices[i - merchants.length];
-      if (typeof value === "number") include(stretches[stretches.length - 1] as Stretch, value, value, value, 1);
-    }
-    return prices;
+    for (let m = 0; m < this.profits.length; m++)
+      note(this.profits[m] as Stretch[], scene.merchants[m]?.account.peekProfit(time) as number, opensStretch);
   }
 }

@@ -92,7 +92,7 @@ it("keeps the answer for a large market within what Lambda takes, and says what 
   const world = new World();
   world.market.offers = Array.from({ length: 12_000 }, (_, i) => offer({ offer_id: i, price: 10 + i / 1000 }));
   const answer = await world.call("POST", "/preview", {
-    settings: { behaviors: behaviors.map(({ name }) => ({ name })) },
+    settings: { behaviors: behaviors.map(({ name, example }) => ({ name, settings: example })) },
   });
   expect([answer.offers.length, answer.market.length, answer.by_behavior.length]).toEqual([
     12_000,

@@ -39,9 +39,9 @@ export async function field() {
   const rounds = Array.from({ length: ROUNDS }, () =>
     builds.map((build) => runCli(["tournament", "examples/bot/varied.json", "--field"], build).seconds),
   );
-  for (const [i, build] of builds.entries())
+  for (const i of builds.keys())
     report(
-      `the example bot against the field, with ${build}`,
+      `the example bot against the field${i > 0 ? ", by the baseline" : ""}`,
       `${median(rounds.map((round) => round[i])).toFixed(1)} s`,
     );
 }

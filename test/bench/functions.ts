@@ -24,7 +24,8 @@ export async function imports() {
     const script = `const began = performance.now(); await import(${JSON.stringify(path)}); console.log(performance.now() - began)`;
     return Number(execFileSync(node, ["--input-type=module", "-e", script]));
   };
-  const paths = [resolve("dist/lambda/visit.js"), baseline];
+  const earlier = process.env.BENCH_BASELINE && resolve(process.env.BENCH_BASELINE, "../lambda/visit.js");
+  const paths = [resolve("dist/lambda/visit.js"), baseline, ...(earlier ? [earlier] : [])];
   for (const node of [process.execPath, process.env.LAMBDA_NODE].filter(Boolean)) {
     const rounds = Array.from({ length: 31 }, () => paths.map((path) => importTime(node, path)));
     const [visit, clients] = [0, 1].map((i) => median(rounds.map((round) => round[i])));
@@ -32,6 +33,7 @@ export async function imports() {
       `visit against the three AWS clients, Node ${String(execFileSync(node, ["--version"])).trim()}`,
       `${visit.toFixed(0)} ms / ${clients.toFixed(0)} ms = ${(visit / clients).toFixed(2)} ×`,
     );
+    if (earlier) report("  the baseline's visit", `${median(rounds.map((round) => round[2])).toFixed(0)} ms`);
   }
 }
 

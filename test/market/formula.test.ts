@@ -52,7 +52,7 @@ it("searches survive a formula that is undefined at some prices, and a simulatio
   expect(solve(at(60)).joint.prices[1]).toBeCloseTo(30, 4);
   expect(audit(at(20), { episodes: 2 }).best_fixed.prices[1]).toBe(30);
   expect(played(at(60, "best_response")).merchants[0].revenue % 30).toBe(0);
-  expect(() => played(at(60))).toThrow(/offer "1" at the price 60: "sqrt\(40 - price\)"/);
+  expect(() => played(at(60))).toThrow(/offer "1" of "a" at the price 60: "sqrt\(40 - price\)"/);
 });
 
 // Half of each period of 10 s wants to pay up to 60, or else up to 30.
@@ -78,6 +78,13 @@ it("best_response follows the tastes and the shocks of its turn", () => {
   expect(played(scenario).merchants[0].profit).toBeCloseTo(30 * (25 ** 2 / 60 + 10 ** 2 / 30), 6);
   const shocked = { ...example("trend-and-shocks"), demand: "expected" };
   expect(audit(shocked, { episodes: 3, merchant: "a" })).toMatchObject({ regret: { total: 0 }, profit_gain: null });
+});
+
+it("an audit passes on what solve warns of", () => {
+  const settings = { behaviors: formula({ probability: "0.2 * (price / 20)^-3 * rival_price(price) / 20" }) };
+  const duopoly = scenarioOf([seller("a", "fixed", 20), seller("b", "fixed", 20)], { settings, demand: "expected" });
+  expect(audit(duopoly, { episodes: 2 }).warnings.join()).toMatch(/profit gain rests on.*max_buying_price/);
+  expect(audit(example("calvano"), { episodes: 2 }).warnings).toEqual([]);
 });
 
 it("shoppers may look at the stock, and parameters may vary", () => {
@@ -114,7 +121,8 @@ describe("expected demand with stock", () => {
     );
 
   it("sells until it is gone, and sends the rest to the next offer", () => {
-    const { merchants, outcomes } = cheapFirst({ reorder: false });
+    const { merchants, outcomes, warnings } = cheapFirst({ reorder: false });
+    expect(warnings).toEqual([expect.stringContaining("steady flow")]);
     // A unit costs 0.1 a second. a holds 12.5 on average for 25 s; b holds 20 for 25 s, and then 10 for 20 s.
     expect(merchants).toMatchObject([
       { units: 25, holding_cost: near(31.25) },

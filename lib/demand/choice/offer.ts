@@ -27,6 +27,12 @@ export type Offer = z.infer<typeof listedOfferSchema>;
 /** An offer of which only `offer_id` and `price` are required. */
 export type GivenOffer = Pick<Offer, "offer_id" | "price"> & Partial<Offer>;
 
+const UNKNOWN_MERCHANT = "unknown";
+
+/** Offers that were given without a merchant count as rivals. */
+export const haveOneMerchant = (a: Offer, b: Offer): boolean =>
+  a === b || (a.merchant_id === b.merchant_id && a.merchant_id !== UNKNOWN_MERCHANT);
+
 const typedMagnitude = numeric({ min: 0, max: LARGEST });
 const stock = z.preprocess((amount) => (amount === Number.POSITIVE_INFINITY ? LARGEST : amount), numeric());
 
@@ -41,7 +47,7 @@ export const offerSchema = z.looseObject(
     uid: idSchema.nullish(),
     product_id: withDefault(idSchema, 1),
     quality: withDefault(typedMagnitude, 1),
-    merchant_id: withDefault(idSchema, "unknown"),
+    merchant_id: withDefault(idSchema, UNKNOWN_MERCHANT),
     amount: withDefault(stock, LARGEST),
     shipping_time: withDefault(z.looseObject({ standard: typedMagnitude }, { error: "must be {standard}" }), {
       standard: 0,

@@ -36,6 +36,8 @@ export class Choices {
   private readonly shares: Float64Array;
   /** By view, and by entry of the mix. */
   private readonly picks: (Float64Array | undefined)[][];
+  /** Those of earlier choices, to be written over. In a small market, allocating costs more than the arithmetic. */
+  private spare?: (Float64Array | undefined)[];
   private byLastMerchant?: Map<string, Choices>;
 
   constructor(
@@ -55,6 +57,18 @@ export class Choices {
     return (lastMerchant !== undefined && this.mix.hasLoyalty ? this.forCustomersOf(lastMerchant) : this).choose(
       shopper,
     );
+  }
+
+  /** For the same list after it has changed. These choices, and their decisions, are of no use afterwards. */
+  renewed(context: ChoiceContext): Choices {
+    const next = new Choices(this.offers, this.settings, this.producerPrice, this.mix, context);
+    next.spare = this.picks[0];
+    return next;
+  }
+
+  private spareFor(entry: number, view: number, length: number): Float64Array | undefined {
+    const buffer = view === 0 ? this.spare?.[entry] : undefined;
+    return buffer?.length === length ? buffer : undefined;
   }
 
   private forCustomersOf(merchant: string): Choices {
@@ -81,7 +95,12 @@ export class Choices {
     }
     const maxPrice = this.settings.max_buying_price;
     const picks = this.picks[view] as (Float64Array | undefined)[];
-    picks[shopper.entry] ??= pickProbabilities(seen, this.mix.pickers[shopper.entry] as Picker, this.context);
+    picks[shopper.entry] ??= pickProbabilities(
+      seen,
+      this.mix.pickers[shopper.entry] as Picker,
+      this.context,
+      this.spareFor(shopper.entry, view, seen.length),
+    );
     const probabilities = picks[shopper.entry] as Float64Array;
     const position = samplePick(probabilities, shopper);
     if (position >= 0) return { seen, probabilities, offer: seen[position] };

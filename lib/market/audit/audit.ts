@@ -58,6 +58,8 @@ export interface Audit {
   warnings: string[];
 }
 
+export const GAIN_CAVEAT = "the profit gain rests on yardsticks of which solve warns:";
+
 /** A measure, or why there is none. */
 type Finding<Key extends keyof Audit> = NonNullable<Audit[Key]> | string;
 
@@ -178,6 +180,7 @@ export function auditOf(board: Scoreboard): Audit {
   }
   const { mean, interval } = board.estimate(scoreOf(board, OWN));
   const gain = measured("profit_gain", OWN, profitGainOn);
+  const caveats = gain ? summaryOn(board).yardsticks.flatMap((yardsticks) => yardsticks.caveats ?? []) : [];
   return {
     merchant: planOn(board).subject.name,
     episodes: board.episodes,
@@ -191,7 +194,7 @@ export function auditOf(board: Scoreboard): Audit {
     best_fixed: measured("best_fixed", FIXED, bestFixedOn),
     deviation: measured("deviation", DEVIATION, deviationOn),
     reasons,
-    warnings: board.warnings(),
+    warnings: [...board.warnings(), ...[...new Set(caveats)].map((caveat) => `${GAIN_CAVEAT} ${caveat}`)],
   };
 }
 

@@ -4,6 +4,7 @@ import type { Listing } from "../listing.js";
 import type { ScenarioMerchant } from "../merchant.js";
 import type { Scenario } from "../scenario.js";
 import type { Solution } from "../solve/solve.js";
+import { scenarioWarnings } from "../warnings.js";
 import { DeviationMeter, type DeviationOptions } from "./deviation.js";
 import { RegretMeter } from "./regret.js";
 
@@ -69,8 +70,11 @@ export class AuditProbe implements MatchProbe {
     const { name } = this.merchant;
     const solution = this.measures.solve?.(scenario);
     if (!solution?.nash) return undefined;
+    const known = scenarioWarnings(scenario, scenario);
+    const caveats = solution.warnings.filter((warning) => !known.includes(warning));
     return {
       earned: this.earned,
+      ...(caveats.length > 0 && { caveats }),
       nash: visits * (solution.nash.profit_per_visit[name] as number),
       joint: visits * (solution.joint.profit_per_visit[name] as number),
     };

@@ -32,7 +32,12 @@ const aftermathSchema = z.object({
 export type Aftermath = z.infer<typeof aftermathSchema>;
 
 /** What the merchant earned on its sales, and what it would at the Nash and the joint prices. */
-const yardsticksSchema = z.object({ earned: z.number(), nash: z.number(), joint: z.number() });
+const yardsticksSchema = z.object({
+  earned: z.number(),
+  nash: z.number(),
+  joint: z.number(),
+  caveats: z.array(z.string()).optional(),
+});
 export type Yardsticks = z.infer<typeof yardsticksSchema>;
 
 export const detailsSchema = z.object({

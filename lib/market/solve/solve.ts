@@ -70,7 +70,7 @@ function keepAllSelling(game: PriceGame, solver: Solver): string | undefined {
   game.mustAllSell = false;
   game.prices = isFound ? within : prices;
   return isFound
-    ? "the joint prices are the best at which every offer sells; by the formula, the others would earn still more if one were priced so high that it sells nothing"
+    ? "the joint prices are the best at which no offer is priced beyond where it stops selling; by the formula, its rivals would earn ever more if it were"
     : undefined;
 }
 

@@ -1,6 +1,6 @@
 import { money, signedMoney } from "../../base/text/money.js";
 import { printable } from "../../base/text/redact.js";
-import { type Audit, auditOf } from "../../market/audit/audit.js";
+import { type Audit, auditOf, GAIN_CAVEAT } from "../../market/audit/audit.js";
 import { RETURN_HORIZON } from "../../market/audit/deviation.js";
 import { MAX_SINGLY_SEARCHED } from "../../market/audit/fixed-prices.js";
 import { hasStock, MEASURES, type Measure } from "../../market/audit/limits.js";
@@ -38,13 +38,13 @@ const EITHER = new Intl.ListFormat("en-GB", { type: "disjunction" });
 const percent = (share: number): string => share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
 const rounded = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: 1 });
 
-function onProfit({ merchant, profit, stock_costs, profit_gain, profit_gain_interval }: Audit): string {
+function onProfit({ merchant, profit, stock_costs, profit_gain, profit_gain_interval, warnings }: Audit): string {
   const net = stock_costs ? `, after ${money(stock_costs)} for order fees, holding and unsold stock` : "";
   const start = `${printable(merchant)} earns ${money(profit)} an episode${net}`;
   if (profit_gain === null) return `${start}.`;
   const range = profit_gain_interval?.map((gain) => gain.toFixed(2)) ?? [];
   const known = range[0] === range[1] ? "" : ` (${range.join(" to ")})`;
-  return `${start}${net ? "; before those it has" : ","} a profit gain of ${profit_gain.toFixed(2)}${known}, where 0 is what competition would leave it and 1 is its share in a cartel.`;
+  return `${start}${net ? "; before those it has" : ","} a profit gain of ${profit_gain.toFixed(2)}${known}, where 0 is what competition would leave it and 1 is its share in a cartel${warnings.some((warning) => warning.startsWith(GAIN_CAVEAT)) ? "; but see the warning on those yardsticks" : ""}.`;
 }
 
 function onBestFixed({ profit, profit_interval, best_fixed }: Audit, { subject, sources }: AuditPlan): string[] {

@@ -14,7 +14,7 @@ import type { Trace } from "../trace.js";
 import { Tracer } from "../trace.js";
 
 /** A report holds a trace of every pair, so each is small. */
-const TRACE_LIMITS = { points: 720, offers: 40 };
+const TRACE_LIMITS = { points: 720, offers: 40, hasProfits: false };
 
 /** An experiment as plain data, from which every process makes the same plan. */
 export interface Job {
@@ -98,5 +98,5 @@ export async function playMatch(job: Job, experiment: Experiment, index: number)
   }
   const result = match.result();
   result.warnings.push(...(await stopBots(scenario, bots, job.saveMs)));
-  return { ...result, trace: tracer && { ...tracer.finish(), profits: [] } };
+  return { ...result, trace: tracer?.finish() };
 }

@@ -41,6 +41,8 @@ it.each([
   ["price;", /unexpected ";"/],
   ["1 | 2", /no operator \|/],
   ["5 − price", /character 3 .*plain characters/],
+  ["10 < price < 30 ? 0.5 : 0", /cannot be chained/],
+  ["price > 1 and price < 3", /write &&/],
   ["min(1)", /two or more arguments/],
   ["[1, 2]", /needs an index/],
   ["constructor", /unknown name/],
@@ -70,7 +72,10 @@ it.each([
 ])("the settings %j are refused", (settings, cause) => expect(() => onlyBehavior("formula", settings)).toThrow(cause));
 
 it.each([
-  [{ utility: "2 * log(price - 15) + 1" }, /offer "1" at the price 10: "log\(price - 15\)", at character 5, is NaN/],
+  [
+    { utility: "2 * log(price - 15) + 1" },
+    /offer "1" of "unknown" at the price 10: "log\(price - 15\)", at character 5, is NaN/,
+  ],
   [{ probability: "log(price - 15) > 0" }, /"log\(price - 15\)"/],
   [{ probability: "0.1 / (price - 20) + 1" }, /offer "2" .*"0.1 \/ \(price - 20\)".* is Infinity/],
   [{ utility: "sum(sqrt(15 - price))" }, /offer "2" .*"sqrt/],
@@ -90,6 +95,11 @@ it("a utility of −∞ is never picked, a negative probability is 0, and too mu
     probabilities: near([0.75, 0.25, 0]),
     warnings: [expect.stringContaining("scaled down")],
   });
+});
+
+it("offers without a merchant are each other's rivals", () => {
+  const offers = [20, 25].map((price, offer_id) => ({ offer_id, price }));
+  expect(demand({ probability: "rival_price(0) / 100" }, offers).probabilities).toEqual([0.25, 0.2]);
 });
 
 it("shocks are standard normal, follow from the seed, and are 0 without one", () => {

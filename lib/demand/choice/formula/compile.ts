@@ -33,6 +33,16 @@ const VARIABLES = ["pi", "period", ...featureNames];
 /** A parameter may have none of these names. */
 export const RESERVED_NAMES = new Set([...ARITIES.keys(), ...VARIABLES, "offer", "true", "false", "null", "this"]);
 
+const COMPARISONS = ["<", "<=", ">", ">=", "==", "!="];
+/** Only brackets give an operator a place of its own. */
+const isBareComparison = (node: Syntax): boolean =>
+  node.type === "BinaryExpression" && COMPARISONS.includes(node.operator) && node.start === undefined;
+
+/** Functions from other languages. */
+const SPELLINGS = new Map(
+  Object.entries({ ln: '; did you mean "log"?', pow: "; write a ^ b", if: "; write a ? b : c" }),
+);
+
 type Node<Type extends Syntax["type"]> = Extract<Syntax, { type: Type }>;
 type Meaning = Omit<Term, "span">;
 
@@ -106,10 +116,10 @@ export class Formula {
     const feature = findFeature(name);
     if (feature) return featureValue(scope, feature);
     if (ARITIES.has(name)) this.refuse(node, `${name} is a function, and needs an argument in brackets`);
-    const advice = suggest(name, [...this.parameters.keys(), ...VARIABLES, ...ARITIES.keys()]);
+    const advice = name.length > 1 && suggest(name, [...this.parameters.keys(), ...VARIABLES, ...ARITIES.keys()]);
     return this.refuse(
       node,
-      `unknown name ${quotedName(name)}${advice || "; give it in parameters, or write offer.NAME for a field"}`,
+      `unknown name ${quotedName(name)}${advice || "; give it in parameters, write offer.NAME for a field, or put text in quotes"}`,
     );
   }
 
@@ -124,6 +134,8 @@ export class Formula {
 
   private binary(node: Node<"BinaryExpression">): Meaning {
     const { operator } = node;
+    if (COMPARISONS.includes(operator) && [node.left, node.right].some(isBareComparison))
+      this.refuse(node, "comparisons cannot be chained; join them with &&, as in 10 < price && price < 30");
     const comparison = this.textComparison(node);
     if (comparison) return comparison;
     const left = this.compile(node.left);
@@ -201,7 +213,7 @@ export class Formula {
     if (callee.type !== "Identifier" || node.optional)
       this.refuse(node, "expected the name of a function, or a * before the bracket");
     const { name } = callee;
-    const advice = name === "ln" ? '; did you mean "log"?' : suggest(name, [...ARITIES.keys()]);
+    const advice = SPELLINGS.get(name) ?? suggest(name, [...ARITIES.keys()]);
     const [fewest, most] = ARITIES.get(name) ?? this.refuse(callee, `unknown function ${quotedName(name)}${advice}`);
     const { length } = node.arguments;
     if (length < fewest || length > most)

@@ -16,11 +16,11 @@ function originOf(term: Term, position: number): [Term, number] {
 /** For a formula that has just given NaN or an infinity for the offer at that position. */
 export function formulaFailure({ root, scope, text, names }: Formula, position: number): InvalidInputError {
   const [term, at] = originOf(root, position);
-  const { offer_id, price } = scope.offers[at] as Offer;
+  const { offer_id, merchant_id, price } = scope.offers[at] as Offer;
   const part = `"${printable(text.slice(term.span.start, term.span.end).trim(), 80)}", at character ${term.span.start + 1},`;
   const period = names.has("period") ? ` in period ${scope.period}` : "";
-  const problem = term.problem ? `: ${term.problem(at)}` : "";
+  const problem = term.problem ? `: ${term.problem(at)}` : "; keep it defined there with min, max or a ? b : c";
   return new InvalidInputError(
-    `the formula fails for offer ${quotedName(offer_id)} at the price ${price}${period}: ${part} is ${term.value(at)}${problem}`,
+    `the formula fails for offer ${quotedName(offer_id)} of ${quotedName(merchant_id)} at the price ${price}${period}: ${part} is ${term.value(at)}${problem}`,
   );
 }

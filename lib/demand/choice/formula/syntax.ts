@@ -66,6 +66,8 @@ class Parser extends (jsep as unknown as { Jsep: typeof Jsep }).Jsep {
     const next = this.expr[this.index];
     if (next === undefined || next.charCodeAt(0) === until) return [node];
     if (next === ",") this.throwError("unexpected comma; a decimal number has a point, as in 0.5");
+    if (next === "=") this.throwError("a comparison is written ==");
+    if (/^(and|or)\b/i.test(this.expr.slice(this.index))) this.throwError("write && for and, and || for or");
     this.throwError(/[\w.(]/.test(next) ? "expected an operator, such as *" : `unexpected "${next}"`);
   }
 

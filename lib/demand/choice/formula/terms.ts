@@ -1,7 +1,7 @@
 import { fromNumericText } from "../../../base/fields.js";
 import { isRecord } from "../../../base/json.js";
 import type { Feature } from "../features.js";
-import { groupByProduct, type Offer } from "../offer.js";
+import { groupByProduct, haveOneMerchant, type Offer } from "../offer.js";
 import type { Span } from "./syntax.js";
 
 // What a formula is compiled to: a tree of closures. NaN passes through every one of them, so that nothing hides it.
@@ -77,14 +77,14 @@ export function rivalPrices(offers: readonly Offer[]): Float64Array {
     if (!known) lowest.set(offer.product_id, { cheapest: offer, runnerUp: Number.POSITIVE_INFINITY });
     else {
       const { cheapest } = known;
-      if (offer.merchant_id !== cheapest.merchant_id)
+      if (!haveOneMerchant(offer, cheapest))
         known.runnerUp = Math.min(known.runnerUp, Math.max(offer.price, cheapest.price));
       if (offer.price < cheapest.price) known.cheapest = offer;
     }
   }
   return Float64Array.from(offers, (offer) => {
     const { cheapest, runnerUp } = lowest.get(offer.product_id) as { cheapest: Offer; runnerUp: number };
-    return cheapest.merchant_id === offer.merchant_id ? runnerUp : cheapest.price;
+    return haveOneMerchant(offer, cheapest) ? runnerUp : cheapest.price;
   });
 }
 
