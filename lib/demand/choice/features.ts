@@ -11,12 +11,28 @@ export interface Feature {
   values(offers: readonly Offer[]): Float64Array;
   /** The same for one offer, if it does not depend on the others. */
   of?(offer: Offer): number;
+  /** If it is just that field. */
+  plain?: PlainField;
+}
+
+type PlainField = Exclude<OfferField, "merchant_id">;
+
+/** One function for all of them, which a loop over offers can inline. */
+export function plainValue(offer: Offer, field: PlainField): number {
+  if (field === "price") return offer.price;
+  if (field === "quality") return offer.quality;
+  return field === "prime" ? Number(offer.prime) : offer.shipping_time.standard;
 }
 
 const ownFeature = (of: (offer: Offer) => number, needs?: OfferField): Feature => ({
   needs,
   of,
   values: (offers) => column(offers, of),
+});
+
+const plainFeature = (plain: PlainField): Feature => ({
+  ...ownFeature((offer) => plainValue(offer, plain), plain),
+  plain,
 });
 
 export const MERCHANT_PREFIX = "merchant:";
@@ -55,11 +71,11 @@ const sameForAll = (offers: readonly Offer[], value: number): Float64Array =>
 
 const FEATURES = new Map<string, Feature>([
   ["static", { values: (offers) => sameForAll(offers, 1) }],
-  ["price", ownFeature((offer) => offer.price, "price")],
-  ["own_price", ownFeature((offer) => offer.price, "price")],
-  ["quality", ownFeature((offer) => offer.quality, "quality")],
-  ["prime", ownFeature((offer) => Number(offer.prime), "prime")],
-  ["shipping_time", ownFeature((offer) => offer.shipping_time.standard, "shipping_time")],
+  ["price", plainFeature("price")],
+  ["own_price", plainFeature("price")],
+  ["quality", plainFeature("quality")],
+  ["prime", plainFeature("prime")],
+  ["shipping_time", plainFeature("shipping_time")],
   ["price_rank", { needs: "price", values: (offers) => midRanks(prices(offers)) }],
   ["quality_rank", { needs: "quality", values: (offers) => midRanks(qualities(offers)) }],
   ["is_cheapest", { needs: "price", values: isCheapest }],

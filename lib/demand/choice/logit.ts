@@ -7,7 +7,7 @@ import type { AttributeSettings } from "./attributes.js";
 import { ATTRIBUTE_PREFIX, attributeFeature, attributeFields } from "./attributes.js";
 import type { Reads } from "./behavior.js";
 import type { Feature } from "./features.js";
-import { featureNames, findFeature, LOYALTY } from "./features.js";
+import { featureNames, findFeature, LOYALTY, plainValue } from "./features.js";
 import { groupByProduct, type Offer } from "./offer.js";
 import { maximum, sum } from "./vectors.js";
 
@@ -47,17 +47,20 @@ export function utilityFunction(
   const terms = Object.entries(coefficients).flatMap(([name, coefficient]) => {
     const feature = featureOf(name, model);
     const { mean, std } = scaling[name] ?? { mean: 0, std: 1 };
-    return feature && coefficient !== 0 ? [{ feature, mean, slope: coefficient / std }] : [];
+    return feature && coefficient !== 0 ? [{ feature, plain: feature.plain, mean, slope: coefficient / std }] : [];
   });
   const amongRivals = (
     rivals: readonly Offer[],
     result: Float64Array = new Float64Array(rivals.length),
   ): Float64Array => {
     for (let i = 0; i < result.length; i++) result[i] = intercept;
-    for (const { feature, mean, slope } of terms) {
+    for (const { feature, plain, mean, slope } of terms) {
       const values = feature.of ? undefined : feature.values(rivals);
-      for (let i = 0; i < result.length; i++)
-        (result[i] as number) += slope * (((values ? values[i] : feature.of?.(rivals[i] as Offer)) as number) - mean);
+      for (let i = 0; i < result.length; i++) {
+        const offer = rivals[i] as Offer;
+        const value = plain ? plainValue(offer, plain) : ((values ? values[i] : feature.of?.(offer)) as number);
+        (result[i] as number) += slope * (value - mean);
+      }
     }
     return result;
   };

@@ -10,6 +10,25 @@ const AHEAD_MS = 40;
 const MAX_AHEAD = 200;
 const SHUTDOWN_GRACE_MS = 2000;
 
+/**
+ * A queue for each worker. The matches of one seed share their shoppers and searches, so a worker takes a whole seed at a
+ * time. When none is left, it helps with another's.
+ */
+function queuesOf(indexes: number[], lineUps: number, workers: number): Iterator<number>[] {
+  const taken: number[][] = Array.from({ length: workers }, () => []);
+  const episodeAt = (position: number): number => Math.floor((indexes[position] as number) / lineUps);
+  let next = 0;
+  return taken.map(function* (own) {
+    for (;;) {
+      if (own.length === 0)
+        for (const episode = episodeAt(next); episodeAt(next) === episode; ) own.push(indexes[next++] as number);
+      const index = own.shift() ?? taken.find((other) => other.length > 0)?.pop();
+      if (index === undefined) return;
+      yield index;
+    }
+  });
+}
+
 interface Worker {
   child: ChildProcess;
   exited: Promise<unknown>;
@@ -39,8 +58,10 @@ export class Pool {
       return;
     }
     while (this.workers.length < jobs) this.workers.push(this.startWorker());
-    const queue = indexes.values();
-    await Promise.all(this.workers.slice(0, jobs).map(({ child }) => this.work(child, job, queue, onPlayed)));
+    const queues = queuesOf(indexes, experiment.lineUps.length, jobs);
+    await Promise.all(
+      this.workers.slice(0, jobs).map(({ child }, i) => this.work(child, job, queues[i] as Iterator<number>, onPlayed)),
+    );
   }
 
   /** Resolves when the workers have ended, and their bots with them. */
