@@ -7,12 +7,16 @@ import type { Scene } from "./scene.js";
 /** Stock that rounding would leave, as a share of the sales, is sold too. */
 const REMNANT = 1e-9;
 
+const EMPTY: readonly never[] = [];
+/** Thousands of episodes that are stepped in turn stay in the processor's cache only if each is small. */
+const orShared = <T>(list: T[]): readonly T[] => (list.length > 0 ? list : EMPTY);
+
 /** Sells each offer's expected number of units, in fractions, until its stock is gone. */
 export class ExpectedSales {
   private readonly probabilities: Float64Array;
   /** Each segment's part of them, if a probe asks who bought. */
-  private readonly parts: { entry: number; probabilities: Float64Array }[];
-  private readonly stocked: Listing[];
+  private readonly parts: readonly { entry: number; probabilities: Float64Array }[];
+  private readonly stocked: readonly Listing[];
   private seenVersion = -1;
 
   constructor(
@@ -23,11 +27,13 @@ export class ExpectedSales {
     private readonly outcomes: Record<"bought" | "declined" | "no_offers", number>,
     private readonly probe?: Probe,
   ) {
-    this.stocked = scene.market.listings.filter(({ stock }) => stock !== undefined);
+    this.stocked = orShared(scene.market.listings.filter(({ stock }) => stock !== undefined));
     const { length } = scene.market.offers;
     this.probabilities = new Float64Array(length);
-    this.parts = [...(probe?.sold ? scene.demand.mix.shares : [])].flatMap((share, entry) =>
-      share > 0 ? { entry, probabilities: new Float64Array(length) } : [],
+    this.parts = orShared(
+      [...(probe?.sold ? scene.demand.mix.shares : [])].flatMap((share, entry) =>
+        share > 0 ? { entry, probabilities: new Float64Array(length) } : [],
+      ),
     );
   }
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { audit } from "../../lib/index.js";
-import { CALVANO, CLOCKWORK, scenarioOf, seller } from "../support/scenarios.js";
+import { drawsOf } from "../../lib/market/draw-scenario.js";
+import { CALVANO, CLOCKWORK, mean, scenarioOf, seller } from "../support/scenarios.js";
 
 const JOINT = 1.924981;
 const STEPS = 60;
@@ -87,6 +88,9 @@ it("the best fixed price is one for all markets, and is not fitted to the seeds 
   });
   const [few, more] = [2, 3].map((episodes) => audit(scenario, { episodes }).best_fixed.prices[1]);
   expect([few, Math.abs(few - 35) < 2]).toEqual([more, true]);
+  // Fitted to those seeds, it would be 30 plus half their mean cost.
+  const costs = Array.from({ length: 20 }, (_, i) => drawsOf({ vary }, 1 + i)[0][1]);
+  expect(Math.abs(few - (30 + mean(costs) / 2))).toBeGreaterThan(0.02);
 });
 
 it("scarce stock is best sold far above a lone seller's price", () => {
