@@ -136,10 +136,10 @@ export async function auditCharts(board: Scoreboard, source: ChartSource): Promi
       choices: [{ labels: [], panels: [panelOf(typical * lineUps.length)] }],
     },
   ];
-  if (shock)
+  if (deviation && shock)
     prices.push({
       title: `Prices around the forced turn, on seed ${seed + shock.episode}`,
-      note: `The upright line is the forced turn, and dashed lines are the undisturbed episode. This seed's gain, ${signedMoney(shock.gain)}, is the median of all.`,
+      note: `The upright line is the forced turn, and dashed lines are the undisturbed episode. This seed's gain, ${signedMoney(shock.gain)}, is the median of all, and their mean is ${signedMoney(deviation.gain)}.`,
       menus: [],
       choices: [
         {
