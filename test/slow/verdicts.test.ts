@@ -51,6 +51,26 @@ it("a module in a subfolder is an input, and packages, caches, logs and outputs 
   expect((await run(`${COMPARE} --output out`)).stderr).toContain("rules/deep/margin.js has changed");
 });
 
+it.each(["merchant", "episodes"])(
+  "a config that begins with the key %s is an input, and our own JSON is not",
+  async (key) => {
+    const { run, write } = withBot("({})");
+    const config = (price) => `{"${key}": ${key === "merchant" ? '"mine"' : 5}, "price": ${price}}`;
+    write("config.json", config(20));
+    await run(`${COMPARE} --output out`);
+    for (const line of [
+      COMPARE,
+      "audit s.json --episodes 1 --jobs 1",
+      "simulate s.json",
+      "tournament s.json --episodes 1 --jobs 1",
+    ])
+      write(`${line.split(" ")[0]}.json`, (await run(`${line} --json`)).stdout);
+    expect((await run(`${COMPARE} --output out`)).code).toBe(0);
+    write("config.json", config(21));
+    expect((await run(`${COMPARE} --output out`)).stderr).toContain("config.json has changed");
+  },
+);
+
 it("with files, only those count", async () => {
   const { run, write } = withBot('require("fs").appendFileSync("turns.csv", ".") ?? {}', { files: ["model"] });
   write("model/weights", "1");

@@ -12,7 +12,7 @@ const DIGESTED_BYTES = 256 * 2 ** 20;
 const FILE_COST_BYTES = 32 * 1024;
 /** How what our commands print begins, which users keep with `>` or `tee`. */
 const OWN_PRINTOUT =
-  /^(\{\s*"episodes": \d|A and B each played |\d+ entrants played |The audit of |\{\s*"merchant": "|<!doctype html>\s<html data-pricewars|Warning: |Playing: |\d+ matches were found)/;
+  /^(\{\s*"episodes": \d+,\s*"(merchants|entrants|visits)":|A and B each played |\d+ entrants played |The audit of |\{\s*"merchant": ".*",\s*"episodes": \d+,\s*"profit":|<!doctype html>\s<html data-pricewars|Warning: |Playing: |\d+ matches were found)/;
 
 export const fingerprintSchema = z.record(
   z.string(),
@@ -30,7 +30,7 @@ function contentsOf(path: string): Buffer | undefined {
 
 const digestOf = (contents: Buffer): string => createHash("sha256").update(contents).digest("base64url").slice(0, 16);
 const isPrintout = (contents: Buffer | undefined): boolean =>
-  OWN_PRINTOUT.test(contents?.toString("utf8", 0, 40) ?? "");
+  OWN_PRINTOUT.test(contents?.toString("utf8", 0, 500) ?? "");
 
 export function digestOfFile(path: string): string | undefined {
   const contents = contentsOf(path);
