@@ -37,6 +37,12 @@ export function numeric(bounds: Bounds = {}): z.ZodType<number> {
   return z.preprocess(fromNumericText, schema);
 }
 
+/** A whole number that may be `null` or absent. */
+export const optionalWhole = (min?: number): z.ZodType<number | undefined> =>
+  numeric({ min, whole: true })
+    .nullish()
+    .transform((value) => value ?? undefined);
+
 export const signedNumber = numeric({ min: -LARGEST, max: LARGEST });
 
 export const flag: z.ZodType<boolean> = z.preprocess(

@@ -84,9 +84,9 @@ export const offerDraws = (seed: number): ((index: number) => number) => keyedDr
 /** The draws of the order in which a tournament's entrants are listed when all play together. */
 export const seatRandom = (seed: number): Random => keyedStream(seed, -(2 ** 30) - 4)(0);
 
-/** A standard normal draw, by the Box-Muller transform. */
-export const normalDraw = (random: Random): number =>
-  Math.sqrt(-2 * Math.log1p(-random())) * Math.cos(2 * Math.PI * random());
+/** A normal draw around 0, by the Box-Muller transform. */
+export const normalDraw = (random: Random, std = 1): number =>
+  std * Math.sqrt(-2 * Math.log1p(-random())) * Math.cos(2 * Math.PI * random());
 
 /** For each whole number, a formula's shock. */
 export function shockDraws(seed: number): (number: number) => number {

@@ -1,9 +1,10 @@
 import { money } from "../base/text/money.js";
+import { percent } from "../base/text/percent.js";
 import type { Stats } from "../service/stats/report.js";
 import { refreshPage } from "./actions.js";
 import { api } from "./api.js";
 import { breakable, byId, type Child, element, oneLine, setOptions, show, table } from "./dom.js";
-import { count, percent } from "./format.js";
+import { count } from "./format.js";
 import { meetMerchants, merchantName, merchantTag } from "./market.js";
 import { differingSettings } from "./portable-settings.js";
 import { durationOf, type ListedRun, listedRuns, runOptions } from "./runs.js";

@@ -1,11 +1,12 @@
 import { money } from "../base/text/money.js";
+import { percent } from "../base/text/percent.js";
 import type { Offer } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
 import type { Point, Preview } from "../service/preview/schema.js";
 import { api, messageOf } from "./api.js";
 import { Chart } from "./chart.js";
 import { byId, setOptions, show } from "./dom.js";
-import { percent } from "./format.js";
+import { formulaNotes } from "./format.js";
 import { merchantColor, merchantName, productName, productOf, readMarket } from "./market.js";
 
 const MAX_LISTED = 500;
@@ -128,7 +129,7 @@ async function refreshDemand(): Promise<void> {
       `At a unit cost of ${money(cost)}${source}, ${verdict}. The other offers are held at their prices.`,
       settings.return_minutes ? " This describes a first visit, and leaves out that shoppers come back." : "",
       hasPeriods ? ` This is period ${periodInput.value.trim() || 0}.` : "",
-      ...warnings.filter((text) => /formula|shock/.test(text)).map((text) => ` Note: ${text}.`),
+      ...formulaNotes(warnings),
     );
   } catch (error) {
     if (request !== latestRequest) return;

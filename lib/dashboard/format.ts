@@ -1,8 +1,5 @@
 export const count = (value: number): string => value.toLocaleString("en");
 
-export const percent = (share: number): string =>
-  share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
-
 export const timeOfDay = (time: string | number): string => new Date(time).toLocaleTimeString("en-GB");
 
 export const dateAndTime = (time: string | number): string =>
@@ -36,3 +33,7 @@ export const withLocalTimes = (text: string): string =>
   text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) =>
     new Date(time).toDateString() === new Date().toDateString() ? timeOfDay(time) : dateAndTime(time),
   );
+
+/** Those of a preview's warnings that are about a formula, as sentences to append. */
+export const formulaNotes = (warnings: string[]): string[] =>
+  warnings.filter((text) => /formula|shock/.test(text)).map((text) => ` Note: ${text}.`);

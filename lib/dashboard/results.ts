@@ -1,8 +1,9 @@
 import { money } from "../base/text/money.js";
+import { percent } from "../base/text/percent.js";
 import type { Stats } from "../service/stats/report.js";
 import type { VisitRecord } from "../state/record.js";
 import { byId, type Column, element, oneLine, show, table } from "./dom.js";
-import { count, percent, timeOfDay } from "./format.js";
+import { count, timeOfDay } from "./format.js";
 import { meetMerchants, merchantColor, merchantTag, productName } from "./market.js";
 import { drawPrices, drawVisits } from "./run-charts.js";
 

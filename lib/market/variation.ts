@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { LARGEST, numeric, signedNumber } from "../base/fields.js";
-import type { Random } from "../base/random.js";
+import { normalDraw, type Random } from "../base/random.js";
 import { suggest } from "../base/text/nearest.js";
 
 // The entries of a scenario's `vary`: where each one points, and how its value is drawn.
@@ -62,8 +62,6 @@ export function drawVariation(path: string, variation: Variation, random: Random
       ? Math.ceil(low) + Math.floor(random() * (Math.floor(high) - Math.ceil(low) + 1))
       : low + random() * (high - low);
   }
-  // Not `normalDraw`, whose other order of the factors would change the last digit of released draws.
-  const value =
-    variation.mean + variation.std * Math.sqrt(-2 * Math.log1p(-random())) * Math.cos(2 * Math.PI * random());
+  const value = variation.mean + normalDraw(random, variation.std);
   return isWhole ? Math.round(value) : value;
 }

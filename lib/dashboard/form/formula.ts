@@ -1,9 +1,10 @@
+import { percent } from "../../base/text/percent.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import type { Preview } from "../../service/preview/schema.js";
 import { ApiError, api, messageOf } from "../api.js";
 import { Chart } from "../chart.js";
 import { element, show } from "../dom.js";
-import { percent } from "../format.js";
+import { formulaNotes } from "../format.js";
 import { lastMarket, merchantName, productName } from "../market.js";
 import { attempt, type Editor, showError, valueEditor } from "./editor.js";
 
@@ -68,11 +69,7 @@ export function formulaPreview(id: string, segment: Editor<object>): HTMLElement
       const subject = offer
         ? `${merchantName(offer.merchant_id)}'s ${productName(offer.product_id)}, with the other offers held at their prices`
         : "a lone offer";
-      show(
-        note,
-        `A shopper of this segment, and ${subject}.`,
-        ...warnings.filter((text) => /formula|shock/.test(text)).map((text) => ` Note: ${text}.`),
-      );
+      show(note, `A shopper of this segment, and ${subject}.`, ...formulaNotes(warnings));
     } catch (error) {
       if (own !== latest) return;
       const placed = error instanceof ApiError ? error.errors.filter(({ path }) => ERROR_PATH.test(path)) : [];

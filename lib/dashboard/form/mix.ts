@@ -1,6 +1,6 @@
+import { percent } from "../../base/text/percent.js";
 import type { BehaviorEntry } from "../../demand/settings/schema.js";
 import { breakable, button, element, setOptions, show } from "../dom.js";
-import { percent } from "../format.js";
 import { isInUse } from "../portable-settings.js";
 import { announceEdit, attempt, type Editor, firstStep, folded, rangeEditor, slotFor, valueEditor } from "./editor.js";
 import { formulaPreview } from "./formula.js";

@@ -8,7 +8,7 @@ import { ATTRIBUTE_PREFIX, attributeFeature, attributeFields } from "./attribute
 import type { Reads } from "./behavior.js";
 import type { Feature } from "./features.js";
 import { featureNames, findFeature, LOYALTY, plainValue } from "./features.js";
-import { groupByProduct, type Offer } from "./offer.js";
+import { byProduct, type Offer } from "./offer.js";
 import { maximum, sum } from "./vectors.js";
 
 export interface UtilityModel extends AttributeSettings {
@@ -47,14 +47,15 @@ export function utilityFunction(
   const terms = Object.entries(coefficients).flatMap(([name, coefficient]) => {
     const feature = featureOf(name, model);
     const { mean, std } = scaling[name] ?? { mean: 0, std: 1 };
-    return feature && coefficient !== 0 ? [{ feature, plain: feature.plain, mean, slope: coefficient / std }] : [];
+    return feature && coefficient !== 0 ? [{ feature, mean, slope: coefficient / std }] : [];
   });
   const amongRivals = (
     rivals: readonly Offer[],
     result: Float64Array = new Float64Array(rivals.length),
   ): Float64Array => {
     for (let i = 0; i < result.length; i++) result[i] = intercept;
-    for (const { feature, plain, mean, slope } of terms) {
+    for (const { feature, mean, slope } of terms) {
+      const { plain } = feature;
       const values = feature.of ? undefined : feature.values(rivals);
       for (let i = 0; i < result.length; i++) {
         const offer = rivals[i] as Offer;
@@ -67,12 +68,7 @@ export function utilityFunction(
   if (terms.every(({ feature }) => feature.of)) return amongRivals;
   return (offers, buffer) => {
     if (offers.every(({ product_id }) => product_id === offers[0]?.product_id)) return amongRivals(offers, buffer);
-    const result = new Float64Array(offers.length);
-    for (const positions of groupByProduct(offers).values()) {
-      const values = amongRivals(positions.map((position) => offers[position] as Offer));
-      for (let i = 0; i < positions.length; i++) result[positions[i] as number] = values[i] as number;
-    }
-    return result;
+    return byProduct(offers, amongRivals);
   };
 }
 

@@ -79,3 +79,16 @@ export function column(offers: readonly Offer[], read: (offer: Offer) => number)
   for (let i = 0; i < offers.length; i++) values[i] = read(offers[i] as Offer);
   return values;
 }
+
+/** A value for each offer, worked out among the offers of its product. */
+export function byProduct(
+  offers: readonly Offer[],
+  valuesOf: (rivals: readonly Offer[]) => Float64Array,
+): Float64Array {
+  const result = new Float64Array(offers.length);
+  for (const positions of groupByProduct(offers).values()) {
+    const values = valuesOf(positions.map((position) => offers[position] as Offer));
+    for (let i = 0; i < positions.length; i++) result[positions[i] as number] = values[i] as number;
+  }
+  return result;
+}

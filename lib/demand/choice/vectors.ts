@@ -6,6 +6,8 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+export const meanOf = (values: ArrayLike<number>): number => sum(values) / values.length;
+
 /** The position of the first highest value, or -1 if none exceeds -Infinity. */
 export function argMax(values: Float64Array): number {
   let best = -1;

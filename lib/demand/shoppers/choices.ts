@@ -31,7 +31,6 @@ function samplePick(probabilities: Float64Array, { buyDraw, offerDraw }: Shopper
 
 /** What shoppers make of one list of offers. Probabilities are worked out once, so the offers must not change. */
 export class Choices {
-  readonly context: ChoiceContext;
   private readonly views: View[];
   private readonly shares: Float64Array;
   /** By view, and by entry of the mix. */
@@ -45,9 +44,8 @@ export class Choices {
     readonly settings: Settings,
     readonly producerPrice?: ProducerPrice,
     private readonly mix: Mix = mixOf(settings),
-    context: ChoiceContext = choiceContext(settings, producerPrice),
+    readonly context: ChoiceContext = choiceContext(settings, producerPrice),
   ) {
-    this.context = context;
     ({ views: this.views, shares: this.shares } = productViews(offers, mix));
     this.picks = this.views.map(() => []);
   }

@@ -1,10 +1,5 @@
 import * as z from "zod";
-import { numeric } from "../../base/fields.js";
-
-const optionalWhole = (min?: number): z.ZodType<number | undefined> =>
-  numeric({ min, whole: true })
-    .nullish()
-    .transform((value) => value ?? undefined);
+import { optionalWhole } from "../../base/fields.js";
 
 /** Which demand to describe, where a formula's tastes change. The default is period 0 with no shock. */
 export interface Occasion {

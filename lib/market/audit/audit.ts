@@ -1,5 +1,5 @@
 import { quotedName } from "../../base/text/redact.js";
-import { sum } from "../../demand/choice/vectors.js";
+import { meanOf, sum } from "../../demand/choice/vectors.js";
 import type { RegretCauses } from "../experiments/details.js";
 import { playHere, refusePrograms, type StoppingRule } from "../experiments/rounds.js";
 import type { Score, Scoreboard } from "../experiments/scoreboard.js";
@@ -62,8 +62,6 @@ export const GAIN_CAVEAT = "the profit gain rests on yardsticks of which solve w
 
 /** A measure, or why there is none. */
 type Finding<Key extends keyof Audit> = NonNullable<Audit[Key]> | string;
-
-const meanOf = (values: number[]): number => sum(values) / values.length;
 
 const planOn = (board: Scoreboard): AuditPlan => board.experiment as AuditPlan;
 const summaryOn = (board: Scoreboard): AuditSummary => board.summarized() as AuditSummary;

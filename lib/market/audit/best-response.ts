@@ -1,8 +1,7 @@
-import { inStock } from "../../demand/choice/offer.js";
 import type { Listing } from "../listing.js";
 import { PriceGame } from "../price-game.js";
 import type { Scene } from "../scene.js";
-import { bestResponder } from "../strategies/best-response.js";
+import { bestResponder, listedIn } from "../strategies/best-response.js";
 
 /** What some offers earn in a visit, at their present prices and at the best ones, if all else stays as it is. */
 export interface Prospect {
@@ -23,8 +22,9 @@ export class Adviser {
   prospectOf(own: readonly Listing[]): Prospect {
     if (own.length === 0) return { present: 0, best: 0, prices: [], gains: [] };
     const { market, demand } = this.scene;
-    const prices = this.respond({ market, demand, own });
-    const listed = market.listings.filter((listing) => inStock(listing.offer) || own.includes(listing));
+    const view = { market, demand, own };
+    const prices = this.respond(view);
+    const listed = listedIn(view);
     const positions = own.map((listing) => listed.indexOf(listing));
     const game = new PriceGame(listed, demand);
     const before = game.prices;

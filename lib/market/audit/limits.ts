@@ -1,4 +1,4 @@
-import { isLoyal } from "../../demand/choice/behaviors.js";
+import { memoryFeatures } from "../../demand/settings/warnings.js";
 import { mixOf, tastesChange } from "../../demand/shoppers/mix.js";
 import type { MerchantPlan, Scenario } from "../scenario.js";
 import { MAX_SOLVED_OFFERS } from "../solve/solve.js";
@@ -9,14 +9,12 @@ export type Measure = (typeof MEASURES)[number];
 /** For each measure that is `null`, why. */
 export type Reasons = Partial<Record<Measure, string>>;
 
-export const hasMemory = ({ return_minutes, behaviors }: Scenario["settings"]): boolean =>
-  return_minutes !== null && behaviors.some((entry) => entry.amount > 0 && (Boolean(entry.patience) || isLoyal(entry)));
-
 export const hasStock = ({ offers }: MerchantPlan): boolean => offers.some(({ stock }) => stock !== null);
 
 /** Why the price that is best for one visit says little here. */
 function whyNotMyopic({ settings, reorder, merchants }: Scenario, subject: MerchantPlan): string | undefined {
-  if (hasMemory(settings)) return "shoppers remember, so a price also changes later sales";
+  if (settings.return_minutes && memoryFeatures(settings).length > 0)
+    return "shoppers remember, so a price also changes later sales";
   if (!reorder && hasStock(subject)) return "in a season, a unit that is not sold now may earn more later";
   const offers = merchants.flatMap((merchant) => merchant.offers).length;
   return offers > MAX_SOLVED_OFFERS ? `the scenario has over ${MAX_SOLVED_OFFERS} offers to search` : undefined;

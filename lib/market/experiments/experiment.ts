@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { InvalidInputError } from "../../base/errors.js";
-import { flag, numeric, parseInput, withDefault } from "../../base/fields.js";
+import { flag, numeric, optionalWhole, parseInput, withDefault } from "../../base/fields.js";
 import type { Episode } from "../episode.js";
 import type { Scenario } from "../scenario.js";
 import { drawSeed } from "../simulation.js";
@@ -23,9 +23,7 @@ export interface ExperimentOptions {
 }
 
 export const experimentFields = {
-  episodes: numeric({ min: 1, whole: true })
-    .nullish()
-    .transform((episodes) => episodes ?? undefined),
+  episodes: optionalWhole(1),
   seed: numeric({ whole: true }).optional(),
 };
 const experimentOptions = z.object({

@@ -87,15 +87,19 @@ function respond({ market: { grid }, own, demand }: MarketView, listed: Listing[
   return [game.gainsBy(position, best) ? best.at : (game.offers[position] as Offer).price];
 }
 
+/** The offers that a response is to: those in stock, and the merchant's own in any case. */
+export const listedIn = ({ market, own }: MarketView): Listing[] =>
+  market.listings.filter((listing) => inStock(listing.offer) || own.includes(listing));
+
 /** Gives the best prices of `own`, and remembers them, since price wars cycle through the same prices. */
 export function bestResponder(): (view: MarketView) => number[] {
   const answers = new BoundedMap<string, number[]>(MAX_CACHED);
   let knownFor: Turn["demand"] | undefined;
   return (view) => {
-    const { market, own, demand } = view;
+    const { demand } = view;
     if (demand !== knownFor) answers.clear();
     knownFor = demand;
-    const listed = market.listings.filter((listing) => inStock(listing.offer) || own.includes(listing));
+    const listed = listedIn(view);
     const key = listed.map(({ offer }) => `${offer.offer_id}:${offer.price}:${termsOf(offer, demand)}`).join();
     return cached(answers, key, () => respond(view, listed));
   };

@@ -1,4 +1,5 @@
 import { money, signedMoney } from "../../base/text/money.js";
+import { percent, signedPercent } from "../../base/text/percent.js";
 import { printable } from "../../base/text/redact.js";
 import { type Audit, auditOf, GAIN_CAVEAT } from "../../market/audit/audit.js";
 import { RETURN_HORIZON } from "../../market/audit/deviation.js";
@@ -8,15 +9,7 @@ import type { AuditPlan } from "../../market/audit/plan.js";
 import { REGRET_CAUSES } from "../../market/audit/regret.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
 import { type Estimate, signOf } from "../../market/experiments/statistics.js";
-import {
-  type Conclusion,
-  type FindingsTable,
-  inWholeCents,
-  planNotes,
-  productName,
-  rangeOf,
-  signedPercent,
-} from "./findings.js";
+import { type Conclusion, type FindingsTable, inWholeCents, planNotes, productName, rangeOf } from "./findings.js";
 
 const MAX_PRICES_SHOWN = 10;
 /** A regret below this share of the profit is not worth a reader's attention. */
@@ -35,7 +28,6 @@ const CAUSE_NAMES = {
 };
 
 const EITHER = new Intl.ListFormat("en-GB", { type: "disjunction" });
-const percent = (share: number): string => share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
 const rounded = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: 1 });
 
 function onProfit({ merchant, profit, stock_costs, profit_gain, profit_gain_interval, warnings }: Audit): string {

@@ -1,6 +1,6 @@
 import { signedMoney } from "../../base/text/money.js";
 import { printable } from "../../base/text/redact.js";
-import { sum } from "../../demand/choice/vectors.js";
+import { meanOf } from "../../demand/choice/vectors.js";
 import { auditOf, scoreOf } from "../../market/audit/audit.js";
 import { curveTrials } from "../../market/audit/fixed-prices.js";
 import { type AuditPlan, OWN } from "../../market/audit/plan.js";
@@ -73,7 +73,7 @@ export async function comparisonCharts(board: Scoreboard, source: ChartSource): 
     panels: ["A", "B"].map((title, side) => ({ title, ...panelOf(index + side) })),
   }));
   return {
-    differences: { merchant, firstSeed: seed, values: values.slice(0, MAX_DOTS), mean: sum(values) / values.length },
+    differences: { merchant, firstSeed: seed, values: values.slice(0, MAX_DOTS), mean: meanOf(values) },
     prices: [{ title: "Prices in A and in B", menus: ["Seed", ...(rivals ? ["Rival"] : [])], choices }],
   };
 }
@@ -105,7 +105,6 @@ async function curveOf(board: Scoreboard, source: ChartSource): Promise<Charts["
   const plan = board.experiment as AuditPlan;
   const trials = curveTrials(plan, board.episodes);
   const own = Array.from({ length: trials.episodes }, (_, episode) => board.scoreIn(episode, scoreOf(board, OWN)));
-  const meanOf = (values: readonly number[]): number => sum(values) / values.length;
   const isSingle = plan.subject.offers.length === 1;
   return {
     merchant: plan.subject.name,

@@ -1,5 +1,6 @@
 import { listed } from "../../base/text/list.js";
 import { money, signedMoney } from "../../base/text/money.js";
+import { signedPercent } from "../../base/text/percent.js";
 import { printable } from "../../base/text/redact.js";
 import type { Comparison, Judgement } from "../../market/experiments/compare.js";
 import { comparisonOf, rivalsOf, scoresOf } from "../../market/experiments/compare.js";
@@ -8,7 +9,7 @@ import { differencesOf } from "../../market/experiments/differences.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
 import type { Scenario } from "../../market/scenario.js";
 import { explanationOf } from "./explanation-findings.js";
-import { type Conclusion, type FindingsTable, planNotes, rangeOf, signedPercent } from "./findings.js";
+import { type Conclusion, type FindingsTable, planNotes, rangeOf } from "./findings.js";
 
 const MAX_DIFFERENCES = 40;
 /** The JSON explains every merchant. */

@@ -51,9 +51,6 @@ export function productName(sources: Scenario[], id: string | number): string {
 export const rangeOf = ({ interval }: Pick<Estimate, "interval">): string =>
   interval?.map(signedMoney).join(" to ") ?? "none";
 
-export const signedPercent = (share: number): string =>
-  share.toLocaleString("en", { style: "percent", maximumFractionDigits: 1, signDisplay: "exceptZero" });
-
 /** Rounded to cents so that they add up to their rounded sum. The largest takes up what rounding leaves. */
 export function inWholeCents(parts: number[]): number[] {
   const cents = parts.map((part) => Math.round(100 * part));

@@ -1,7 +1,7 @@
 import { fromNumericText } from "../../../base/fields.js";
 import { isRecord } from "../../../base/json.js";
 import type { Feature } from "../features.js";
-import { groupByProduct, haveOneMerchant, type Offer } from "../offer.js";
+import { byProduct, haveOneMerchant, type Offer } from "../offer.js";
 import type { Span } from "./syntax.js";
 
 // What a formula is compiled to: a tree of closures. NaN passes through every one of them, so that nothing hides it.
@@ -44,14 +44,7 @@ export function memoized(scope: Scope, compute: (offers: readonly Offer[]) => Ar
 export function featureValue(scope: Scope, feature: Feature): Value {
   const { of } = feature;
   if (of) return (position) => of(scope.offers[position] as Offer);
-  return memoized(scope, (offers) => {
-    const all = new Float64Array(offers.length);
-    for (const positions of groupByProduct(offers).values()) {
-      const values = feature.values(positions.map((position) => offers[position] as Offer));
-      for (const [i, position] of positions.entries()) all[position] = values[i] as number;
-    }
-    return all;
-  });
+  return memoized(scope, (offers) => byProduct(offers, feature.values));
 }
 
 /** Only its own fields can be read. */
