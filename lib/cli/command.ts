@@ -11,6 +11,8 @@ export interface Flag {
   /** What giving it several times does: the values are joined by commas, or the command reads each. Else the last counts. */
   repeats?: "joined" | "each";
   help: string;
+  /** The heading that it stands under in the help. */
+  group?: string;
 }
 
 export interface CommandDefinition<Values> {
@@ -32,8 +34,9 @@ export const defineCommand =
     for (let i = 0; i < files; i++) program.argument(`[file${i + 1}]`);
     const given: [string, string][] = [];
     if (notes) program.addHelpText("after", `\n${notes}`);
-    const options = Object.entries(flags).map(([name, { value, variable, repeats, help }]) => {
+    const options = Object.entries(flags).map(([name, { value, variable, repeats, help, group }]) => {
       const option = new Option(`--${name}${value ? ` <${value}>` : ""}`, help);
+      if (group) option.helpGroup(group);
       if (value) {
         option.argParser((text: string, earlier?: string) => {
           given.push([name, text]);

@@ -4,6 +4,7 @@ import { describeFileError, errorCode, InvalidInputError } from "../base/errors.
 import { parseInput } from "../base/fields.js";
 import { decodeJson, isRecord, MAX_JSON_BYTES } from "../base/json.js";
 import { printable } from "../base/text/redact.js";
+import { overlaySettings } from "../demand/settings/overlay.js";
 import { parseSettings, requireObject } from "../demand/settings/parse.js";
 import { DEMO_SCENARIO } from "../market/demo-scenario.js";
 import type { Scenario, ScenarioInput } from "../market/scenario.js";
@@ -46,7 +47,9 @@ export function readScenario(path: string | undefined, settingsPath?: string): S
   const overlay = settingsPath === undefined ? undefined : readSettingsFile(settingsPath);
   const check = (file: unknown): ScenarioFile => {
     const json =
-      overlay && isRecord(file) ? { ...file, settings: { ...requireObject(file.settings ?? {}), ...overlay } } : file;
+      overlay && isRecord(file)
+        ? { ...file, settings: overlaySettings(requireObject(file.settings ?? {}), overlay) }
+        : file;
     const scenario = parseInput(scenarioSchema, json);
     return {
       input: json as ScenarioInput,

@@ -28,7 +28,7 @@ export function portable(document: Settings & { warnings?: string[] }): Portable
     ...rest,
     behaviors: mix
       .filter(isInUse)
-      .map(({ name, label, amount, patience, settings }) => ({ name, label, amount, patience, settings })),
+      .map(({ name, label, amount, patience, settings, fit }) => ({ name, label, amount, patience, settings, fit })),
   };
 }
 

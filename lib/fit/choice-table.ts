@@ -1,28 +1,31 @@
 import { InvalidInputError } from "../base/errors.js";
 import { featureNames, findFeature, LOYALTY, MERCHANT_PREFIX } from "../demand/choice/features.js";
+import { RIVAL_PRICE } from "../demand/choice/logit.js";
 import { formGroups } from "./groups.js";
+import { carryPricesForward } from "./last-price.js";
 import { loyaltyTerm } from "./loyalty.js";
 import { nothingRows } from "./nothing-rows.js";
 import type { FitRequest } from "./request.js";
 import type { Groups, Remarks, Sample } from "./sample.js";
 import { selectFeatures } from "./selection.js";
-import { cellError, quoted } from "./table/cells.js";
-import type { Header } from "./table/header.js";
+import { cellError, MissingTableError, quoted } from "./table/cells.js";
+import { type Header, nameKey } from "./table/header.js";
 import type { LabelColumn, Labels } from "./table/label-column.js";
 import { combineLabels } from "./table/label-column.js";
 import type { NumberColumn } from "./table/number-column.js";
-import type { RowFilter, Rows } from "./table/read-rows.js";
+import { inOrderOfTime, periodsOf } from "./table/periods.js";
+import { completeRows, markIncomplete, type RowFilter, type Rows } from "./table/read-rows.js";
 import type { Table } from "./table/table.js";
-import { openTable } from "./table/table.js";
 import { endsInBareTotals, totalsWarning } from "./table/totals.js";
 import { constantTerms, featureTerms, offerAt } from "./terms.js";
+import { usualColumn } from "./usual-columns.js";
 import type { WideLayout } from "./wide/detect.js";
 import { wideLayout } from "./wide/detect.js";
 import { reshapeWideData } from "./wide/reshape.js";
 
 // A sample from one table, with a row for each alternative and a column for the outcome.
 
-const namesIn = (list = ""): string[] => list.split(",").flatMap((name) => name.trim() || []);
+export const namesIn = (list = ""): string[] => list.split(",").flatMap((name) => name.trim() || []);
 
 function defaultFeatures(
   header: Header,
@@ -38,13 +41,13 @@ function defaultFeatures(
     return known && known !== "static" && !used.includes(position) ? known : [];
   });
   if (found.length > 0 || mayBeNone) return found;
-  throw new InvalidInputError(
+  throw new MissingTableError(
     `line ${header.line}: no column is a known feature (${featureNames.join(", ")}); pass --features, or --column price=COLUMN${wide ? `; or, as ${wide.advice}` : ""}`,
   );
 }
 
 /** The other cells of a row that was not available are not read, but for the outcome, which must agree. */
-function unavailableRows(available: NumberColumn, outcome: NumberColumn): RowFilter {
+export function unavailableRows(available: NumberColumn, outcome: NumberColumn): RowFilter {
   return (row, cells, line) => {
     if (!available.add(row, cells, line) || available.values[row] !== 0) return false;
     if (outcome.add(row, cells, line) && (outcome.values[row] as number) > 0)
@@ -62,7 +65,7 @@ function countDropped(read: Rows, groups: Groups, weight?: NumberColumn): number
   return used.reduce((total, isUsed, row) => total + (isUsed ? 0 : countOf(row)), 0);
 }
 
-function droppedWarnings({ firstGap, count, lines }: Rows, dropped: number, group?: Labels): string[] {
+export function droppedWarnings({ firstGap, count, lines }: Rows, dropped: number, group?: Labels): string[] {
   if (!firstGap) return [];
   const first = `first on line ${firstGap.line} in column ${quoted(firstGap.column)}`;
   const warnings = [`${dropped} row(s) were dropped for a blank or NA${group ? " in their group" : ""}, ${first}`];
@@ -89,6 +92,28 @@ function checkOutcomes(
   );
 }
 
+/** Asks for the columns that say whose price came when, and returns what to do when they have been read. */
+function priceFiller(
+  table: Table,
+  prices: NumberColumn,
+  units: NumberColumn,
+  sellers?: Labels,
+): (read: Rows, remarks: Remarks) => void {
+  const usual = (role: "product" | "period"): Labels | undefined => {
+    const name = usualColumn(table.header, role);
+    return name === undefined ? undefined : table.ifPresent(name, table.labels);
+  };
+  const product = usual("product");
+  const period = usual("period");
+  return (read, remarks) => {
+    const complete = completeRows(read).filter((row) => !read.standsForNothing?.[row]);
+    const rows = period ? inOrderOfTime(complete, period, periodsOf(period)) : complete;
+    const owners = product && sellers ? combineLabels(product, sellers, read.count) : (product ?? sellers);
+    carryPricesForward(prices.values, units.values, rows, owners?.codes, remarks);
+    for (const row of complete) if (Number.isNaN(prices.values[row])) markIncomplete(read, row, prices.name);
+  };
+}
+
 function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   const { header } = table;
   const { units, constants = [] } = request;
@@ -107,7 +132,7 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   const [weight, visitors, available] = [request.weight, request.visitors, request.available].map(numbersOf);
   const ofChoice = [outcome, ...groupParts, person, cluster, weight, visitors].filter((column) => column !== undefined);
   const constantNames = constants.map(({ column }) => column);
-  const taken = [...ofChoice.map(({ name }) => name), ...constantNames, request.available];
+  const taken = [...ofChoice.map(({ name }) => name), ...constantNames, request.available, request.rivalPrice];
   const names = request.features ?? defaultFeatures(header, taken, constants.length > 0, wide);
   if (!request.features) remarks.notes.push(`Features, from the columns: ${names.join(", ") || "none"}.`);
   // With --classes, --person adds no feature unless --features names it, for compatibility.
@@ -115,9 +140,10 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   const computesLoyalty = isAsked && !header.has(LOYALTY);
   if (computesLoyalty && !person)
     throw new InvalidInputError(`there is no column ${quoted(LOYALTY)}, and computing it needs --person`);
+  const isRivalPrice = (name: string): boolean => nameKey(name) === nameKey(request.rivalPrice ?? "");
   const selection = selectFeatures(
     table,
-    names.filter((name) => !computesLoyalty || name !== LOYALTY),
+    names.filter((name) => !(computesLoyalty && name === LOYALTY) && !isRivalPrice(name)),
     firstPart !== undefined,
   );
 
@@ -126,6 +152,11 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
       ? selection.offer.price
       : table.numbers(header.has("own_price") && !header.has("price") ? "own_price" : "price");
   const merchants = table.ifPresent("merchant_id", table.labels);
+  const rivalPrices = numbersOf(request.rivalPrice);
+  const fillPrices =
+    units && prices ? priceFiller(table, prices, outcome, merchants ?? indicated[0]?.labels) : undefined;
+  // Among rivals, a blank price may mean that there was no offer.
+  if (units && prices && !firstPart) table.allowBlanks(prices);
   const nothing =
     request.nothing === undefined
       ? undefined
@@ -145,6 +176,7 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   });
   if (endsInBareTotals(table.file, header, read, outcome))
     remarks.warnings.push(totalsWarning(read.lines[--read.count] as number));
+  fillPrices?.(read, remarks);
   if (!units) checkOutcomes(outcome, read, remarks, wide);
   const group = firstPart && otherParts.reduce((all, part) => combineLabels(all, part, read.count), firstPart);
   const groups = formGroups(read, {
@@ -160,6 +192,8 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   remarks.warnings.unshift(...droppedWarnings(read, dropped, group));
   const indicators = indicated.flatMap(({ labels, base }) => constantTerms(table, labels, groups, base, remarks));
   const terms = [...featureTerms(selection, groups, read.count), ...indicators];
+  if (rivalPrices)
+    terms.push({ name: RIVAL_PRICE, feature: RIVAL_PRICE, values: rivalPrices.values, column: { field: RIVAL_PRICE } });
   if (computesLoyalty) {
     const sellers = merchants ?? indicated[0]?.labels;
     terms.push(loyaltyTerm(groups, sellers, group !== undefined));
@@ -168,11 +202,13 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   if (table.file.encoding === "windows-1252" && terms.some(({ name }) => /[^ -~]/.test(name))) {
     remarks.notes.push("The file is not UTF-8 and was read as Windows-1252; if a name looks wrong, save it as UTF-8.");
   }
+  const offerColumns = { ...selection.offer, price: prices };
   return {
     terms,
     groups,
     conditional: group !== undefined,
-    offerAt: (row) => offerAt({ ...selection.offer, price: prices }, row),
+    isCounted: units !== undefined || groups.shares !== undefined,
+    offerAt: (row) => offerAt(offerColumns, row),
     prices: prices?.values,
     merchants,
     listsOffers: header.has("offer_id") && header.has("uid"),
@@ -180,37 +216,17 @@ function sampleOf(table: Table, request: FitRequest, remarks: Remarks): Sample {
   };
 }
 
-export async function readChoiceTable(path: string, given: FitRequest, remarks: Remarks): Promise<Sample> {
-  const {
-    outcome,
-    units,
-    visitors,
-    group,
-    constants = [],
-    weight,
-    available,
-    person,
-    cluster,
-    features = [],
-    column = {},
-  } = given;
-  const named = [
-    outcome,
-    units,
-    visitors,
-    weight,
-    available,
-    person,
-    cluster,
-    ...constants.map(({ column }) => column),
-    ...namesIn(group),
-    ...Object.values(column),
-  ];
-  const opened = await openTable(path, [...named, ...features, ...featureNames], remarks.warnings, given.sheet);
+export function readChoiceTable(opened: Table, given: FitRequest, remarks: Remarks): Sample {
   const { alternatives } = given;
   const { table, request } = alternatives
     ? reshapeWideData(opened, { ...given, alternatives }, remarks)
     : { table: opened, request: given };
-  for (const [field, name] of Object.entries(request.column ?? {})) table.header.alias(field, name);
+  const { header } = table;
+  for (const [field, name] of Object.entries(request.column ?? {})) header.alias(field, name);
+  const price = request.units && !header.has("price") && !header.has("own_price") && usualColumn(header, "price");
+  if (price && !request.features?.some((name) => nameKey(name) === nameKey(price))) {
+    header.alias("price", price);
+    remarks.notes.push(`The price is the column ${quoted(price)}.`);
+  }
   return sampleOf(table, request, remarks);
 }

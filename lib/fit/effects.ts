@@ -1,16 +1,18 @@
+import { vector } from "../demand/choice/vectors.js";
+import { type Effect, withMargin } from "./interval.js";
 import type { EstimatedTerm } from "./model/estimate.js";
-import { checkedGroups, Predictor, rowsOf } from "./predict.js";
-import type { Sample } from "./sample.js";
+import { FittedShoppers, type PriceTerms } from "./replay/shoppers.js";
+import { type Groups, MAX_SUBSAMPLE_ROWS, type Sample } from "./sample.js";
 
-// The coefficients in a seller's terms.
+// A logit's coefficients in a seller's terms.
 
-const Z_95 = 1.959963984540054;
-
-export interface Effect {
-  estimate: number;
-  /** 95%. null where the data set no bounds. */
-  interval: [low: number, high: number] | null;
-}
+/** These change in jumps, which a tiny rise in price would miss. */
+const STEPWISE = ["price_rank", "is_cheapest"];
+const PLAIN_PRICE = ["price", "own_price"];
+const TINY_RISE = 1e-7;
+const REAL_RISE = 0.01;
+/** In standard errors, for the derivatives of the delta method. */
+const NUDGE = 0.01;
 
 export interface Effects {
   /** The percentage by which an offer's sales change when its price alone rises by 1%, averaged over the sales. */
@@ -19,41 +21,57 @@ export interface Effects {
   willingnessToPay: Record<string, Effect>;
 }
 
-/** By the delta method. */
-function elasticityOf(sample: Sample, estimates: EstimatedTerm[], priceAt: number): Effect {
-  const { groups } = sample;
-  const predictor = new Predictor(sample, estimates);
-  const prices = predictor.columns[priceAt] as ArrayLike<number>;
-  // The elasticity is the price's coefficient times response / sales. Each sum has its slope in every coefficient.
-  let [response, sales] = [0, 0];
-  const slopes = estimates.map(() => ({ response: 0, sales: 0 }));
-  for (const g of checkedGroups(groups)) {
-    const [rows, weight] = [rowsOf(groups, g), groups.weights?.[g] ?? 1];
-    const probabilities = predictor.probabilities(rows);
-    for (let i = 0; i < rows.length; i++) {
-      const p = probabilities[i] as number;
-      response += weight * (prices[rows[i] as number] as number) * p * (1 - p);
-      sales += weight * p;
-    }
-    for (const [j, slope] of slopes.entries()) {
-      const values = predictor.columns[j];
-      let mean = 0;
-      for (let i = 0; i < rows.length; i++) mean += (probabilities[i] as number) * (values?.[rows[i] as number] ?? 1);
-      for (let i = 0; i < rows.length; i++) {
-        const p = probabilities[i] as number;
-        const change = weight * p * ((values?.[rows[i] as number] ?? 1) - mean);
-        slope.response += (prices[rows[i] as number] as number) * (1 - 2 * p) * change;
-        slope.sales += change;
-      }
+/** A fit, with what its effects follow from. */
+export interface FittedSample {
+  sample: Sample;
+  priceTerms: PriceTerms;
+  maxPrice?: number;
+  /** The standard errors that an interval reaches to each side. */
+  critical: number;
+}
+
+function elasticityIn(shoppers: FittedShoppers, groups: Iterable<number>, rise: number): number {
+  let before = 0;
+  let change = 0;
+  for (const g of groups) {
+    const weight = shoppers.groups.weights?.[g] ?? 1;
+    const offers = shoppers.offersIn(g);
+    const probabilities = Array.from(shoppers.probabilities(offers));
+    for (let i = 0; i < offers.length; i++) {
+      before += weight * (probabilities[i] as number);
+      change += weight * (shoppers.probabilityAfterRise(offers, i, 1 + rise) - (probabilities[i] as number));
     }
   }
-  const { coefficient } = estimates[priceAt] as EstimatedTerm;
-  const ratio = response / sales;
-  const moves = slopes.map(
-    (slope, j) =>
-      ((coefficient * (slope.response - ratio * slope.sales)) / sales + (j === priceAt ? ratio : 0)) *
-      (estimates[j]?.standardError as number),
-  );
+  return Math.log1p(change / before) / Math.log1p(rise);
+}
+
+/** Groups at even quantiles of a checksum of their values, so that the choice does not depend on the rows' order. */
+function representatives({ terms }: Sample, { rows, starts, chosen, weights }: Groups): number[] {
+  const block = Math.ceil(rows.length / MAX_SUBSAMPLE_ROWS);
+  if (block === 1) return [...chosen.keys()];
+  const keys = vector(chosen.length, (g) => weights?.[g] ?? 1);
+  for (const [j, { values }] of terms.entries())
+    for (let g = 0; g < keys.length; g++)
+      for (let at = starts[g] as number; at < (starts[g + 1] as number); at++)
+        (keys[g] as number) += Math.sqrt(j + 2) * (values[rows[at] as number] as number);
+  const wanted = keys.toSorted().filter((_, i) => i % block === Math.min(block >> 1, keys.length - 1));
+  const groupOf = new Map(Array.from(wanted, (key) => [key, 0]));
+  for (let g = 0; g < keys.length; g++) if (groupOf.has(keys[g] as number)) groupOf.set(keys[g] as number, g);
+  return Array.from(wanted, (key) => groupOf.get(key) as number);
+}
+
+/** Over all rows. Its interval is by the delta method, whose derivatives need only a subsample. */
+function elasticityOf({ sample, priceTerms, maxPrice, critical }: FittedSample, estimates: EstimatedTerm[]): Effect {
+  const rise = priceTerms.computed.some(({ feature }) => STEPWISE.includes(feature)) ? REAL_RISE : TINY_RISE;
+  const shoppers = new FittedShoppers(sample, priceTerms, estimates, maxPrice);
+  const some = representatives(sample, shoppers.groups);
+  const nudged = (j: number, by: number): number => {
+    const term = estimates[j] as EstimatedTerm;
+    const moved = estimates.with(j, { ...term, coefficient: term.coefficient + by * term.standardError });
+    return elasticityIn(new FittedShoppers(sample, priceTerms, moved, maxPrice), some, rise);
+  };
+  // The intercept and the price's coefficient nearly cancel, so a one-sided difference would not do.
+  const moves = estimates.map((_, j) => (nudged(j, NUDGE) - nudged(j, -NUDGE)) / (2 * NUDGE));
   const variance = estimates.reduce(
     (sum, { correlations }, j) =>
       correlations.reduce(
@@ -62,33 +80,38 @@ function elasticityOf(sample: Sample, estimates: EstimatedTerm[], priceAt: numbe
       ),
     0,
   );
-  const [estimate, reach] = [coefficient * ratio, Z_95 * Math.sqrt(variance)];
-  return { estimate, interval: Number.isNaN(reach) ? null : [estimate - reach, estimate + reach] };
+  return withMargin(elasticityIn(shoppers, shoppers.groups.chosen.keys(), rise), critical * Math.sqrt(variance));
 }
 
-/** By Fieller's method, whose interval has no bounds when the price's effect may be 0. The delta method would hide that. */
-function worthOf(term: EstimatedTerm, price: EstimatedTerm, priceAt: number): Effect {
-  const [a, b] = [term.coefficient / term.standardError, -price.coefficient / price.standardError];
-  const curvature = b * b - Z_95 ** 2;
-  const middle = a * b + Z_95 ** 2 * (term.correlations[priceAt] as number);
-  const reach = Math.sqrt(middle * middle - curvature * (a * a - Z_95 ** 2));
+/** By Fieller's method (1954), whose interval has no bounds when the price's effect may be 0. The delta method would hide that. */
+function worthOf(term: EstimatedTerm, price: EstimatedTerm, priceAt: number, critical: number): Effect {
+  const a = term.coefficient / term.standardError;
+  const b = -price.coefficient / price.standardError;
+  const curvature = b * b - critical ** 2;
+  const middle = a * b + critical ** 2 * (term.correlations[priceAt] as number);
+  const margin = Math.sqrt(middle * middle - curvature * (a * a - critical ** 2));
   const bound = (side: number): number =>
-    (((middle + side * reach) / curvature) * term.standardError) / price.standardError;
+    (((middle + side * margin) / curvature) * term.standardError) / price.standardError;
   return {
     estimate: -term.coefficient / price.coefficient,
-    interval: curvature > 0 && reach >= 0 ? [bound(-1), bound(1)] : null,
+    interval: curvature > 0 && margin >= 0 ? [bound(-1), bound(1)] : null,
   };
 }
 
 /** Nothing for a model without a price. */
-export function effectsOf(sample: Sample, estimates: EstimatedTerm[]): Effects | undefined {
-  const priceName = sample.terms.find(({ feature }) => feature === "price" || feature === "own_price")?.name;
-  const priceAt = estimates.findIndex(({ name }) => name === priceName);
+export function effectsOf(fitted: FittedSample, estimates: EstimatedTerm[]): Effects | undefined {
+  const moving = [...fitted.priceTerms.computed, ...fitted.priceTerms.shifted];
+  if (moving.length === 0) return undefined;
+  // If another term has a slope in the price too, the price's coefficient is not what money is worth.
+  const [slope, ...more] = moving.filter(({ feature }) => !STEPWISE.includes(feature));
+  const isPlain = slope && more.length === 0 && PLAIN_PRICE.includes(slope.feature);
+  const priceAt = isPlain ? estimates.findIndex(({ name }) => name === slope.name) : -1;
   const price = estimates[priceAt];
-  if (!price) return undefined;
-  const others = price.coefficient < 0 ? estimates.filter((term) => term !== price) : [];
+  const others = price && price.coefficient < 0 ? estimates.filter((term) => term !== price) : [];
   return {
-    elasticity: elasticityOf(sample, estimates, priceAt),
-    willingnessToPay: Object.fromEntries(others.map((term) => [term.name, worthOf(term, price, priceAt)])),
+    elasticity: elasticityOf(fitted, estimates),
+    willingnessToPay: Object.fromEntries(
+      others.map((term) => [term.name, worthOf(term, price as EstimatedTerm, priceAt, fitted.critical)]),
+    ),
   };
 }

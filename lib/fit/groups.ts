@@ -19,6 +19,9 @@ export interface GroupColumns {
   cluster?: Labels;
 }
 
+/** No choice model fits such data, but the count model does. */
+export class MoreUnitsThanVisitorsError extends InvalidInputError {}
+
 type Rivals = Pick<Groups, "rows" | "starts">;
 
 /** Shares that were rounded may miss a sum of 1 by this much each. */
@@ -75,7 +78,12 @@ function sharedValues(
   });
 }
 
-function refuseNegative(read: Rows, { rows }: Rivals, { name, values }: NumberColumn, what: string): void {
+export function refuseNegative(
+  read: Rows,
+  { rows }: Pick<Rivals, "rows">,
+  { name, values }: NumberColumn,
+  what: string,
+): void {
   const negative = rows.find((row) => (values[row] as number) < 0);
   if (negative !== undefined) throw cellError(read.lines[negative] as number, name, `${what} cannot be negative`);
 }
@@ -133,7 +141,7 @@ function countedChoices(read: Rows, rivals: Rivals, { outcome, visitors, group }
     const whole = looked?.[g] ?? units;
     if (units <= whole) return whole;
     const cause = `${units} units${group ? " in this group" : ""} are more than its ${whole} visitors, who buy one each at most`;
-    throw cellError(lineOfGroup(read, rivals, g), outcome.name, cause);
+    throw new MoreUnitsThanVisitorsError(cellError(lineOfGroup(read, rivals, g), outcome.name, cause).message);
   });
 }
 

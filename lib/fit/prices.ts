@@ -1,11 +1,11 @@
 import { InvalidInputError } from "../base/errors.js";
-import type { EstimatedTerm } from "./model/estimate.js";
-import { Predictor, rowsOf } from "./predict.js";
+import type { Effect } from "./interval.js";
 import { withoutRows } from "./regroup.js";
+import type { FittedShoppers } from "./replay/shoppers.js";
 import type { Remarks, Sample } from "./sample.js";
-import { shareAt, sizeOf } from "./sample.js";
+import { rowsOf, shareAt } from "./sample.js";
 
-// Prices in the data that were no real offer.
+// What the prices in the data can and cannot tell.
 
 const PLACEHOLDERS = [-1, -9, -99, -999, -9999];
 /** If this many sales were to be expected, none has a probability below 1%. */
@@ -45,23 +45,36 @@ export function withinMaxPrice(sample: Sample, maxPrice: number, { notes }: Rema
 }
 
 /** Says so if the dearest offers sold nothing, though the fitted model gives them many sales. */
-export function capWarnings(sample: Sample, estimates: EstimatedTerm[]): string[] {
-  const { groups, prices } = sample;
+export function capWarnings(sample: Sample, shoppers: FittedShoppers): string[] {
+  const { prices } = sample;
+  const { groups } = shoppers;
   const highest = highestPrices(sample);
   if (!prices || !highest || highest.sold === highest.offered) return [];
-  const predictor = new Predictor(sample, estimates);
   let expected = 0;
   for (let g = 0; g < groups.chosen.length && expected <= SUSPICIOUS_SALES; g++) {
-    const first = groups.starts[g] as number;
-    let probabilities: Float64Array | undefined;
-    for (let i = 0; i < sizeOf(groups, g); i++) {
-      if ((prices[groups.rows[first + i] as number] as number) <= highest.sold) continue;
-      probabilities ??= predictor.probabilities(rowsOf(groups, g));
-      expected += (groups.weights?.[g] ?? 1) * (probabilities[i] as number);
-    }
+    const isDear = (row: number): boolean => (prices[row] as number) > highest.sold;
+    const rows = rowsOf(groups, g);
+    if (!rows.some(isDear)) continue;
+    const probabilities = shoppers.probabilities(shoppers.offersIn(g));
+    for (const [i, row] of rows.entries())
+      if (isDear(row)) expected += (groups.weights?.[g] ?? 1) * (probabilities[i] as number);
   }
   if (expected <= SUSPICIOUS_SALES) return [];
   return [
     `nothing above ${highest.sold} ever sold, though the fit expects sales there. If the shoppers had a cap, such as max_buying_price, those offers bias the price's coefficient; --max-price ${highest.sold} leaves them out`,
+  ];
+}
+
+/** `bound` is the elasticity that the data must clearly be below. */
+export function weakEffectWarnings({ estimate, interval }: Effect, bound = 0): string[] {
+  if (interval && interval[1] < bound) return [];
+  const finding =
+    estimate > 0
+      ? "in these data a higher price goes with higher sales"
+      : (interval?.[1] ?? 0) >= 0
+        ? "these data do not show clearly that a higher price loses sales"
+        : "the price's effect is weak: the elasticity is not clearly below -1, so a higher price would seem to pay without end";
+  return [
+    `${finding}. The usual causes are seasons and promotions, which move demand and prices together. --effects COLUMN controls for a column that names the season, week or promotion`,
   ];
 }

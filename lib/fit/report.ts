@@ -1,10 +1,17 @@
 import { normalTail } from "../base/normal-tail.js";
+import { money } from "../base/text/money.js";
 import { printable } from "../base/text/redact.js";
 import { aligned } from "../base/text/table.js";
-import type { Effect, Effects } from "./effects.js";
+import { describeRange } from "../market/data-range.js";
+import type { CountFit } from "./counts/fit-counts.js";
+import type { BestPrice } from "./counts/products.js";
+import type { Effects } from "./effects.js";
 import type { Fit } from "./fit.js";
+import type { LogitFit } from "./fit-logit.js";
+import type { Effect } from "./interval.js";
 import type { EstimatedTerm } from "./model/estimate.js";
 import type { Shares } from "./replay/shares.js";
+import { quoted } from "./table/cells.js";
 
 /** The two-sided p of a standard normal z. */
 export const pValue = (z: number): number => 2 * normalTail(Math.abs(z));
@@ -56,7 +63,43 @@ function sharesTable({ rows, sampled }: Shares): string[] {
 /** Weights need not be whole. */
 const count = (value = 0): number => Number(value.toFixed(4));
 
-export function fitAsText(fit: Fit): string {
+const MAX_PRODUCTS_SHOWN = 20;
+
+/** Those with the most revenue first. */
+function productsTable(products: BestPrice[] | undefined): string[] {
+  if (!products) return [];
+  const revenueOf = ({ product }: BestPrice): number => product.units * product.price;
+  const shown = products.toSorted((a, b) => revenueOf(b) - revenueOf(a)).slice(0, MAX_PRODUCTS_SHOWN);
+  const cells = shown.map(({ product: { label, range, price: last, cost }, price, interval }) => [
+    printable(label, 40),
+    describeRange(range),
+    money(last),
+    cost === undefined ? "-" : money(cost),
+    price === null ? "-" : money(price),
+    interval?.map(money).join(" to ") ?? "-",
+  ]);
+  const more = products.length - shown.length;
+  return [
+    ...aligned([["product", "prices in the data", "last price", "cost", "best price", "95% interval"], ...cells]),
+    ...(more > 0 ? [`${more} more are in --json.`] : []),
+    "",
+  ];
+}
+
+function countLines(fit: CountFit): string[] {
+  const constants = fit.absorbed.map(({ name, labels }) => `each of ${labels} values of ${quoted(name)}`).join(" and ");
+  return [
+    `Count model: a Poisson regression of the units sold${constants && `, with a constant for ${constants}`}.`,
+    ...fit.notes.map((note) => printable(note)),
+    "",
+    ...termTable(fit.terms),
+    ...effectsTable({ elasticity: fit.elasticity, willingnessToPay: {} }),
+    ...productsTable(fit.products),
+    `Log-likelihood  ${fit.logLikelihood.toFixed(4)}`,
+  ];
+}
+
+function logitLines(fit: LogitFit): string[] {
   const { latent } = fit;
   const { logLikelihood } = latent ?? fit;
   const conditional = `Conditional logit over ${count(fit.groups)} groups, ${fit.outsideOption ? "with" : "without"} "buy nothing".`;
@@ -75,10 +118,15 @@ export function fitAsText(fit: Fit): string {
     `Log-likelihood  ${logLikelihood.toFixed(4)}`,
     `McFadden's R²   ${(1 - logLikelihood / fit.nullLogLikelihood).toFixed(4)}`,
     ...(latent ? [`BIC             ${latent.bic.toFixed(2)}`] : []),
+  ];
+}
+
+export const fitAsText = (fit: Fit): string =>
+  [
+    ...(fit.model === "counts" ? countLines(fit) : logitLines(fit)),
     `Rows used       ${count(fit.observations)} (${count(fit.dropped)} dropped)`,
     ...fit.warnings.map((warning) => `Warning: ${warning}`),
   ].join("\n");
-}
 
 const termsAsJson = (terms: EstimatedTerm[]): object => ({
   coefficients: Object.fromEntries(terms.map(({ name, coefficient }) => [name, coefficient])),
@@ -90,11 +138,19 @@ const effectsAsJson = (effects?: Effects): object => ({
   willingness_to_pay: effects?.willingnessToPay,
 });
 
-export const fitAsJson = ({ terms, latent, sales, ...fit }: Fit): object => ({
-  ...termsAsJson(terms),
-  log_likelihood: (latent ?? fit).logLikelihood,
-  observations: fit.observations,
-  dropped: fit.dropped,
+const countsAsJson = ({ elasticity, products, settings }: CountFit): object => ({
+  elasticity,
+  products: products?.map(({ product: { label, range }, price, interval }) => ({
+    product: label || null,
+    price_range: range,
+    best_price: price,
+    interval,
+  })),
+  behavior: settings.behaviors[0],
+  settings,
+});
+
+const logitAsJson = ({ latent, sales, ...fit }: LogitFit): object => ({
   ...(!latent && effectsAsJson(fit.effects[0])),
   shares: fit.shares.rows,
   behavior: fit.behavior,
@@ -110,5 +166,14 @@ export const fitAsJson = ({ terms, latent, sales, ...fit }: Fit): object => ({
     starts: { tried: latent.starts, reached_best: latent.reachedBest },
     behaviors: latent.behaviors,
   }),
+});
+
+export const fitAsJson = (fit: Fit): object => ({
+  model: fit.model,
+  ...termsAsJson(fit.terms),
+  log_likelihood: (fit.model === "logit" && fit.latent ? fit.latent : fit).logLikelihood,
+  observations: fit.observations,
+  dropped: fit.dropped,
+  ...(fit.model === "counts" ? countsAsJson(fit) : logitAsJson(fit)),
   warnings: fit.warnings,
 });

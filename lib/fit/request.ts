@@ -13,8 +13,21 @@ export const MAPPED_FIELDS = [
   "http_code",
 ] as const;
 
-/** The command's flags. It has one of `outcome`, `units` and `sales`. */
+/** The command's flags. Without `outcome` and `sales`, the file holds units sold. */
 export interface FitRequest {
+  /** By default it follows from the other flags and the data. */
+  model?: "counts" | "logit";
+  product?: string;
+  effects?: string[];
+  period?: string;
+  revenue?: string;
+  rivalPrice?: string;
+  /** A column, or a number for all products. */
+  cost?: string;
+  /** Where the scenario is to be written. */
+  scenario?: string;
+  /** Whether the settings are saved or applied, and so need explaining. */
+  savesSettings?: boolean;
   outcome?: string;
   units?: string;
   visitors?: string;
@@ -42,3 +55,17 @@ export interface FitRequest {
   person?: string;
   decimal?: DecimalMark;
 }
+
+/** What only one of the two models takes. */
+export const COUNT_FLAGS = ["product", "effects", "period", "revenue", "cost", "scenario"] as const;
+export const LOGIT_FLAGS = [
+  "outcome",
+  "sales",
+  "group",
+  "alternatives",
+  "nothing",
+  "weight",
+  "classes",
+  "person",
+  "maxPrice",
+] as const;

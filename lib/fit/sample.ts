@@ -40,6 +40,8 @@ export interface Sample {
   terms: Term[];
   groups: Groups;
   conditional: boolean;
+  /** Whether a row holds the units or the rate of a period, and not a single choice. */
+  isCounted?: boolean;
   /** The choices with the offers above `maxPrice` too, if there is one. */
   withUnaffordable?: Groups;
   /** The offer in a row, with the fields that computed terms follow from. */
@@ -79,4 +81,18 @@ export function weightedSum({ chosen, weights }: Groups, valueAt: (g: number) =>
   let total = 0;
   for (let g = 0; g < chosen.length; g++) total += (weights?.[g] ?? 1) * valueAt(g);
   return total;
+}
+
+export const rowsOf = ({ rows, starts }: Groups, g: number): Int32Array => rows.subarray(starts[g], starts[g + 1]);
+
+/** Checks that follow a fit look at this many rows at most, so that they add little to the time of a large one. */
+export const MAX_SUBSAMPLE_ROWS = 10_000;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+
+/** All groups, or in large data one from each block of them, at a varying offset to avoid aliasing. */
+export function subsample({ rows, chosen }: Groups): number[] {
+  const block = Math.ceil(rows.length / MAX_SUBSAMPLE_ROWS);
+  return Array.from({ length: Math.max(1, Math.floor(chosen.length / block)) }, (_, i) =>
+    Math.min(chosen.length - 1, Math.floor(block * (i + ((i * GOLDEN_RATIO) % 1)))),
+  );
 }

@@ -66,7 +66,7 @@ export function featureTerms({ features, offer }: Selection, rivals: Rivals, row
 export function constantTerms(
   { header }: Table,
   source: Labels,
-  { rows }: Groups,
+  { rows }: Pick<Groups, "rows">,
   wanted: string | undefined,
   { notes }: Remarks,
 ): Term[] {

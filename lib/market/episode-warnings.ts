@@ -38,6 +38,7 @@ export class EpisodeWarnings {
       if (hasOrderedInVain) this.remarks.add(`the orders of ${quotedName(name)} are ignored, since reorder is false`);
       for (const key of ignoredKeys) this.remarks.add(ignoredKeyWarning(name, key));
     }
+    for (const warning of episode.rangeWatch?.warnings() ?? []) this.remarks.add(warning);
     if (episode.wasScaled) this.remarks.add(SCALED_DOWN);
     this.hasSold ||= outcomes.bought > NO_SALE;
     if (!this.hasSold && (episode.done || episode.visits >= ENOUGH_VISITS)) this.whyNoSale = whyNoSale(episode);

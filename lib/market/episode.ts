@@ -12,6 +12,7 @@ import type { Shopper } from "../demand/shoppers/shopper.js";
 import { drawShopper } from "../demand/shoppers/shopper.js";
 import type { TripCounts } from "../demand/shoppers/trip-counts.js";
 import { type Arrivals, type Crowd, CrowdArrivals } from "./crowd.js";
+import { fitRecordOf, RangeWatch } from "./data-range.js";
 import { drawScenario } from "./draw-scenario.js";
 import { ExpectedSales } from "./expected-sales.js";
 import type { Listing } from "./listing.js";
@@ -76,7 +77,8 @@ export class Episode {
   readonly reasonsBeforeFirstSale = new Map<string, number>();
   /** Whether the external merchants have had their first observations. */
   isUnderWay = false;
-  /** These two may be set until the first step. */
+  /** These three may be set until the first step. */
+  rangeWatch?: RangeWatch;
   probe?: Probe;
   listener?: EpisodeListener;
   private readonly arrivals: Arrivals;
@@ -104,6 +106,8 @@ export class Episode {
     this.scenario = drawScenario(source, seed);
     const { settings } = this.scenario;
     this.scene = new Scene(this.scenario, seed);
+    const fit = fitRecordOf(settings);
+    this.rangeWatch = fit && new RangeWatch(fit, this.scene.market.listings);
     this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
     this.arrivals = crowd ? new CrowdArrivals(crowd) : new ArrivalStream(patternOf(settings), seed);
     if (settings.return_minutes)
@@ -156,6 +160,7 @@ export class Episode {
     scene.reprice(this.step, outsiders);
     this.probe?.stepBegan?.();
     this.listener?.stepBegan(this);
+    this.rangeWatch?.look();
     const until = Math.min(this.end, scene.startOf(this.step + 1));
     let from = this.time;
     for (

@@ -28,7 +28,7 @@ export class PriceGame {
   private readonly probabilities: Float64Array;
 
   constructor(
-    listings: readonly Listing[],
+    private readonly listings: readonly Listing[],
     model: DemandModel,
     private readonly grid = new PriceGrid(null),
   ) {
@@ -65,8 +65,25 @@ export class PriceGame {
 
   /** Moves the prices of `own` until no single one, and no group of them together, can do better. */
   improve(own: readonly number[], resolution: number): void {
+    const products = this.model.mix.isSeparable ? [...groupByProduct(this.offers).values()] : [];
+    if (products.length > 1) {
+      const owned = new Set(own);
+      for (const positions of products) this.improveProduct(positions, owned, resolution);
+      return;
+    }
     for (let sweep = 0; sweep < MAX_SWEEPS; sweep++)
       if (this.sweep(own, resolution) < PRICE_TOLERANCE || own.length === 1) return;
+  }
+
+  /** Searching one product at a time keeps a catalogue's search linear in its size. */
+  private improveProduct(positions: readonly number[], owned: ReadonlySet<number>, resolution: number): void {
+    const own = positions.flatMap((position, i) => (owned.has(position) ? i : []));
+    if (own.length === 0) return;
+    const listings = positions.map((position) => this.listings[position] as Listing);
+    const game = new PriceGame(listings, this.model, this.grid);
+    game.prices = positions.map((position) => this.offerAt(position).price);
+    game.improve(own, resolution);
+    for (const [i, position] of positions.entries()) this.offerAt(position).price = game.offerAt(i).price;
   }
 
   /** One round of coordinate ascent, over all prices or within `reach` of the present ones. Returns the largest move. */

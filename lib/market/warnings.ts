@@ -1,12 +1,11 @@
 import { PriceGrid } from "../base/price-grid.js";
 import { decisionRandom } from "../base/random.js";
 import { listed } from "../base/text/list.js";
-import { suggest } from "../base/text/nearest.js";
 import { quotedName } from "../base/text/redact.js";
 import { durationMs, meanGap } from "../demand/arrivals/arrivals.js";
 import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { readsOf } from "../demand/choice/behaviors.js";
-import { MERCHANT_PREFIX } from "../demand/choice/features.js";
+import { RIVAL_PRICE } from "../demand/choice/logit.js";
 import type { Offer } from "../demand/choice/offer.js";
 import type { BehaviorEntry } from "../demand/settings/schema.js";
 import { firstVisitWarning, OVERTAKING, settingsWarnings, unknownKeyWarnings } from "../demand/settings/warnings.js";
@@ -15,6 +14,7 @@ import type { DemandModel } from "../demand/shoppers/demand-model.js";
 import { drawShopper } from "../demand/shoppers/shopper.js";
 import type { Scenario } from "./scenario.js";
 import { OFFER_KEYS } from "./scenario.js";
+import { shopperWarnings } from "./shopper-warnings.js";
 
 // What is valid in a scenario, but probably not meant. Each warning names the field to change.
 
@@ -29,6 +29,7 @@ const offersOf = ({ merchants }: Scenario): Scenario["merchants"][number]["offer
 function unknownKeys(input: unknown, scenario: Scenario): string[] {
   const features = featuresOf(scenario);
   const isAttribute = (key: string): boolean =>
+    (key === RIVAL_PRICE && features.includes(key)) ||
     features.some((feature) => `${feature}:`.startsWith(`attribute:${key}:`)) ||
     scenario.settings.behaviors.some((entry) => readsOf(entry).fields?.has(key));
   const merchants = scenario.merchants.map((merchant) => ({
@@ -108,26 +109,6 @@ function* steadyFlow(scenario: Scenario): Generator<string> {
     yield 'expected demand sells a stock as a steady flow, which overstates the mean sales of a small one; check the result with demand "sampled"';
 }
 
-function* merchantNames(scenario: Scenario): Generator<string> {
-  const features = scenario.merchants.map(({ name }) => MERCHANT_PREFIX + name);
-  for (const feature of new Set(featuresOf(scenario))) {
-    if (feature.startsWith(MERCHANT_PREFIX) && !features.includes(feature))
-      yield `the coefficient ${quotedName(feature)} in settings.behaviors names no merchant${suggest(feature, features)}`;
-  }
-}
-
-/** A text that no offer has is probably a slip, such as `B` for `b`. */
-function* formulaLabels({ settings, merchants }: Scenario): Generator<string> {
-  const offers = merchants.flatMap(({ name, offers }) =>
-    offers.map((offer): Record<string, unknown> => ({ ...offer, merchant_id: name })),
-  );
-  for (const [field, labels] of settings.behaviors.flatMap((entry) => [...(readsOf(entry).fields ?? [])])) {
-    const known = [...new Set(offers.flatMap((offer) => (Object.hasOwn(offer, field) ? String(offer[field]) : [])))];
-    for (const label of labels.filter((text) => known.length > 0 && !known.includes(text)))
-      yield `a formula compares offer.${field} with ${quotedName(label)}, which no offer has${suggest(label, known)}`;
-  }
-}
-
 function* lateOffsets({ merchants, settings, step_seconds }: Scenario): Generator<string> {
   const end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
   for (const [m, { name, offset }] of merchants.entries()) {
@@ -152,8 +133,7 @@ export const scenarioWarnings = (input: unknown, scenario: Scenario): string[] =
   ...openMarketWarnings(input, scenario),
   ...stockCosts(scenario),
   ...steadyFlow(scenario),
-  ...merchantNames(scenario),
-  ...formulaLabels(scenario),
+  ...shopperWarnings(scenario),
 ];
 
 export function commonestReason(counts: ReadonlyMap<string, number>): string {

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parseSettings } from "../../lib/demand/settings/parse.js";
 import { fitFile } from "../../lib/fit/fit.js";
-import { maximize } from "../../lib/fit/model/newton.js";
+import { maximize } from "../../lib/fit/model/logit.js";
 import { fitAsJson, fitAsText, pValue } from "../../lib/fit/report.js";
 import { purchaseProbabilities } from "../../lib/index.js";
 import { CHOICE_COLUMNS, choiceRows, csv, expectSameFit } from "../support/choice-data.js";

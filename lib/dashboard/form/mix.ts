@@ -79,6 +79,7 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
       amount: weight.read() ?? 0,
       patience: patience.read(),
       settings: Object.fromEntries([...settings].map(([key, editor]) => [key, editor.read()])),
+      fit: entry.fit,
     }),
     locate(path, stored) {
       const [step, rest] = firstStep(path);

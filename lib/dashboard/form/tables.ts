@@ -66,26 +66,30 @@ function attributeValue(text: string): unknown {
   return text === String(Number(text)) && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
-function attributesEditor(table: Table): Editor {
-  const rows = rowsEditor(
-    { noun: "attribute", columns: [MERCHANT, { title: "Attribute" }, { title: "Value" }], keyColumns: 2 },
-    Object.entries(table as UtilityModel["attributes"]).flatMap(([merchant, own]) =>
-      Object.entries(own).map((entry) => [merchant, ...entry]),
-    ),
-  );
-  const read = (): Table => {
-    const merchants = new Map<string, Table>();
-    for (const [merchant = "", name = "", text = ""] of rows.read())
-      merchants.set(merchant, { ...merchants.get(merchant), [name]: attributeValue(text) });
-    return Object.fromEntries(merchants);
+/** For each merchant or product, a table of values. */
+const nested =
+  (noun: string, owner: RowColumn, title: string) =>
+  (table: Table): Editor => {
+    const rows = rowsEditor(
+      { noun, columns: [owner, { title }, { title: "Value" }], keyColumns: 2 },
+      Object.entries(table as UtilityModel["attributes"]).flatMap(([key, own]) =>
+        Object.entries(own).map((entry) => [key, ...entry]),
+      ),
+    );
+    const read = (): Table => {
+      const owners = new Map<string, Table>();
+      for (const [key = "", name = "", text = ""] of rows.read())
+        owners.set(key, { ...owners.get(key), [name]: attributeValue(text) });
+      return Object.fromEntries(owners);
+    };
+    return { ...rows, read };
   };
-  return { ...rows, read };
-}
 
 const EDITORS: Record<string, (table: Table) => Editor> = {
   coefficients: pairs("coefficient", FEATURE, "Coefficient"),
   scaling: scalingEditor,
-  attributes: attributesEditor,
+  attributes: nested("attribute", MERCHANT, "Attribute"),
+  product_fields: nested("field", PRODUCT, "Field"),
   attribute_means: pairs("mean", { title: "Attribute" }, "Mean"),
   parameters: pairs("parameter", { title: "Name" }, "Value"),
   producer_prices: pairs("price", PRODUCT, "Producer price"),

@@ -54,8 +54,8 @@ function matches(actual: unknown, label: string): boolean {
   return String(actual) === label || actual === numberOf(label);
 }
 
-/** `name` is without the prefix. One that is also a feature's is computed as that, where nothing gives its value. */
-export function attributeFeature(name: string, { attributes, attribute_means }: AttributeSettings): Feature {
+/** Reads an attribute from the offer, or else from its merchant's `attributes`. `name` is without the prefix. */
+export function attributeReader(name: string, { attributes }: AttributeSettings): (offer: Offer) => number | undefined {
   const indicators = asIndicators(name);
   const valueIn = (fields: Fields | undefined): number | undefined => {
     const given = fromNumericText(own(fields, name));
@@ -67,10 +67,14 @@ export function attributeFeature(name: string, { attributes, attribute_means }: 
     }
     return undefined;
   };
-  const mean = own(attribute_means, name);
+  return (offer) => valueIn(offer) ?? valueIn(own(attributes, String(offer.merchant_id)));
+}
+
+/** An attribute whose name is also a feature's is computed as that, where nothing gives its value. */
+export function attributeFeature(name: string, settings: AttributeSettings): Feature {
+  const mean = own(settings.attribute_means, name);
   const computed = mean === undefined ? findFeature(name) : undefined;
-  const valueFor = (offer: Offer): number | undefined =>
-    valueIn(offer) ?? valueIn(own(attributes, String(offer.merchant_id)));
+  const valueFor = attributeReader(name, settings);
   if (!computed) return { values: (offers) => column(offers, (offer) => valueFor(offer) ?? mean ?? 0) };
   return { values: (offers) => computed.values(offers).map((value, i) => valueFor(offers[i] as Offer) ?? value) };
 }

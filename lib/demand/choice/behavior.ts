@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { FieldError } from "../../base/errors.js";
 import type { Offer } from "./offer.js";
+import { sum } from "./vectors.js";
 
 /** Gives what the producer charges for an offer's product, or `undefined` if that is not known. */
 export type ProducerPrice = (offer: Offer) => number | undefined;
@@ -36,6 +37,8 @@ export interface Reads {
   loyalty?: boolean;
   /** The fields of an offer, each with the texts that it is compared with. */
   fields?: ReadonlyMap<string, readonly string[]>;
+  /** Whether a product's sales are independent of the other products' offers. */
+  isSeparable?: boolean;
 }
 
 export type BehaviorSettings = Record<string, unknown>;
@@ -45,6 +48,17 @@ export type BehaviorSettings = Record<string, unknown>;
  * return `buffer`, which is as long as `offers`: in a small market, allocating costs more than the arithmetic.
  */
 export type Picker = (offers: readonly Offer[], context: ChoiceContext, buffer?: Float64Array) => Float64Array;
+
+/** Probabilities that pass 1 by less than this do so only by rounding. */
+const ROUNDING = 1e-9;
+
+/** A visit buys one offer at most, so probabilities that add up to more than 1 are scaled down, in place. */
+export function scaledToOne(probabilities: Float64Array, context: ChoiceContext): Float64Array {
+  const total = sum(probabilities);
+  if (total > 1 + ROUNDING) context.wasScaled = true;
+  for (let i = 0; total > 1 && i < probabilities.length; i++) (probabilities[i] as number) /= total;
+  return probabilities;
+}
 
 interface Rules<Settings> {
   /** Called once for a version of the settings, so whatever follows from them alone can be worked out here. */

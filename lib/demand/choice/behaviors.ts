@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { dictionary, flag, LARGEST, numeric, oneOf, signedNumber, withDefault } from "../../base/fields.js";
 import type { BehaviorSettings, Picker, Reads } from "./behavior.js";
-import { type Behavior, defineBehavior } from "./behavior.js";
+import { type Behavior, defineBehavior, scaledToOne } from "./behavior.js";
 import { prices } from "./features.js";
 import { formula } from "./formula/behavior.js";
 import { legacyLogit } from "./legacy-logit.js";
@@ -161,8 +161,8 @@ export const behaviors: readonly Behavior[] = [
         average_price_on_market: -0.0079326,
         quality_rank: -0.1835972,
       }),
-      formula: withDefault(oneOf("logistic", "legacy"), "logistic").describe(
-        "logistic, or legacy for the Ruby consumer's arithmetic",
+      formula: withDefault(oneOf("logistic", "legacy", "binary"), "logistic").describe(
+        "logistic, legacy for the Ruby consumer's arithmetic, or binary for each offer to sell at its own rating",
       ),
     },
     reads: utilityReads,
@@ -170,6 +170,14 @@ export const behaviors: readonly Behavior[] = [
     picker(settings) {
       if (settings.formula === "legacy") return (offers) => legacyLogit(offers, settings.coefficients);
       const utilities = utilityFunction(settings);
+      if (settings.formula === "binary")
+        return (offers, context) =>
+          scaledToOne(
+            utilities(offers).map((u, i) =>
+              (offers[i] as Offer).price > context.maxPrice ? 0 : Math.exp(logSigmoid(u)),
+            ),
+            context,
+          );
       return (offers) => softmax(utilities(offers).map(logSigmoid), false);
     },
   }),

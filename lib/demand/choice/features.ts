@@ -1,4 +1,4 @@
-import { column, type Offer } from "./offer.js";
+import { column, haveOneMerchant, type Offer } from "./offer.js";
 import { rank } from "./ranks.js";
 import { argMax, maximum, sum, vector } from "./vectors.js";
 
@@ -59,6 +59,25 @@ function distanceToCheapestRival(offers: readonly Offer[]): Float64Array {
   negated[cheapest] = Number.NEGATIVE_INFINITY;
   const secondLowest = -maximum(negated);
   return vector(offers.length, (i) => (offers[i] as Offer).price - (i === cheapest ? secondLowest : lowest));
+}
+
+/** For each offer, the lowest price of another merchant's offers of its product, or Infinity. */
+export function rivalPrices(offers: readonly Offer[]): Float64Array {
+  const lowest = new Map<Offer["product_id"], { cheapest: Offer; runnerUp: number }>();
+  for (const offer of offers) {
+    const known = lowest.get(offer.product_id);
+    if (!known) lowest.set(offer.product_id, { cheapest: offer, runnerUp: Number.POSITIVE_INFINITY });
+    else {
+      const { cheapest } = known;
+      if (!haveOneMerchant(offer, cheapest))
+        known.runnerUp = Math.min(known.runnerUp, Math.max(offer.price, cheapest.price));
+      if (offer.price < cheapest.price) known.cheapest = offer;
+    }
+  }
+  return Float64Array.from(offers, (offer) => {
+    const { cheapest, runnerUp } = lowest.get(offer.product_id) as { cheapest: Offer; runnerUp: number };
+    return haveOneMerchant(offer, cheapest) ? runnerUp : cheapest.price;
+  });
 }
 
 function isCheapest(offers: readonly Offer[]): Float64Array {

@@ -7,7 +7,7 @@ import type { AttributeSettings } from "./attributes.js";
 import { ATTRIBUTE_PREFIX, attributeFeature, attributeFields } from "./attributes.js";
 import type { Reads } from "./behavior.js";
 import type { Feature } from "./features.js";
-import { featureNames, findFeature, LOYALTY, plainValue } from "./features.js";
+import { featureNames, findFeature, LOYALTY, plainValue, rivalPrices } from "./features.js";
 import { byProduct, type Offer } from "./offer.js";
 import { maximum, sum } from "./vectors.js";
 
@@ -35,8 +35,20 @@ export function utilityFields(coefficients: UtilityModel["coefficients"]): {
   };
 }
 
-export const featureOf = (name: string, model: UtilityModel): Feature | undefined =>
-  name.startsWith(ATTRIBUTE_PREFIX) ? attributeFeature(name.slice(ATTRIBUTE_PREFIX.length), model) : findFeature(name);
+/** The lowest price of another merchant. Where there is none, it is read as an attribute. */
+export const RIVAL_PRICE = "rival_price";
+
+export function featureOf(name: string, model: UtilityModel): Feature | undefined {
+  if (name.startsWith(ATTRIBUTE_PREFIX)) return attributeFeature(name.slice(ATTRIBUTE_PREFIX.length), model);
+  if (name !== RIVAL_PRICE) return findFeature(name);
+  const fallback = attributeFeature(name, model);
+  return {
+    values(offers) {
+      const live = rivalPrices(offers);
+      return live.every(Number.isFinite) ? live : fallback.values(offers);
+    },
+  };
+}
 
 /** u = intercept + Σ coefficient · feature, for each offer. */
 export function utilityFunction(

@@ -60,6 +60,19 @@ export const offerSchema = z.looseObject(
   { error: "must be an offer" },
 );
 
+/** A table's entry for an offer's product, which its field `key` names, or else its `product_id`. */
+export function entryForProduct<T>(
+  table: Readonly<Record<string, T>>,
+  offer: object,
+  key = "product_id",
+): T | undefined {
+  for (const field of [key, "product_id"]) {
+    const label = Object.hasOwn(offer, field) ? String((offer as Record<string, unknown>)[field]) : undefined;
+    if (label !== undefined && Object.hasOwn(table, label)) return table[label];
+  }
+  return undefined;
+}
+
 export const inStock = (offer: Offer): boolean => offer.amount > 0;
 
 /** The positions of each product's offers. */

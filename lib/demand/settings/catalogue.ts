@@ -8,7 +8,7 @@ export interface DescribedEntry extends BehaviorEntry {
   settings_description: string;
 }
 
-function describe({ name, label, settings, amount, patience = 0 }: BehaviorEntry): DescribedEntry {
+function describe({ name, label, settings, amount, patience = 0, fit }: BehaviorEntry): DescribedEntry {
   const { description, schema } = behaviorNamed(name);
   const fields = Object.entries(schema.shape).map(([key, field]) => `${key}: ${field.description}.`);
   const settings_description = fields.join(" ") || "No settings.";
@@ -20,6 +20,7 @@ function describe({ name, label, settings, amount, patience = 0 }: BehaviorEntry
     settings_description,
     amount,
     patience,
+    ...(fit && { fit }),
   };
 }
 

@@ -5,6 +5,7 @@ import { isRecord } from "../../base/json.js";
 import { suggest } from "../../base/text/nearest.js";
 import type { BehaviorSettings } from "../choice/behavior.js";
 import { behaviorNamed, behaviors } from "../choice/behaviors.js";
+import { type FitRecord, fitRecordSchema } from "./fit-record.js";
 import {
   MAX_MINUTES,
   MAX_PANEL,
@@ -25,6 +26,8 @@ export interface BehaviorEntry {
   /** How many more times a shopper looks after not buying. It needs `return_minutes`. */
   patience?: number;
   settings: BehaviorSettings;
+  /** Written by `fit`: the range of prices in its data. */
+  fit?: FitRecord;
 }
 
 const weight = numeric({ min: 0 });
@@ -45,6 +48,7 @@ const entrySchemas = behaviors.map(({ name, defaultAmount = 0, schema }) =>
       .describe("How many more times a shopper looks after not buying. It needs return_minutes.")
       .default(0),
     settings: z.preprocess((settings) => settings ?? {}, schema),
+    fit: z.preprocess((record) => record ?? undefined, fitRecordSchema.optional()).optional(),
   }),
 );
 type EntrySchema = (typeof entrySchemas)[number];

@@ -18,6 +18,8 @@ export interface Mix {
   hasShocks: boolean;
   /** The fields of an offer that formulas read. */
   fields: ReadonlySet<string>;
+  /** Whether formulas give each product a demand of its own, so that its prices can be searched alone. */
+  isSeparable: boolean;
 }
 
 export function mixOf({ behaviors: entries, product_popularity }: Settings): Mix {
@@ -31,6 +33,7 @@ export function mixOf({ behaviors: entries, product_popularity }: Settings): Mix
     periods: [...new Set(reads.flatMap(({ periodMs }) => periodMs ?? []))],
     hasShocks: reads.some(({ shocks }) => shocks),
     fields: new Set(reads.flatMap(({ fields }) => [...(fields?.keys() ?? [])])),
+    isSeparable: reads.every(({ isSeparable }) => isSeparable),
   };
 }
 

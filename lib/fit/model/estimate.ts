@@ -5,7 +5,9 @@ import { nothingShare, sizeOf } from "../sample.js";
 import { quoted } from "../table/cells.js";
 import { buildDesign, type Design, INTERCEPT, type Scale } from "./design.js";
 import { clusteredCovariance, evenLogLikelihood } from "./likelihood.js";
-import { type Estimate, maximize } from "./newton.js";
+import { maximize } from "./logit.js";
+import type { Estimate } from "./newton.js";
+import { cautious, clusterCount } from "./sandwich.js";
 
 export interface EstimatedTerm {
   name: string;
@@ -20,6 +22,8 @@ export interface Model {
   terms: EstimatedTerm[];
   /** Whether buying nothing is an alternative, in which case there is an intercept. */
   outsideOption: boolean;
+  /** Of Student's t, if the intervals take that in place of the normal distribution. */
+  degreesOfFreedom?: number;
   logLikelihood: number;
   /** Of the model with only the intercept; without one, of choosing at random. */
   nullLogLikelihood: number;
@@ -53,7 +57,7 @@ function interceptLogLikelihood(groups: Groups): number {
 
 /** Undoes the centring, which has moved the intercept. The spreads are undone last, since their squares may overflow. */
 export function inDataUnits(
-  { design, scales }: ScaledFit,
+  { design, scales }: { design: Pick<Design, "names">; scales: Scale[] },
   coefficients: number[],
   covariance: Matrix,
 ): EstimatedTerm[] {
@@ -69,7 +73,7 @@ export function inDataUnits(
   }));
 }
 
-export function estimate(terms: Term[], groups: Groups): { model: Model; scaled: ScaledFit } {
+export function estimate(terms: Term[], groups: Groups, isCounted = false): { model: Model; scaled: ScaledFit } {
   const outsideOption = groups.chosen.some((_, g) => nothingShare(groups, g) > 0);
   const intercept = outsideOption ? [{ name: INTERCEPT, feature: INTERCEPT }] : [];
   const repeated = [...intercept, ...terms].find(
@@ -80,12 +84,12 @@ export function estimate(terms: Term[], groups: Groups): { model: Model; scaled:
   const { design, scales } = buildDesign(terms, groups, outsideOption);
   const scaled = { ...maximize(design), design, scales };
   const { coefficients, covariance } = scaled;
+  const { clusters } = groups;
+  const robust = clusters && clusteredCovariance(design, coefficients, covariance, clusters);
+  const degreesOfFreedom = clusters && isCounted ? clusterCount(clusters) - coefficients.length : undefined;
   const model = {
-    terms: inDataUnits(
-      scaled,
-      coefficients,
-      groups.clusters ? clusteredCovariance(design, coefficients, covariance, groups.clusters) : covariance,
-    ),
+    terms: inDataUnits(scaled, coefficients, robust ? cautious(robust, covariance, degreesOfFreedom) : covariance),
+    degreesOfFreedom,
     outsideOption,
     logLikelihood: scaled.logLikelihood,
     nullLogLikelihood: outsideOption ? interceptLogLikelihood(groups) : evenLogLikelihood(design),

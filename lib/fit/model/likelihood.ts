@@ -2,6 +2,7 @@ import type { Matrix } from "ml-matrix";
 import { sizeOf } from "../sample.js";
 import type { Design } from "./design.js";
 import { OuterProducts } from "./outer-products.js";
+import { clusterCount, sandwich } from "./sandwich.js";
 
 export interface Derivatives {
   gradient: number[];
@@ -99,15 +100,12 @@ export function clusteredCovariance(
   derivativesOf(design, probabilities, scores);
   const count = clusterCount(clusters);
   const sums = new Float64Array(count * size);
-  for (const [g, cluster] of clusters.entries())
+  for (let g = 0; g < clusters.length; g++)
     for (let j = 0; j < size; j++)
-      (sums[cluster * size + j] as number) += (design.weights?.[g] ?? 1) * (scores[g * size + j] as number);
-  const meat = new OuterProducts(size);
-  for (let cluster = 0; cluster < count; cluster++) meat.add(count / (count - 1), sums, cluster * size);
-  return covariance.mmul(meat.total()).mmul(covariance);
+      (sums[(clusters[g] as number) * size + j] as number) +=
+        (design.weights?.[g] ?? 1) * (scores[g * size + j] as number);
+  return sandwich(covariance, sums, count / (count - 1));
 }
-
-export const clusterCount = (clusters: Int32Array): number => 1 + clusters.reduce((a, b) => Math.max(a, b), 0);
 
 /** Of choosing among the alternatives at random. */
 export function evenLogLikelihood(design: Design): number {

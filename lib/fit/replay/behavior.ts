@@ -3,7 +3,7 @@ import { LARGEST } from "../../base/fields.js";
 import { ATTRIBUTE_PREFIX } from "../../demand/choice/attributes.js";
 import { behaviorNamed } from "../../demand/choice/behaviors.js";
 import type { UtilityModel } from "../../demand/choice/logit.js";
-import { utilityWarnings } from "../../demand/choice/logit.js";
+import { RIVAL_PRICE, utilityWarnings } from "../../demand/choice/logit.js";
 import type { BehaviorEntry } from "../../demand/settings/schema.js";
 import { INTERCEPT } from "../model/design.js";
 import type { EstimatedTerm } from "../model/estimate.js";
@@ -50,11 +50,13 @@ export class FittedBehaviors {
     private readonly outsideOption: boolean,
   ) {
     this.features = new Map(sample.terms.map(({ name, feature }) => [name, feature]));
-    const attributes = sample.terms.filter(({ feature }) => feature.startsWith(ATTRIBUTE_PREFIX));
+    const attributes = sample.terms.filter(
+      ({ feature }) => feature.startsWith(ATTRIBUTE_PREFIX) || feature === RIVAL_PRICE,
+    );
     this.termMeans = new Map(attributes.map((term) => [term.name, meanOf(term, sample.groups)]));
     this.means = Object.fromEntries(
       attributes.map(({ name, feature }) => [
-        feature.slice(ATTRIBUTE_PREFIX.length),
+        feature.replace(ATTRIBUTE_PREFIX, ""),
         this.termMeans.get(name) as number,
       ]),
     );

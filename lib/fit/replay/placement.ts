@@ -1,6 +1,7 @@
 import { LARGEST } from "../../base/fields.js";
 import { ATTRIBUTE_PREFIX, numberOf, truthOf } from "../../demand/choice/attributes.js";
 import { findFeature, LOYALTY } from "../../demand/choice/features.js";
+import { RIVAL_PRICE } from "../../demand/choice/logit.js";
 import type { Sample, Term } from "../sample.js";
 import { needsNoRivals } from "../selection.js";
 import { labelAt } from "../table/label-column.js";
@@ -81,6 +82,8 @@ function placeNumber(term: Term, named: string, sample: Sample): Placement {
 
 export function place(term: Term, sample: Sample): Placement {
   const { column, feature } = term;
+  if (feature === RIVAL_PRICE)
+    return { term, feature, field: RIVAL_PRICE, valueAt: (row) => term.values[row], isForeign: false };
   if (column?.labels && column.label !== undefined)
     return placeLabel(term, { ...column, labels: column.labels, label: column.label }, sample);
   // In a binary fit there are no rivals to compute a rank from, so it is stored on the offer.

@@ -3,22 +3,25 @@ import { byteLength } from "../../base/json.js";
 import { listed } from "../../base/text/list.js";
 import { ATTRIBUTE_PREFIX } from "../../demand/choice/attributes.js";
 import { isLoyal } from "../../demand/choice/behaviors.js";
+import { RIVAL_PRICE } from "../../demand/choice/logit.js";
+import type { FitRecord } from "../../demand/settings/fit-record.js";
 import { USUAL_RETURN_SPREAD } from "../../demand/settings/limits.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import type { EstimatedTerm } from "../model/estimate.js";
-import { checkedGroups, rowsOf } from "../predict.js";
-import { highestPrices } from "../prices.js";
+import { rangeOfAll, rangesBy } from "../price-ranges.js";
 import type { Remarks, Sample } from "../sample.js";
-import { sizeOf } from "../sample.js";
+import { rowsOf, sizeOf, subsample } from "../sample.js";
 import { quoted } from "../table/cells.js";
 import type { Labels } from "../table/label-column.js";
 import { labelAt } from "../table/label-column.js";
+import { isUsualName } from "../usual-columns.js";
 import { meanOf, utilityOf } from "./behavior.js";
 import type { Placement, Value } from "./placement.js";
 
 /** Stored settings may take 8 KB in all. */
 const MAX_ATTRIBUTE_BYTES = 4000;
+const MAX_RANGE_BYTES = 1000;
 /** A scenario's offer takes these for itself, so shoppers never see them there. */
 const SCENARIO_FIELDS = ["cost", "stock"];
 
@@ -43,7 +46,7 @@ export function alternativesOf({ merchants, groups }: Sample, placements: Placem
     placements.flatMap(({ term, isForeign, isRenamed }) => (isForeign && !isRenamed && term.column?.labels) || []),
   );
   const tellsApart = ({ codes }: Labels): boolean =>
-    checkedGroups(groups).every(
+    subsample(groups).every(
       (g) => new Set(rowsOf(groups, g).map((row) => codes[row] as number)).size === sizeOf(groups, g),
     );
   const hasNames = ({ labels }: Labels): number => Number(labels.some((label) => /\p{L}/u.test(label)));
@@ -87,6 +90,36 @@ function fieldWarnings(placements: Placement[]): string[] {
   return [...new Set(warnings)];
 }
 
+/** Constants for a catalogue's products come with a range of prices for each. */
+function fitRecordOf(
+  { prices, groups, conditional }: Sample,
+  placements: Placement[],
+  hasCap: boolean,
+): FitRecord | undefined {
+  if (!prices) return undefined;
+  const rivals = placements.find(({ feature }) => feature === RIVAL_PRICE)?.term.values;
+  const columns = rivals ? [prices, rivals] : [prices];
+  const { labels, field } = placements.find(({ term }) => term.column?.labels)?.term.column ?? {};
+  const record = { price_range: rangeOfAll(rangesBy(columns, groups.rows)), ...(hasCap && { has_cap: true }) };
+  if (!labels || (conditional && field !== "product_id") || !isUsualName(field ?? "", "product")) return record;
+  const ranges = rangesBy(columns, groups.rows, labels).flatMap((range, code) =>
+    range[0] <= range[1] ? [[labels.labels[code], range]] : [],
+  );
+  const product_ranges = Object.fromEntries(ranges);
+  return byteLength(JSON.stringify(product_ranges)) > MAX_RANGE_BYTES
+    ? record
+    : { ...record, product_key: field, product_ranges };
+}
+
+/** The model has no cap. One at twice the data's prices keeps searches for the best price near what the data can tell. */
+export const capAbove = (highest: number): number => Math.max(parseSettings().max_buying_price, Math.ceil(2 * highest));
+
+/** The given behaviors and cap, with the defaults of the other keys that bear on a choice. */
+export function withChoiceDefaults(given: object): FittedSettings {
+  const { behaviors, max_buying_price, probability_of_buy, product_popularity, tie_break } = parseSettings(given);
+  return { behaviors, max_buying_price, probability_of_buy, product_popularity, tie_break };
+}
+
 /** Settings under which a visit has the fitted model's probabilities. A binary fit becomes a choice of one offer or none. */
 export function fittedSettings(
   sample: Sample,
@@ -98,9 +131,9 @@ export function fittedSettings(
   const features = new Map(placements.map(({ term, feature }) => [term.name, feature]));
   const attribute_means = Object.fromEntries(
     placements
-      .filter(({ isForeign }) => isForeign)
+      .filter(({ isForeign, feature }) => isForeign || feature === RIVAL_PRICE)
       .map(({ term, feature }) => [
-        feature.slice(ATTRIBUTE_PREFIX.length),
+        feature.replace(ATTRIBUTE_PREFIX, ""),
         known.means.get(term.name) ?? meanOf(term, sample.groups),
       ]),
   );
@@ -119,21 +152,21 @@ export function fittedSettings(
     );
   }
   warnings.push(...fieldWarnings(placements));
-  const highest = highestPrices(sample)?.offered;
-  const { behaviors, max_buying_price, probability_of_buy, product_popularity, tie_break } = parseSettings({
-    // The model has no cap. One at twice the data's prices keeps searches for the best price near what the data can tell.
-    max_buying_price:
-      known.maxPrice ??
-      (highest === undefined ? LARGEST : Math.max(parseSettings().max_buying_price, Math.ceil(2 * highest))),
+  const fit = fitRecordOf(sample, placements, known.maxPrice !== undefined);
+  // A rival's price stands for its whole effect, so its offer must not compete for the shopper as well.
+  const hasRivalPrice = placements.some(({ feature }) => feature === RIVAL_PRICE);
+  const form = hasRivalPrice ? { formula: "binary" } : { outside_option: known.outsideOption };
+  const settings = withChoiceDefaults({
+    max_buying_price: known.maxPrice ?? (fit ? capAbove(fit.price_range[1]) : LARGEST),
     behaviors: segments.map(({ terms, amount, label }) => ({
-      name: "multinomial_logit",
+      name: hasRivalPrice ? "logit_coefficients" : "multinomial_logit",
       label,
       amount,
-      settings: { ...utilityOf(terms, features), attributes, attribute_means, outside_option: known.outsideOption },
+      settings: { ...utilityOf(terms, features), attributes, attribute_means, ...form },
+      ...(fit && { fit }),
     })),
   });
-  const settings = { behaviors, max_buying_price, probability_of_buy, product_popularity, tie_break };
-  if (!behaviors.some(isLoyal)) return settings;
+  if (!settings.behaviors.some(isLoyal)) return settings;
   notes.push(`The settings have return_minutes ${RETURN_MINUTES}, so that shoppers come back. Set it to your own.`);
   return { ...settings, return_minutes: RETURN_MINUTES, return_spread: USUAL_RETURN_SPREAD };
 }

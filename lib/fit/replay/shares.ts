@@ -1,9 +1,8 @@
 import type { Offer } from "../../demand/choice/offer.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import { DemandModel } from "../../demand/shoppers/demand-model.js";
-import { checkedGroups, rowsOf } from "../predict.js";
 import type { Sample } from "../sample.js";
-import { shareAt } from "../sample.js";
+import { rowsOf, shareAt, subsample } from "../sample.js";
 import { labelAt } from "../table/label-column.js";
 import type { Placement } from "./placement.js";
 import type { FittedSettings } from "./settings.js";
@@ -35,7 +34,7 @@ export function replayShares(sample: Sample, placements: Placement[], settings: 
   const alternatives = alternativesOf(sample, placements);
   const isNamed = alternatives && alternatives.labels.length <= MAX_NAMED;
   const sums = new Map<string, { observed: number; replayed: number }>();
-  const checked = checkedGroups(groups);
+  const checked = subsample(groups);
   let total = 0;
   for (const g of checked) {
     const [rows, weight] = [rowsOf(groups, g), groups.weights?.[g] ?? 1];

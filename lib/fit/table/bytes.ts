@@ -5,6 +5,7 @@ import { errorCode, InvalidInputError } from "../../base/errors.js";
 import { MAX_FILE_BYTES } from "../limits.js";
 
 export const CHUNK_BYTES = 64 * 1024;
+const ZIP = "504b0304";
 
 /** A file's contents, which can be read more than once. Chunks reuse their memory, so each is good only until the next. */
 export type Bytes = () => Iterable<Buffer>;
@@ -66,11 +67,18 @@ export async function openBytes(path: string, sheet?: string): Promise<Bytes> {
   refuseLargeFile(stats.size);
   const raw = stats.isFile() ? (): Iterable<Buffer> => chunksOf(path) : await drain(createReadStream(path), true);
   const bytes = startsWith(raw, "1f8b") ? await gunzip(raw) : raw;
-  if (startsWith(bytes, "504b0304")) {
+  if (startsWith(bytes, ZIP)) {
     // Loaded only when needed, since it takes longer than a small fit.
     const text = await (await import("./workbook.js")).sheetAsCsv(Buffer.concat(copied(bytes)), sheet);
     return () => inChunks(text);
   }
   if (sheet !== undefined) throw new InvalidInputError("--sheet is for an .xlsx workbook, which this is not");
   return bytes;
+}
+
+/** None unless the file is a workbook. */
+export async function sheetsOf(path: string): Promise<string[]> {
+  const bytes = (): Iterable<Buffer> => chunksOf(path);
+  if (!statSync(path).isFile() || !startsWith(bytes, ZIP)) return [];
+  return (await import("./workbook.js")).sheetNames(Buffer.concat(copied(bytes)));
 }

@@ -2,7 +2,8 @@ import { InvalidInputError } from "../../base/errors.js";
 import { printable } from "../../base/text/redact.js";
 import type { Splitter } from "./splitter.js";
 
-const MISSING = new Set(["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"]);
+const SPREADSHEET_ERRORS = ["#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"];
+const MISSING = new Set(["", "na", "n/a", "<na>", "nan", "null", "none", ...SPREADSHEET_ERRORS]);
 
 /** Quotes are left on a cell when a space stands before them. Ctrl-Z ends some DOS files. */
 export const cleanCell = (cell: string): string =>
@@ -20,6 +21,9 @@ export const quoted = (text: string): string => `"${printable(text, 60)}"`;
 
 export const cellError = (line: number, column: string, cause: string): InvalidInputError =>
   new InvalidInputError(`line ${line}, column ${quoted(column)}: ${cause}`);
+
+/** The table, or a column of it, is not there. In a workbook it may be on another sheet. */
+export class MissingTableError extends InvalidInputError {}
 
 /** Collects one column's cells. */
 export interface Column {

@@ -1,6 +1,6 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { suggest } from "../../base/text/nearest.js";
-import { cleanCell, quoted } from "./cells.js";
+import { cleanCell, MissingTableError, quoted } from "./cells.js";
 import { SPACES, splitLine } from "./splitter.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -10,7 +10,7 @@ export const nameKey = (name: string): string =>
   name
     .normalize("NFKC")
     .toLowerCase()
-    .replace(/[\s_\u200b-]+/g, "");
+    .replace(/[\s_\u200b\p{Pd}]+/gu, "");
 
 export class Header {
   /** Up to the last column that has a name. */
@@ -60,7 +60,7 @@ export class Header {
     const [first, last] = [this.keys.indexOf(nameKey(name)), this.keys.lastIndexOf(nameKey(name))];
     if (first < 0) {
       const nearest = suggest(name, [...this.names.filter(Boolean).map((known) => known.toLowerCase()), ...otherNames]);
-      throw new InvalidInputError(`line ${this.line}: there is no column ${quoted(name)}${nearest}`);
+      throw new MissingTableError(`line ${this.line}: there is no column ${quoted(name)}${nearest}`);
     }
     if (first !== last) {
       throw new InvalidInputError(
@@ -120,7 +120,7 @@ export function findHeader(head: string[], expected: readonly string[]): Header 
   const isSpaced = spaced && (!delimited || spaced.matches > delimited.matches || delimited.header.cellCount === 1);
   const header = (isSpaced ? spaced : delimited)?.header;
   if (!header) {
-    throw new InvalidInputError(
+    throw new MissingTableError(
       head.join("").trim() ? "there is no header row with column names" : "the file is empty",
     );
   }

@@ -14,11 +14,16 @@ export interface Labels {
 
 export const labelAt = ({ codes, labels }: Labels, row: number): string => labels[codes[row] as number] as string;
 
+const MAX_CACHED_CELLS = 100_000;
+
 export class LabelColumn implements Column, Labels {
   readonly codes: Int32Array;
   readonly labels: string[] = [];
   private readonly known = new Map<string, number>();
-  private previous = { cell: "", code: -1 };
+  /** Saves cleaning a cell that has been seen before. */
+  private readonly byCell = new Map<string, number>();
+  private previousCell = "";
+  private previousCode = -1;
 
   constructor(
     readonly name: string,
@@ -30,9 +35,16 @@ export class LabelColumn implements Column, Labels {
 
   add(row: number, cells: Splitter): boolean {
     const cell = cells.text(this.position);
-    if (cell !== this.previous.cell) this.previous = { cell, code: this.codeOf(normalLabel(cell)) };
-    this.codes[row] = this.previous.code;
-    return this.previous.code >= 0;
+    if (cell !== this.previousCell) this.previousCode = this.byCell.get(cell) ?? this.codeOfNew(cell);
+    this.previousCell = cell;
+    this.codes[row] = this.previousCode;
+    return this.previousCode >= 0;
+  }
+
+  private codeOfNew(cell: string): number {
+    const code = this.codeOf(normalLabel(cell));
+    if (this.byCell.size < MAX_CACHED_CELLS) this.byCell.set(cell, code);
+    return code;
   }
 
   private codeOf(label: string): number {

@@ -1,6 +1,6 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { MAX_LINE_BYTES } from "../limits.js";
-import { type Column, cleanCell } from "./cells.js";
+import { type Column, cleanCell, MissingTableError } from "./cells.js";
 import type { Header } from "./header.js";
 import { LINE_FEED, MISPLACED, SPACES, Splitter, UNCLOSED } from "./splitter.js";
 import type { TextFile } from "./text-file.js";
@@ -104,7 +104,20 @@ export function readRows(
     }
   });
   if (rows.count > 0) return { ...rows, standsForNothing };
-  throw new InvalidInputError(
-    skipped > 0 ? "no row is available" : `line ${header.line}: there are no rows below the header`,
-  );
+  if (skipped > 0) throw new InvalidInputError("no row is available");
+  throw new MissingTableError(`line ${header.line}: there are no rows below the header`);
+}
+
+export function completeRows({ count, incomplete }: Rows): Int32Array {
+  const rows = new Int32Array(count);
+  let kept = 0;
+  for (let row = 0; row < count; row++) if (!incomplete[row]) rows[kept++] = row;
+  return rows.subarray(0, kept);
+}
+
+/** For a blank that was allowed at first. */
+export function markIncomplete(read: Rows, row: number, column: string): void {
+  const line = read.lines[row] as number;
+  read.incomplete[row] = 1;
+  if (!read.firstGap || line < read.firstGap.line) read.firstGap = { line, column };
 }

@@ -1,5 +1,7 @@
 import { describeFileError, InvalidInputError } from "../../base/errors.js";
-import { type Column, quoted } from "./cells.js";
+import { listed } from "../../base/text/list.js";
+import { sheetsOf } from "./bytes.js";
+import { type Column, MissingTableError, quoted } from "./cells.js";
 import { settleDecimalMarks } from "./decimal-mark.js";
 import { findHeader, type Header } from "./header.js";
 import { LabelColumn } from "./label-column.js";
@@ -11,18 +13,32 @@ import { labelledTotalsLine, totalsWarning } from "./totals.js";
 
 const MAX_TWINS_NAMED = 3;
 
+/** Without case, width, spacing and punctuation. Marks that are part of a number stay, so that 1.5 is not 15. */
+const looseKey = (label: string): string =>
+  label
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/\s+/g, "")
+    .replace(/\p{P}+/gu, (marks, at: number, text: string) => {
+      const isInNumber = /\d/.test(text[at + marks.length] ?? "") && (at === 0 || /\d/.test(text[at - 1] as string));
+      return isInNumber ? "." : "";
+    });
+
 /** Labels that a person would take for one. */
 function twinWarnings({ name, labels }: LabelColumn): string[] {
+  // Saves time on a column of ids.
+  if (labels.every((label) => /^\d+$/.test(label))) return [];
   const spellings = new Map<string, string[]>();
   for (const label of labels) {
-    if (/^\d+$/.test(label)) continue;
-    const key = label.toLowerCase().replace(/\s+/g, "");
+    const key = looseKey(label);
     spellings.set(key, [...(spellings.get(key) ?? []), label].slice(0, MAX_TWINS_NAMED));
   }
   const twins = [...spellings.values()].filter((alike) => alike.length > 1).slice(0, MAX_TWINS_NAMED);
-  const listed = twins.map((alike) => alike.map(quoted).join(" and ")).join("; ");
-  return listed
-    ? [`column ${quoted(name)} has labels that differ only in case or spacing, and count as different: ${listed}`]
+  const named = twins.map((alike) => alike.map(quoted).join(" and ")).join("; ");
+  return named
+    ? [
+        `column ${quoted(name)} has labels that differ only in case, spacing, punctuation or width, and count as different: ${named}`,
+      ]
     : [];
 }
 
@@ -55,6 +71,13 @@ export class Table {
     const known = this.columns.size;
     const column = read.call(this, name);
     if (this.columns.size > known) this.optional.push(column);
+    return column;
+  }
+
+  /** A blank in it drops no row, and is read as NaN. */
+  allowBlanks(column: NumberColumn): NumberColumn {
+    column.values.fill(Number.NaN);
+    this.optional.push(column);
     return column;
   }
 
@@ -99,8 +122,14 @@ export async function openTable(
   return new Table({ ...file, totalsLine }, header);
 }
 
+async function otherSheetsHint(path: string): Promise<string> {
+  const sheets = (await sheetsOf(path)).map(quoted);
+  return sheets.length > 1 ? `. The workbook has the ${listed("sheet", sheets)}; --sheet names the one to read` : "";
+}
+
 /** Has any error name the file. */
 export const inFile = <T>(path: string, work: () => Promise<T>): Promise<T> =>
-  work().catch((error) => {
-    throw new InvalidInputError(`${path}: ${describeFileError(error)}`);
+  work().catch(async (error) => {
+    const hint = error instanceof MissingTableError ? await otherSheetsHint(path) : "";
+    throw new InvalidInputError(`${path}: ${describeFileError(error)}${hint}`);
   });

@@ -1,4 +1,4 @@
-import { Unzip, UnzipInflate } from "fflate";
+import { strFromU8, Unzip, UnzipInflate, unzipSync } from "fflate";
 import { readSheet } from "read-excel-file/node";
 import { describeError, InvalidInputError } from "../../base/errors.js";
 import { MAX_WORKBOOK_BYTES } from "../limits.js";
@@ -29,6 +29,15 @@ function cellText(cell: unknown): string {
   if (cell instanceof Date) return cell.toISOString();
   // A fourth decimal shows that 1.234 is no thousand.
   return typeof cell === "number" ? String(cell).replace(/\.\d{3}$/, "$&0") : String(cell ?? "");
+}
+
+/** As they stand in the file, which is enough for a hint. */
+export function sheetNames(archive: Buffer): string[] {
+  const [index] = Object.values(unzipSync(archive, { filter: ({ name }) => name === "xl/workbook.xml" }));
+  const xml = index ? strFromU8(index) : "";
+  return [...xml.matchAll(/<(?:\w+:)?sheet\s[^>]*?\bname="([^"]*)"/g)].map(([, name = ""]) =>
+    name.replaceAll("&amp;", "&"),
+  );
 }
 
 /** One line for each row of the sheet, which is the first, or one by its name or its number from 1. */

@@ -1,5 +1,6 @@
 import { quotedName } from "../../base/text/redact.js";
 import { meanOf, sum } from "../../demand/choice/vectors.js";
+import { rangeWarnings } from "../data-range.js";
 import type { RegretCauses } from "../experiments/details.js";
 import { playHere, refusePrograms, type StoppingRule } from "../experiments/rounds.js";
 import type { Score, Scoreboard } from "../experiments/scoreboard.js";
@@ -179,20 +180,26 @@ export function auditOf(board: Scoreboard): Audit {
   const { mean, interval } = board.estimate(scoreOf(board, OWN));
   const gain = measured("profit_gain", OWN, profitGainOn);
   const caveats = gain ? summaryOn(board).yardsticks.flatMap((yardsticks) => yardsticks.caveats ?? []) : [];
+  const { sources, subject, fixedPrices } = planOn(board);
   return {
-    merchant: planOn(board).subject.name,
+    merchant: subject.name,
     episodes: board.episodes,
     profit: mean,
     profit_interval: interval,
-    stock_costs:
-      hasStock(planOn(board).subject) && summaryOn(board).isComplete ? summaryOn(board).stockCosts.mean : null,
+    stock_costs: hasStock(subject) && summaryOn(board).isComplete ? summaryOn(board).stockCosts.mean : null,
     profit_gain: gain?.mean ?? null,
     profit_gain_interval: gain?.interval ?? null,
     regret: measured("regret", OWN, regretOn),
     best_fixed: measured("best_fixed", FIXED, bestFixedOn),
     deviation: measured("deviation", DEVIATION, deviationOn),
     reasons,
-    warnings: [...board.warnings(), ...[...new Set(caveats)].map((caveat) => `${GAIN_CAVEAT} ${caveat}`)],
+    warnings: [
+      ...board.warnings(),
+      ...(fixedPrices
+        ? rangeWarnings("the best fixed price", sources[0] as Scenario, fixedPrices, subject.offers)
+        : []),
+      ...[...new Set(caveats)].map((caveat) => `${GAIN_CAVEAT} ${caveat}`),
+    ],
   };
 }
 

@@ -1,7 +1,7 @@
 import { memoryFeatures } from "../../demand/settings/warnings.js";
 import { mixOf, tastesChange } from "../../demand/shoppers/mix.js";
 import type { MerchantPlan, Scenario } from "../scenario.js";
-import { MAX_SOLVED_OFFERS } from "../solve/solve.js";
+import { MAX_SOLVED_OFFERS, offersToSearch } from "../solve/solve.js";
 
 export const MEASURES = ["profit_gain", "regret", "best_fixed", "deviation"] as const;
 export type Measure = (typeof MEASURES)[number];
@@ -12,12 +12,14 @@ export type Reasons = Partial<Record<Measure, string>>;
 export const hasStock = ({ offers }: MerchantPlan): boolean => offers.some(({ stock }) => stock !== null);
 
 /** Why the price that is best for one visit says little here. */
-function whyNotMyopic({ settings, reorder, merchants }: Scenario, subject: MerchantPlan): string | undefined {
+function whyNotMyopic(market: Scenario, subject: MerchantPlan): string | undefined {
+  const { settings, reorder } = market;
   if (settings.return_minutes && memoryFeatures(settings).length > 0)
     return "shoppers remember, so a price also changes later sales";
   if (!reorder && hasStock(subject)) return "in a season, a unit that is not sold now may earn more later";
-  const offers = merchants.flatMap((merchant) => merchant.offers).length;
-  return offers > MAX_SOLVED_OFFERS ? `the scenario has over ${MAX_SOLVED_OFFERS} offers to search` : undefined;
+  return offersToSearch(market) > MAX_SOLVED_OFFERS
+    ? `the scenario has over ${MAX_SOLVED_OFFERS} offers to search`
+    : undefined;
 }
 
 /** Why `solve` gives no yardsticks for a whole episode. */

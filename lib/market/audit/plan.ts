@@ -109,6 +109,8 @@ export function planAudit(input: unknown, options: AuditOptions, fixedPrices?: r
     scenarioOf: ({ kind }, seed) =>
       kind === FIXED && fixedPrices ? withFixedPrices(marketOf(seed), name, fixedPrices) : marketOf(seed),
     probe(episode, { kind }) {
+      // The merchant did not choose the prices of the other line-ups.
+      if (kind !== OWN) episode.rangeWatch = undefined;
       if (kind === DEVIATION) return new AuditProbe(episode, name, { deviation: { ...deviation, isForced: true } });
       if (kind === FIXED) return undefined;
       return new AuditProbe(episode, name, {

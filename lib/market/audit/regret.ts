@@ -2,6 +2,7 @@ import { inStock } from "../../demand/choice/offer.js";
 import { sum } from "../../demand/choice/vectors.js";
 import type { Episode } from "../episode.js";
 import type { RegretCauses } from "../experiments/details.js";
+import type { Listing } from "../listing.js";
 import type { ScenarioMerchant } from "../merchant.js";
 import { Adviser } from "./best-response.js";
 
@@ -58,7 +59,10 @@ export class RegretMeter {
     const ofAll = this.adviser.prospectOf(listings);
     const { present, best, prices, gains } =
       available.length === listings.length ? ofAll : this.adviser.prospectOf(available);
-    for (const [i, price] of ofAll.prices.entries()) this.prices[i] = price;
+    for (const [i, price] of ofAll.prices.entries()) {
+      this.prices[i] = price;
+      this.episode.rangeWatch?.note(listings[i] as Listing, price, "the best response, on which the regret rests,");
+    }
 
     // Among several offers, each is blamed by what moving it alone would gain; or, if none would, by its distance.
     const excess = available.map(({ offer }, i) => offer.price - (prices[i] as number));

@@ -1,4 +1,5 @@
 import { quotedName } from "../../base/text/redact.js";
+import { isRangeWarning } from "../data-range.js";
 import { type MerchantPlan, planNamed, type Scenario } from "../scenario.js";
 import type { Details, Summary } from "./details.js";
 import type { Experiment } from "./experiment.js";
@@ -65,7 +66,7 @@ export class Scoreboard {
       // A bot and its copy fail as one.
       if (figures.failure) this.noteFailure(names[kind === "self" ? 0 : position] as string, index, figures.failure);
     }
-    for (const warning of isQuiet ? [] : warnings)
+    for (const warning of isQuiet ? warnings.filter(isRangeWarning) : warnings)
       this.remarks.get(warning)?.push(index) ?? this.remarks.set(warning, [index]);
     if (this.summary) this.waiting.set(index, details);
     this.summarized();

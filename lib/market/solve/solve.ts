@@ -4,7 +4,9 @@ import { listed } from "../../base/text/list.js";
 import { groupByProduct } from "../../demand/choice/offer.js";
 import { sum } from "../../demand/choice/vectors.js";
 import { firstVisitWarning, momentWarnings, SCALED_DOWN } from "../../demand/settings/warnings.js";
+import { mixOf } from "../../demand/shoppers/mix.js";
 import { type Occasion, occasionSchema } from "../../demand/shoppers/occasion.js";
+import { rangeWarnings } from "../data-range.js";
 import type { Listing } from "../listing.js";
 import { isGain, largestChange, PriceGame } from "../price-game.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
@@ -41,9 +43,18 @@ function ownersOf(listings: readonly Listing[]): number[][] {
   return accounts.map((owner) => listings.flatMap(({ account }, i) => (account === owner ? i : [])));
 }
 
-/** With `product_popularity` a shopper sees one product, so each product is a game of its own. */
-function independentGames({ market, scenario: { settings } }: Scene): number[][] {
-  const isSplit = Object.keys(settings.product_popularity).length > 0;
+/** The most offers whose prices must be searched together. */
+export function offersToSearch({ merchants, settings }: Scenario): number {
+  const offers = merchants.flatMap((merchant) => merchant.offers);
+  if (!mixOf(settings).isSeparable) return offers.length;
+  const counts = new Map<string, number>();
+  for (const { product_id } of offers) counts.set(String(product_id), (counts.get(String(product_id)) ?? 0) + 1);
+  return Math.max(...counts.values());
+}
+
+/** With `product_popularity` a shopper sees one product, so each product is a game of its own, as under a separable formula. */
+function independentGames({ market, demand: { mix } }: Scene): number[][] {
+  const isSplit = mix.popularity.size > 0 || mix.isSeparable;
   return isSplit ? [...groupByProduct(market.offers).values()] : [[...market.offers.keys()]];
 }
 
@@ -84,7 +95,9 @@ function searchGames(scene: Scene, onProgress?: (share: number) => void): Found 
   const demand = demandOf(scenario, { ...scenario.settings, product_popularity: {} }, scene.demand.context.moment);
   for (const [number, positions] of games.entries()) {
     const listings = positions.map((i) => market.listings[i] as Listing);
-    const isWanted = games.length === 1 || scenario.settings.product_popularity[String(listings[0]?.offer.product_id)];
+    const { popularity } = scene.demand.mix;
+    const isWanted =
+      games.length === 1 || popularity.size === 0 || popularity.get(String(listings[0]?.offer.product_id));
     if (!isWanted) continue;
     const game = new PriceGame(listings, demand);
     const report = (): void => onProgress?.((number + 1 - Math.exp(-game.work / (3 * budget))) / games.length);
@@ -123,7 +136,7 @@ function capWarnings(prices: number[], cap: number): string[] {
  * Finds a scenario's one-shot Nash prices and the prices of the highest joint profit, under its exact demand. Stock,
  * `price_step` and the strategies are ignored.
  *
- * @param input A scenario with at most 100 offers.
+ * @param input A scenario with at most 100 offers, or as many of each product if a formula keeps the products apart.
  * @param onProgress Called now and then with an estimate of the share of the work that is done.
  * @param occasion The period, and the seed of the shocks, for a formula that has those.
  * @returns Both sets of prices, each merchant's profit at them, and warnings.
@@ -137,7 +150,7 @@ export function solve(
   const moment = parseInput(occasionSchema, occasion);
   const scenario = parseInput(scenarioSchema, input);
   const { settings } = scenario;
-  const offers = scenario.merchants.flatMap((merchant) => merchant.offers).length;
+  const offers = offersToSearch(scenario);
   if (offers > MAX_SOLVED_OFFERS)
     throw new InvalidInputError(`solve takes at most ${MAX_SOLVED_OFFERS} offers; this scenario has ${offers}`);
   const scene = new Scene({ ...scenario, price_step: null }, 0, demandOf(scenario, settings, moment));
@@ -171,6 +184,8 @@ export function solve(
               "no equilibrium was found: at all prices that were tried, some merchant gains by moving, as in a price war that goes in cycles",
             ]),
         ...warnings,
+        ...(nash ? rangeWarnings("the Nash prices", scenario, nash) : []),
+        ...rangeWarnings("the joint prices", scenario, joint),
         ...capWarnings(joint, settings.max_buying_price),
       ]
     : [

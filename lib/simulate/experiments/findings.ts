@@ -2,6 +2,7 @@ import { signedMoney } from "../../base/text/money.js";
 import { printable } from "../../base/text/redact.js";
 import { aligned } from "../../base/text/table.js";
 import { argMax, sum } from "../../demand/choice/vectors.js";
+import { fitRecordOf } from "../../market/data-range.js";
 import type { Rank } from "../../market/experiments/ranking.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
 import type { Estimate } from "../../market/experiments/statistics.js";
@@ -36,11 +37,15 @@ export interface Conclusion {
   json: object;
 }
 
+const FIT_IS_UNCERTAIN =
+  "The shoppers were fitted to data, and are taken as exact here: the intervals leave out the fit's own uncertainty.";
+
 /** What a reader must know of how the matches were played. */
-export function planNotes({ experiment: { notes, looks } }: Scoreboard): string[] {
+export function planNotes({ experiment: { notes, looks, sources } }: Scoreboard): string[] {
   const most = looks.at(-1)?.toLocaleString("en");
   const sequential = `The intervals are widened so that they hold at all ${looks.length} looks, up to ${most} episodes, at which play could have stopped.`;
-  return [...notes, ...(looks.length > 1 ? [sequential] : [])];
+  const isFitted = sources.some(({ settings }) => fitRecordOf(settings));
+  return [...notes, ...(looks.length > 1 ? [sequential] : []), ...(isFitted ? [FIT_IS_UNCERTAIN] : [])];
 }
 
 export function productName(sources: Scenario[], id: string | number): string {

@@ -2,18 +2,15 @@ import * as z from "zod";
 import type { FieldError } from "../../../base/errors.js";
 import { dictionary, numeric, signedNumber, withDefault } from "../../../base/fields.js";
 import { quotedName } from "../../../base/text/redact.js";
-import { defineBehavior, type Picker } from "../behavior.js";
+import { defineBehavior, type Picker, scaledToOne } from "../behavior.js";
 import { LOYALTY } from "../features.js";
 import { softmax } from "../logit.js";
 import type { Offer } from "../offer.js";
-import { sum } from "../vectors.js";
 import { Formula, RESERVED_NAMES } from "./compile.js";
 import { formulaFailure } from "./failure.js";
 import { FormulaSyntaxError, MAX_LENGTH } from "./syntax.js";
 
 const NEVER = Number.NEGATIVE_INFINITY;
-/** Probabilities that pass 1 by less than this do so only by rounding. */
-const ROUNDING = 1e-9;
 
 /** A cleared form field is none, and a constant may be given as a number. */
 const expression = z
@@ -34,6 +31,13 @@ const fields = {
     "named numbers for the expression",
   ),
   period_minutes: withDefault(numeric({ min: 0.001, max: 1e9 }), 1).describe("the length of a period"),
+  product_fields: withDefault(
+    dictionary(dictionary(signedNumber, "must map fields to numbers"), "must map products to their fields"),
+    {},
+  ).describe("for each product, or for *, the fields that its offers do not carry"),
+  product_key: withDefault(z.string({ error: "must name a field" }), "product_id").describe(
+    "the offer's field that names its product there",
+  ),
 };
 type FormulaSettings = z.output<z.ZodObject<typeof fields>>;
 
@@ -43,7 +47,7 @@ const compiled = new WeakMap<FormulaSettings, Formula>();
 function formulaOf(settings: FormulaSettings): Formula {
   const { utility, probability, parameters } = settings;
   const formula =
-    compiled.get(settings) ?? new Formula(utility ?? probability ?? "0", new Map(Object.entries(parameters)));
+    compiled.get(settings) ?? new Formula(utility ?? probability ?? "0", new Map(Object.entries(parameters)), settings);
   compiled.set(settings, formula);
   return formula;
 }
@@ -98,11 +102,7 @@ function picker(settings: FormulaSettings): Picker {
       else if (context.isSearch) return values.fill(Number.NaN);
       else throw formulaFailure(formula, i);
     }
-    if (isUtility) return softmax(values, true);
-    const total = sum(values);
-    if (total > 1 + ROUNDING) context.wasScaled = true;
-    for (let i = 0; total > 1 && i < values.length; i++) (values[i] as number) /= total;
-    return values;
+    return isUtility ? softmax(values, true) : scaledToOne(values, context);
   };
 }
 
@@ -123,7 +123,8 @@ export const formula = defineBehavior({
       periodMs: names.has("period") ? periodMs(settings) : undefined,
       shocks: names.has("shock"),
       loyalty: names.has(LOYALTY) || read.has(LOYALTY),
-      fields: read,
+      fields: Object.keys(settings.product_fields).length > 0 ? new Map([[settings.product_key, []], ...read]) : read,
+      isSeparable: settings.utility === null && !names.has("sum") && !names.has("mean"),
     };
   },
   warnings: (settings) =>

@@ -1,23 +1,11 @@
 import { shockDraws } from "../../../base/random.js";
 import { suggest } from "../../../base/text/nearest.js";
 import { printable, quotedName } from "../../../base/text/redact.js";
-import { featureNames, findFeature } from "../features.js";
+import { featureNames, findFeature, rivalPrices } from "../features.js";
 import type { Offer } from "../offer.js";
 import { FormulaSyntaxError, parseFormula, type Syntax, spanOf } from "./syntax.js";
-import type { Term, Value } from "./terms.js";
-import {
-  asTruth,
-  FUNCTIONS,
-  featureValue,
-  fieldOf,
-  memoized,
-  numberIn,
-  OPERATORS,
-  rivalPrices,
-  Scope,
-  sumsByKey,
-  textOf,
-} from "./terms.js";
+import type { ProductFields, Term, Value } from "./terms.js";
+import { asTruth, FUNCTIONS, featureValue, memoized, numberIn, OPERATORS, Scope, sumsByKey, textOf } from "./terms.js";
 
 // From a syntax tree to terms. Only the names that are listed here mean anything, and no text is ever run as code.
 
@@ -53,7 +41,7 @@ const inputsAre =
 
 /** A formula, ready to evaluate. Making one throws a `FormulaSyntaxError`. */
 export class Formula {
-  readonly scope = new Scope();
+  readonly scope: Scope;
   readonly root: Term;
   /** The variables, parameters and functions that it uses. */
   readonly names = new Set<string>();
@@ -63,7 +51,9 @@ export class Formula {
   constructor(
     readonly text: string,
     private readonly parameters: ReadonlyMap<string, number>,
+    products: ProductFields,
   ) {
+    this.scope = new Scope(products);
     this.root = this.compile(parseFormula(text));
   }
 
@@ -164,7 +154,7 @@ export class Formula {
     this.fields.get(name)?.push(text);
     return {
       value: (i) => {
-        const actual = textOf(fieldOf(this.scope.offers[i] as Offer, name));
+        const actual = textOf(this.scope.fieldAt(i, name));
         return actual === undefined ? Number.NaN : Number((actual === text) === (operator === "=="));
       },
       problem: () => `it has no field ${quotedName(name)}`,
@@ -198,14 +188,26 @@ export class Formula {
     const name =
       this.fieldName(node) ??
       this.refuse(node, "expected a field such as offer.stars, or a list with an index such as [4, 6][0]");
-    const fieldAt = (i: number): unknown => fieldOf(this.scope.offers[i] as Offer, name);
+    const fieldAt = (i: number): unknown => this.scope.fieldAt(i, name);
     return {
       value: (i) => numberIn(fieldAt(i)),
       problem: (i) =>
         fieldAt(i) === undefined
-          ? `it has no field ${quotedName(name)}${suggest(name, Object.keys(this.scope.offers[i] as Offer))}`
+          ? this.describeMissing(i, name)
           : `its field ${quotedName(name)} is ${printable(JSON.stringify(fieldAt(i)), 40)}, which is no number`,
     };
+  }
+
+  private describeMissing(position: number, name: string): string {
+    const { offers, products } = this.scope;
+    const offer = offers[position] as Offer;
+    const lack = `it has no field ${quotedName(name)}`;
+    const known = Object.entries(products.product_fields).filter(([, fields]) => Object.hasOwn(fields, name));
+    if (known.length === 0) return lack + suggest(name, Object.keys(offer));
+    const labels = known.map(([label]) => label);
+    const label = textOf(this.scope.fieldAt(position, products.product_key));
+    const advice = (label && suggest(label, labels)) || `, such as ${quotedName(labels[0] as string)}`;
+    return `${lack}, so its ${quotedName(products.product_key)} must name one of the products in product_fields${advice}`;
   }
 
   private call(node: Node<"CallExpression">): Meaning {
@@ -262,7 +264,7 @@ export class Formula {
     const term = this.compile(summand as Syntax);
     const keyTerm = key && this.compile(key);
     const field = key && this.fieldName(key);
-    const textKey = (i: number): unknown => textOf(fieldOf(scope.offers[i] as Offer, field as string));
+    const textKey = (i: number): unknown => textOf(scope.fieldAt(i, field as string));
     const keyOf = field === undefined ? (keyTerm?.value ?? (() => 0)) : textKey;
     const sums = memoized(scope, ({ length }) => sumsByKey(length, term.value, keyOf));
     return {

@@ -1,10 +1,18 @@
 import { fromNumericText } from "../../../base/fields.js";
 import { isRecord } from "../../../base/json.js";
 import type { Feature } from "../features.js";
-import { byProduct, haveOneMerchant, type Offer } from "../offer.js";
+import { byProduct, entryForProduct, type Offer } from "../offer.js";
 import type { Span } from "./syntax.js";
 
 // What a formula is compiled to: a tree of closures. NaN passes through every one of them, so that nothing hides it.
+
+/** In `product_fields`, it stands for all products that are not named. */
+export const ANY_PRODUCT = "*";
+
+export interface ProductFields {
+  product_fields: Record<string, Record<string, number>>;
+  product_key: string;
+}
 
 /** What a formula is being evaluated for. */
 export class Scope {
@@ -14,6 +22,17 @@ export class Scope {
   seed?: number;
   /** Counts the evaluations, so that a column knows when it is stale. */
   round = 0;
+
+  constructor(readonly products: ProductFields) {}
+
+  /** The offer's own field, or else its product's. */
+  fieldAt(position: number, name: string): unknown {
+    const offer = this.offers[position] as Offer;
+    const own = fieldOf(offer, name);
+    if (own !== undefined) return own;
+    const { product_fields: table, product_key } = this.products;
+    return fieldOf(entryForProduct(table, offer, product_key) ?? table[ANY_PRODUCT] ?? {}, name);
+  }
 }
 
 /** The value for the offer at a position. */
@@ -48,7 +67,7 @@ export function featureValue(scope: Scope, feature: Feature): Value {
 }
 
 /** Only its own fields can be read. */
-export function fieldOf(offer: Offer, name: string): unknown {
+function fieldOf(offer: object, name: string): unknown {
   const value = Object.hasOwn(offer, name) ? (offer as Record<string, unknown>)[name] : undefined;
   return isRecord(value) && name === "shipping_time" ? value.standard : (value ?? undefined);
 }
@@ -60,25 +79,6 @@ export const textOf = (field: unknown): string | undefined =>
 export function numberIn(field: unknown): number {
   const value = fromNumericText(field);
   return typeof value === "number" || typeof value === "boolean" ? Number(value) : Number.NaN;
-}
-
-/** For each offer, the lowest price of another merchant's offers of its product, or Infinity. */
-export function rivalPrices(offers: readonly Offer[]): Float64Array {
-  const lowest = new Map<Offer["product_id"], { cheapest: Offer; runnerUp: number }>();
-  for (const offer of offers) {
-    const known = lowest.get(offer.product_id);
-    if (!known) lowest.set(offer.product_id, { cheapest: offer, runnerUp: Number.POSITIVE_INFINITY });
-    else {
-      const { cheapest } = known;
-      if (!haveOneMerchant(offer, cheapest))
-        known.runnerUp = Math.min(known.runnerUp, Math.max(offer.price, cheapest.price));
-      if (offer.price < cheapest.price) known.cheapest = offer;
-    }
-  }
-  return Float64Array.from(offers, (offer) => {
-    const { cheapest, runnerUp } = lowest.get(offer.product_id) as { cheapest: Offer; runnerUp: number };
-    return haveOneMerchant(offer, cheapest) ? runnerUp : cheapest.price;
-  });
 }
 
 /** For each offer, the sum over those with its key. An offer without a key has none. */
