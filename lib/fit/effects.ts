@@ -1,8 +1,8 @@
-import { vector } from "../demand/choice/vectors.js";
+import { sum, vector } from "../demand/choice/vectors.js";
 import { type Effect, withMargin } from "./interval.js";
 import type { EstimatedTerm } from "./model/estimate.js";
 import { FittedShoppers, type PriceTerms } from "./replay/shoppers.js";
-import { type Groups, MAX_SUBSAMPLE_ROWS, type Sample } from "./sample.js";
+import { type Groups, MAX_SUBSAMPLE_ROWS, type Sample, type Term } from "./sample.js";
 
 // A logit's coefficients in a seller's terms.
 
@@ -30,17 +30,20 @@ export interface FittedSample {
   critical: number;
 }
 
-function elasticityIn(shoppers: FittedShoppers, groups: Iterable<number>, rise: number): number {
+/** `groups` are all by default. */
+function elasticityIn(shoppers: FittedShoppers, rise: number, groups?: number[]): number {
+  const { weights, chosen } = shoppers.groups;
   let before = 0;
   let change = 0;
-  for (const g of groups) {
-    const weight = shoppers.groups.weights?.[g] ?? 1;
+  for (let k = 0; k < (groups ?? chosen).length; k++) {
+    const g = groups ? (groups[k] as number) : k;
+    const weight = weights ? (weights[g] as number) : 1;
     const offers = shoppers.offersIn(g);
-    const probabilities = Array.from(shoppers.probabilities(offers));
-    for (let i = 0; i < offers.length; i++) {
-      before += weight * (probabilities[i] as number);
-      change += weight * (shoppers.probabilityAfterRise(offers, i, 1 + rise) - (probabilities[i] as number));
-    }
+    const sales = sum(shoppers.probabilities(offers));
+    let after = 0;
+    for (let i = 0; i < offers.length; i++) after += shoppers.probabilityAfterRise(offers, i, 1 + rise);
+    before += weight * sales;
+    change += weight * (after - sales);
   }
   return Math.log1p(change / before) / Math.log1p(rise);
 }
@@ -49,11 +52,17 @@ function elasticityIn(shoppers: FittedShoppers, groups: Iterable<number>, rise: 
 function representatives({ terms }: Sample, { rows, starts, chosen, weights }: Groups): number[] {
   const block = Math.ceil(rows.length / MAX_SUBSAMPLE_ROWS);
   if (block === 1) return [...chosen.keys()];
-  const keys = vector(chosen.length, (g) => weights?.[g] ?? 1);
-  for (const [j, { values }] of terms.entries())
-    for (let g = 0; g < keys.length; g++)
-      for (let at = starts[g] as number; at < (starts[g + 1] as number); at++)
-        (keys[g] as number) += Math.sqrt(j + 2) * (values[rows[at] as number] as number);
+  const keys = vector(chosen.length, (g) => {
+    let key = weights?.[g] ?? 1;
+    for (let at = starts[g] as number; at < (starts[g + 1] as number); at++) {
+      let value = 0;
+      for (let j = 0; j < terms.length; j++)
+        value += Math.sqrt(j + 2) * ((terms[j] as Term).values[rows[at] as number] as number);
+      // The sine tells apart the groups whose values have the same sum.
+      key += value + Math.sin(value) / 1000;
+    }
+    return key;
+  });
   const wanted = keys.toSorted().filter((_, i) => i % block === Math.min(block >> 1, keys.length - 1));
   const groupOf = new Map(Array.from(wanted, (key) => [key, 0]));
   for (let g = 0; g < keys.length; g++) if (groupOf.has(keys[g] as number)) groupOf.set(keys[g] as number, g);
@@ -68,19 +77,19 @@ function elasticityOf({ sample, priceTerms, maxPrice, critical }: FittedSample, 
   const nudged = (j: number, by: number): number => {
     const term = estimates[j] as EstimatedTerm;
     const moved = estimates.with(j, { ...term, coefficient: term.coefficient + by * term.standardError });
-    return elasticityIn(new FittedShoppers(sample, priceTerms, moved, maxPrice), some, rise);
+    return elasticityIn(new FittedShoppers(sample, priceTerms, moved, maxPrice), rise, some);
   };
   // The intercept and the price's coefficient nearly cancel, so a one-sided difference would not do.
   const moves = estimates.map((_, j) => (nudged(j, NUDGE) - nudged(j, -NUDGE)) / (2 * NUDGE));
   const variance = estimates.reduce(
-    (sum, { correlations }, j) =>
+    (total, { correlations }, j) =>
       correlations.reduce(
         (part, correlation, k) => part + (moves[j] as number) * correlation * (moves[k] as number),
-        sum,
+        total,
       ),
     0,
   );
-  return withMargin(elasticityIn(shoppers, shoppers.groups.chosen.keys(), rise), critical * Math.sqrt(variance));
+  return withMargin(elasticityIn(shoppers, rise), critical * Math.sqrt(variance));
 }
 
 /** By Fieller's method (1954), whose interval has no bounds when the price's effect may be 0. The delta method would hide that. */

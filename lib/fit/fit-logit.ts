@@ -98,7 +98,7 @@ export function fitLogit(read: Sample, { classes: classCount, maxPrice }: FitReq
       `${classCount} classes × ${terms.length} terms is over the limit of ${MAX_CLASS_TERMS}`,
     );
   }
-  const { model, scaled } = estimate(terms, groups, sample.isCounted);
+  const { model, scaled } = estimate(terms, groups, sample.isCounted && !read.groups.clusters);
   const choices = weightedSum(groups, () => 1);
   const latent = classCount === undefined ? undefined : fitLatentClasses(scaled, classCount, choices, groups.persons);
   if (latent) remarks.notes.push(`${latent.reachedBest} of ${latent.starts} starts reached the best fit.`);

@@ -84,8 +84,9 @@ export function refuseNegative(
   { name, values }: NumberColumn,
   what: string,
 ): void {
-  const negative = rows.find((row) => (values[row] as number) < 0);
-  if (negative !== undefined) throw cellError(read.lines[negative] as number, name, `${what} cannot be negative`);
+  for (let i = 0; i < rows.length; i++)
+    if ((values[rows[i] as number] as number) < 0)
+      throw cellError(read.lines[rows[i] as number] as number, name, `${what} cannot be negative`);
 }
 
 function amountsOf(read: Rows, rivals: Rivals, column: NumberColumn, what: string): Float64Array {

@@ -12,7 +12,9 @@ export function carryPricesForward(
   { notes }: Remarks,
 ): void {
   const isGap = (row: number): boolean => units[row] === 0 && !prices[row];
-  if (!rows.some(isGap)) return;
+  let first = 0;
+  while (first < rows.length && !isGap(rows[first] as number)) first++;
+  if (first === rows.length) return;
   let filled = 0;
   for (const order of [rows, rows.toReversed()]) {
     const known = new Map<number | undefined, number>();

@@ -26,7 +26,7 @@ const knownFeature = (name: string): string | undefined =>
 
 /** Features of the offer alone, which can be derived without its rivals. */
 export const needsNoRivals = (name: string): boolean =>
-  name === "price" || name === "own_price" || name.startsWith(MERCHANT_PREFIX);
+  ["price", "own_price", "log_price"].includes(name) || name.startsWith(MERCHANT_PREFIX);
 
 export function refuseLargeModel(rows: number, terms: number): void {
   if (terms > MAX_TERMS) throw new InvalidInputError(`there are ${terms} terms; the limit is ${MAX_TERMS}`);

@@ -37,7 +37,8 @@ function describeOutside(
   const [first] = offers;
   if (!first) return [];
   const others = offers.some(({ product_id }) => product_id !== first.product_id) ? ", among others" : "";
-  const product = fit.product_ranges ? ` for product ${quotedName(first.product_id)}${others}` : "";
+  const label = Object.entries(first).find(([key]) => key === fit.product_key)?.[1] ?? first.product_id;
+  const product = fit.product_ranges ? ` for product ${quotedName(label)}${others}` : "";
   return [
     `${subject} went ${OUTSIDE}, which is ${describeRange(rangeOf(fit, first))}${product}; what sells there is an extrapolation`,
   ];

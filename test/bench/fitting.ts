@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { appendFileSync, statSync } from "node:fs";
+import { appendFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { decisionRandom, sampleIndex } from "../../lib/base/random.js";
+import { REPORT_COLUMNS, reportRows } from "../support/sales-report.js";
 import { median, numbers, report, runCli, runMeasured, scratchDir } from "./harness.js";
 
 const FEATURES = Array.from({ length: 10 }, (_, j) => `x${j}`);
@@ -49,6 +50,29 @@ export async function fitting() {
       report(
         `${rows} rows × 10 (${Math.round(statSync(path).size / 1e6)} MB), ${label}`,
         `${medianOf("seconds").toFixed(2)} s, ${medianOf("megabytes")} MB, log-likelihood ${logLikelihood}`,
+      );
+    }
+  }
+}
+
+/** The count model, with 100 weeks as effects. BENCH_RSCRIPT names an Rscript that has data.table and fixest. */
+export function counts() {
+  const rscript = process.env.BENCH_RSCRIPT;
+  if (!rscript) report("fixest", "skipped: set BENCH_RSCRIPT (conda-forge: r-fixest, r-data.table)");
+  for (const rows of numbers("BENCH_ROWS", [100_000, 1_000_000])) {
+    const path = join(scratchDir(), "report.csv");
+    writeFileSync(path, [REPORT_COLUMNS, ...reportRows(1, { products: rows / 100, weeks: 100 })].join("\n"));
+    const contenders = Object.entries({
+      fit: () => runCli(["fit", path, "--effects", "week", "--json"]),
+      fixest: rscript && (() => runMeasured(rscript, ["test/bench/fit-with-fixest.R", path])),
+    }).filter(([, run]) => run);
+    const rounds = Array.from({ length: 5 }, () => contenders.map(([, run]) => run()));
+    for (const [i, [label]] of contenders.entries()) {
+      const medianOf = (key) => median(rounds.map((round) => round[i][key]));
+      const elasticity = JSON.parse(rounds[0][i].stdout).coefficients.log_price.toFixed(6);
+      report(
+        `${rows} rows, ${label}`,
+        `${medianOf("seconds").toFixed(2)} s, ${medianOf("megabytes")} MB, elasticity ${elasticity}`,
       );
     }
   }

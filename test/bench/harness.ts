@@ -89,7 +89,7 @@ const REPORT_MEMORY =
 /** Runs a program that prints "peak" and its most resident kilobytes to standard error. */
 export function runMeasured(program, args, env = process.env) {
   const began = performance.now();
-  const { status, stdout, stderr } = spawnSync(program, args, { encoding: "utf8", env });
+  const { status, stdout, stderr } = spawnSync(program, args, { encoding: "utf8", env, maxBuffer: 2 ** 28 });
   if (status !== 0) throw new Error(stderr);
   return {
     stdout,

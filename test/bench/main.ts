@@ -3,7 +3,7 @@ import { cpus } from "node:os";
 import { calibration } from "./calibration.js";
 import { decisions } from "./decisions.js";
 import { audit, comparing, field, ppo, python, tournaments } from "./experiments.js";
-import { fitting } from "./fitting.js";
+import { counts, fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
 import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
@@ -14,6 +14,7 @@ const PARTS = {
   imports,
   planning,
   fitting,
+  counts,
   startup,
   lateness,
   rate,

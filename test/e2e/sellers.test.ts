@@ -54,8 +54,11 @@ it.each([
 
 it.each([
   ["rates.csv --outcome rate", /--weight.*--units and --visitors/],
-  ["rates.csv --units sessions --visitors orders", /line 2.*50 units are more than its 9 visitors/],
-  ["rates.csv --units orders", /needs --visitors, or --group/],
+  ["rates.csv --units sessions --visitors orders --model logit", /line 2.*50 units are more than its 9 visitors/],
+  ["rates.csv --units orders --model logit", /needs --visitors, or --group/],
+  ["weekly-units.csv --units units --group week --cost 1", /--cost is for the count model.*--group/],
+  ["weekly-units.csv --scenario s.json", /--scenario needs --cost/],
+  ["weekly-units.csv --cost 1 --scenario weekly-units.csv", /would replace the data/],
   ["weekly-units.csv --outcome units --group week", /pass --units/],
   ["wide-suffix.csv --outcome CHOICE --features BUS_CO,CAR_CO", /--alternatives BUS,CAR --column price=CO/],
   ["wide-suffix.csv --outcome CHOICE --alternatives BUS,TRAM", /no column belongs to the alternative "TRAM"/],

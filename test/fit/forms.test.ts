@@ -82,8 +82,9 @@ describe("the fit is that of the long twin, for", async () => {
       await fit(buyers, { ...request, outcome: "chosen", group: "visit" }),
       await fit(weekly(), { ...request, units: "units", group: "week" }),
     ];
-    expectSameFit(short, long);
-    expectSameFit(await fit(weekly(), { features: ["price"], units: "units", group: "week" }), long);
+    const byWeek = await fit(buyers, { features: ["price"], outcome: "chosen", group: "visit", cluster: "week" });
+    expectSameFit(short, byWeek);
+    expectSameFit(await fit(weekly(), { features: ["price"], units: "units", group: "week" }), byWeek);
     expect(short.latent.logLikelihood).toBeCloseTo(long.latent.logLikelihood, 2);
   });
 

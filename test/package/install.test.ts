@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
 import { eventually, execute, startRunner } from "../support/cli.js";
 import { scratchDir } from "../support/files.js";
+import { reportRows } from "../support/sales-report.js";
 import { serveMarket } from "../support/servers.js";
 import { VERDICT_CASES } from "../support/verdict-cases.js";
 import { workbook } from "../support/workbook.js";
@@ -108,6 +109,20 @@ it.each(Object.keys(SOURCES))(
     writeFileSync(join(project, "report.xlsx"), report);
     await npx("fit report.xlsx --units units --visitors sessions --output shoppers.json");
     expect(await npx("simulate --settings shoppers.json")).toContain("declined");
+
+    const weeks = reportRows(1).map(([week, sku, price, , , sessions, units]) => [
+      `2026-03-${week + 10}`,
+      sku,
+      sessions,
+      units,
+      units * price,
+    ]);
+    const columns = ["Date", "SKU", "Sessions – Total", "Units Ordered", "Ordered Product Sales"];
+    writeFileSync(join(project, "weeks.xlsx"), workbook({ sales: [columns, ...weeks] }));
+    const fitted = await npx("fit weeks.xlsx --cost 6 --scenario shop.json");
+    const { merchants } = JSON.parse(await npx("simulate shop.json --json"));
+    expect(merchants[0].units / 20).toBeCloseTo(Number(/sells ([\d.]+) units/.exec(fitted)[1]), 3);
+    expect(await npx(/pricewars-consumer (.*)\s*$/.exec(fitted)[1])).toContain("It could do better");
 
     writeFileSync(join(project, "user.ts"), USER_CODE);
     await succeed(

@@ -162,7 +162,7 @@ export const behaviors: readonly Behavior[] = [
         quality_rank: -0.1835972,
       }),
       formula: withDefault(oneOf("logistic", "legacy", "binary"), "logistic").describe(
-        "logistic, legacy for the Ruby consumer's arithmetic, or binary for each offer to sell at its own rating",
+        "logistic, or legacy for the Ruby consumer's arithmetic",
       ),
     },
     reads: utilityReads,

@@ -63,7 +63,7 @@ export function estimateCounts(report: SalesReport, { notes }: Remarks): CountMo
   if (absorbed >= 0) throw absorbedError(names[absorbed] as string, report);
 
   const zeros = names.map(() => 0);
-  const fit = newton(likelihood, { coefficients: zeros, logLikelihood: likelihood.valueAt(zeros, 0) });
+  const fit = newton(likelihood, { coefficients: zeros, logLikelihood: likelihood.startValue });
 
   const clusters = report.clusters ?? (product.labels.length >= CLUSTERED_PRODUCTS ? product : undefined);
   const count = clusters?.labels.length ?? units.length;

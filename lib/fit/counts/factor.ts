@@ -3,10 +3,12 @@ import type { Labels } from "../table/label-column.js";
 /** A column of labels in the rows that are fitted, numbered from 0 without gaps. */
 export type Factor = Labels;
 
+export const oneLabel = (rows: number): Factor => ({ name: "", codes: new Int32Array(rows), labels: [""] });
+
 /** Without a column, all rows have one label. */
 export function factorOf(column: Labels | undefined, rows: Int32Array): Factor {
+  if (!column) return oneLabel(rows.length);
   const codes = new Int32Array(rows.length);
-  if (!column) return { name: "", codes, labels: [""] };
   const renumbered = new Int32Array(column.labels.length).fill(-1);
   for (let i = 0; i < rows.length; i++) renumbered[column.codes[rows[i] as number] as number] = 0;
   const labels: string[] = [];

@@ -1,17 +1,21 @@
 import { Matrix } from "ml-matrix";
 import { InvalidInputError } from "../../base/errors.js";
 import { logGamma } from "../../base/student-t.js";
-import { sum } from "../../demand/choice/vectors.js";
+import { sum, vector } from "../../demand/choice/vectors.js";
 import type { Derivatives } from "../model/likelihood.js";
-import { type Likelihood, leadingTerms, TOLERANCE } from "../model/newton.js";
+import { type Likelihood, leadingTerms } from "../model/newton.js";
 import { type Factor, sumsBy } from "./factor.js";
-import { FixedEffects } from "./fixed-effects.js";
+import { dot, FixedEffects } from "./fixed-effects.js";
 
 // Poisson pseudo-maximum likelihood with absorbed effects (Gourieroux, Monfort and Trognon, 1984; Correia, Guimarães
 // and Zylkin, 2020): E[units] = exposure · exp(effects + Σ β · x). Each Newton step moves the effects and β together.
 
 /** For the effects' equations, as a share of the weighted sum of squares. */
-const SOLVER_TOLERANCE = 1e-18;
+const SOLVER_TOLERANCE = 1e-16;
+/** Within a Newton step they need not be solved in full, as the next step goes on from there. */
+const ROUGHLY = 1e-4;
+/** The last step is still taken, and leaves an error of about the square of this. */
+const TOLERANCE = 1e-5;
 
 export interface CountData {
   units: Float64Array;
@@ -33,13 +37,16 @@ export class PoissonLikelihood implements Likelihood {
   readonly names: string[];
   /** The expected units of each row, at the present point. */
   readonly means: Float64Array;
+  readonly startValue: number;
   /** Their logarithms, where the last step began, and how the whole of that step changes them. */
   private readonly logMeans: Float64Array;
   private readonly moves: Float64Array;
   private share = 0;
   private readonly effects: FixedEffects;
   private readonly total: number;
-  /** Makes the value minus half the deviance, less the units, which keeps it negative and clear of 0. */
+  /** The weighted sum of squares of each demeaned column, at the start. */
+  private readonly squares: number[] = [];
+  /** Stands in for the terms without a parameter, and keeps the value negative. */
   private readonly shift: number;
 
   /** It starts with β at 0, and with the effects fitted one factor after the other. */
@@ -57,27 +64,29 @@ export class PoissonLikelihood implements Likelihood {
     this.means = means;
     this.logMeans = new Float64Array(units.length);
     this.moves = new Float64Array(units.length);
-    let shift = 0;
+    let most = 1;
+    let value = 0;
     for (let i = 0; i < units.length; i++) {
-      const sold = units[i] as number;
-      this.logMeans[i] = Math.log(means[i] as number);
-      if (sold > 0) shift += sold * Math.log(sold);
+      const logMean = Math.log(means[i] as number);
+      this.logMeans[i] = logMean;
+      value += (units[i] as number) * logMean - (means[i] as number);
+      most = Math.max(most, units[i] as number);
     }
-    this.shift = shift;
+    this.shift = this.total * Math.log(most);
+    this.startValue = value - this.shift;
   }
 
-  /** For each column, the share of its weighted sum of squares that the effects do not explain. */
+  /** Demeans the columns, and gives for each the share of its weighted sum of squares that is left. */
   ownShares(): number[] {
-    const { means, data } = this;
-    const before = data.columns.map((column) => weightedProduct(means, column, column));
-    this.demean();
-    return data.columns.map((column, j) => weightedProduct(means, column, column) / (before[j] as number) || 0);
-  }
-
-  private demean(): void {
-    this.effects.setWeights(this.means);
-    for (const column of this.data.columns)
-      this.effects.demean(column, SOLVER_TOLERANCE * weightedProduct(this.means, column, column));
+    const { means, effects, data } = this;
+    effects.setWeights(means);
+    return data.columns.map((column) => {
+      const before = weightedProduct(means, column, column);
+      effects.demean(column, { absolute: SOLVER_TOLERANCE * before, relative: 0 });
+      const after = weightedProduct(means, column, column);
+      this.squares.push(after);
+      return after / before || 0;
+    });
   }
 
   /** With the effects profiled out, by the Frisch-Waugh-Lovell theorem. */
@@ -89,30 +98,35 @@ export class PoissonLikelihood implements Likelihood {
       // The residuals, until `isNegligible` replaces them.
       moves[i] = (units[i] as number) - (means[i] as number);
     }
+    // At the start, `ownShares` has done this.
+    if (share > 0) {
+      this.effects.setWeights(means);
+      for (const [j, column] of columns.entries())
+        this.effects.demean(column, { absolute: SOLVER_TOLERANCE * (this.squares[j] as number), relative: ROUGHLY });
+    }
     this.share = 0;
-    this.demean();
     const information = Matrix.zeros(columns.length, columns.length);
     const gradient = columns.map((column, a) => {
       for (const [b, other] of columns.slice(0, a + 1).entries()) {
         const product = weightedProduct(means, column, other);
         information.set(a, b, product).set(b, a, product);
       }
-      let total = 0;
-      for (let i = 0; i < column.length; i++) total += (moves[i] as number) * (column[i] as number);
-      return total;
+      return dot(moves, column);
     });
     return { gradient, information };
   }
 
   isNegligible(step: number[]): boolean {
-    const { effects, moves, means, total } = this;
-    const ofEffects = effects.solve(effects.sums(moves), SOLVER_TOLERANCE * total);
-    effects.addTo(moves.fill(0), ofEffects);
-    // Weighted, since an effect may rightly run off to minus infinity in rows that never sell.
-    const haveSettled = weightedProduct(means, moves, moves) <= TOLERANCE ** 2 * total;
+    const { effects, moves, total } = this;
+    const gradient = effects.sums(moves);
+    const ofEffects = effects.solve(gradient, { absolute: SOLVER_TOLERANCE * total, relative: ROUGHLY });
+    // The product is the effects' squared moves, weighted. One of them may rightly run off in rows that never sell.
+    const haveSettled = dot(gradient, ofEffects) <= TOLERANCE ** 2 * total;
+    if (haveSettled && step.every((move) => Math.abs(move) <= TOLERANCE)) return true;
+    effects.addTo(moves, ofEffects, 0);
     for (const [j, column] of this.data.columns.entries())
       for (let i = 0; i < moves.length; i++) (moves[i] as number) += (step[j] as number) * (column[i] as number);
-    return haveSettled && step.every((move) => Math.abs(move) <= TOLERANCE);
+    return false;
   }
 
   valueAt(_coefficients: number[], share: number): number {
@@ -131,13 +145,11 @@ export class PoissonLikelihood implements Likelihood {
   /** The Poisson log-likelihood for a value of `valueAt`. */
   logLikelihoodOf(value: number): number {
     const { units } = this.data;
-    const known = new Map<number, number>();
+    const known = vector(1000, (sold) => logGamma(sold + 1));
     let total = value + this.shift;
     for (let i = 0; i < units.length; i++) {
       const sold = units[i] as number;
-      const logFactorial = known.get(sold) ?? logGamma(sold + 1);
-      if (known.size < 10_000) known.set(sold, logFactorial);
-      total -= logFactorial;
+      total -= known[sold] ?? logGamma(sold + 1);
     }
     return total;
   }

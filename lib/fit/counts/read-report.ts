@@ -7,16 +7,16 @@ import type { FitRequest } from "../request.js";
 import type { Remarks, Term } from "../sample.js";
 import { refuseLargeModel } from "../selection.js";
 import { cellError, quoted } from "../table/cells.js";
-import type { Labels } from "../table/label-column.js";
+import { combineLabels, type Labels } from "../table/label-column.js";
 import type { NumberColumn } from "../table/number-column.js";
-import { inOrderOfTime, periodsOf } from "../table/periods.js";
+import { inOrderOfTime, type Periods, periodsOf } from "../table/periods.js";
 import { completeRows, markIncomplete, type Rows } from "../table/read-rows.js";
 import type { Table } from "../table/table.js";
 import { endsInBareTotals, totalsWarning } from "../table/totals.js";
 import { constantTerms } from "../terms.js";
 import { usualColumn } from "../usual-columns.js";
 import { chooseColumns } from "./columns.js";
-import { type Factor, factorOf } from "./factor.js";
+import { type Factor, factorOf, oneLabel } from "./factor.js";
 import { orderLinesError, refuseOrderLines } from "./order-lines.js";
 
 /** The rows of a seller's report that can be fitted, in the order of time. */
@@ -69,6 +69,7 @@ function withoutUnsold(
   const sells = new Uint8Array(labels.length);
   for (let i = 0; i < rows.length; i++)
     if ((units[rows[i] as number] as number) > 0) sells[codes[rows[i] as number] as number] = 1;
+  if (!sells.includes(0)) return rows;
   return keep(
     rows,
     (row) => sells[codes[row] as number] === 1,
@@ -83,19 +84,15 @@ function withoutUnsold(
 }
 
 /** The rows whose period and labels an earlier row has too. `rows` are in the order of time. */
-function countRepeats(rows: Int32Array, periodOf: (row: number) => number, columns: Labels[]): number {
-  const keyOf = (row: number): number => {
-    let key = 0;
-    for (const { codes, labels } of columns) key = key * labels.length + (codes[row] as number);
-    return key;
-  };
-  const lastPeriod = new Map<number, number>();
+function countRepeats(rows: Int32Array, period: Labels, { ranks }: Periods, { codes, labels }: Labels): number {
+  const lastPeriod = new Int32Array(labels.length).fill(-1);
   let repeats = 0;
   for (let i = 0; i < rows.length; i++) {
-    const key = keyOf(rows[i] as number);
-    const period = periodOf(rows[i] as number);
-    if (lastPeriod.get(key) === period) repeats++;
-    lastPeriod.set(key, period);
+    const row = rows[i] as number;
+    if (period.codes[row] === -1) continue;
+    const rank = ranks[period.codes[row] as number] as number;
+    if (lastPeriod[codes[row] as number] === rank) repeats++;
+    lastPeriod[codes[row] as number] = rank;
   }
   return repeats;
 }
@@ -118,6 +115,11 @@ function withUsableValues(
   const warn = (what: string) => (count: number, first: number) =>
     void warnings.push(`${count} row(s) are left out for ${what}, first on line ${read.lines[first]}`);
   const note = (what: string) => (count: number) => void notes.push(`${count} row(s) ${what}, and are left out.`);
+  const isPositive = ({ values }: NumberColumn): boolean => {
+    for (let i = 0; i < given.length; i++) if (!((values[given[i] as number] as number) > 0)) return false;
+    return true;
+  };
+  if ([price, rival ?? [], visitors ?? []].flat().every(isPositive)) return given;
   let rows = keep(
     given,
     (row) => (price.values[row] as number) > 0 || units.values[row] !== 0,
@@ -172,11 +174,15 @@ export function readReport(table: Table, request: FitRequest, remarks: Remarks):
     );
   const complete = period && periods ? inOrderOfTime(completeRows(read), period, periods) : completeRows(read);
 
-  const periodOf = (row: number): number => periods?.ranks[period?.codes[row] as number] ?? -1 - row;
-  const keys = [product ?? [], ...effects, ...constants.map(({ labels }) => labels)]
+  const [first = oneLabel(read.count), ...others] = [
+    product ?? [],
+    ...effects,
+    ...constants.map(({ labels }) => labels),
+  ]
     .flat()
     .filter((column) => column !== period);
-  const repeats = period ? countRepeats(complete, periodOf, keys) : 0;
+  const series = others.reduce((all, column) => combineLabels(all, column, read.count), first);
+  const repeats = period && periods ? countRepeats(complete, period, periods, series) : 0;
   if (!visitors && complete.length > 0) warnings.push(...refuseOrderLines(units.values, complete, repeats));
   if (repeats > 0)
     warnings.push(

@@ -153,9 +153,14 @@ export function countSettings(
   ];
   if (isAloud) notes.push(told.join(" "));
   const fit = { ...fitRecordOf(products, ({ label }) => label), ...(!isOne && { product_key }) };
-  const settings = { ...replay.formula(), product_fields: Object.fromEntries(fields), product_key };
-  return withChoiceDefaults({
+  const parsed = withChoiceDefaults({
     max_buying_price: capAbove(fit.price_range[1]),
-    behaviors: [{ name: "formula", amount: 100, settings, fit }],
+    behaviors: [{ name: "formula", amount: 100, settings: { ...replay.formula(), product_key } }],
   });
+  // The tables are added afterwards, since parsing those of a large catalogue is slow.
+  const product_fields = Object.fromEntries(fields);
+  return {
+    ...parsed,
+    behaviors: parsed.behaviors.map((entry) => ({ ...entry, settings: { ...entry.settings, product_fields }, fit })),
+  };
 }

@@ -73,7 +73,11 @@ export function inDataUnits(
   }));
 }
 
-export function estimate(terms: Term[], groups: Groups, isCounted = false): { model: Model; scaled: ScaledFit } {
+export function estimate(
+  terms: Term[],
+  groups: Groups,
+  allowsForFewClusters = false,
+): { model: Model; scaled: ScaledFit } {
   const outsideOption = groups.chosen.some((_, g) => nothingShare(groups, g) > 0);
   const intercept = outsideOption ? [{ name: INTERCEPT, feature: INTERCEPT }] : [];
   const repeated = [...intercept, ...terms].find(
@@ -86,7 +90,7 @@ export function estimate(terms: Term[], groups: Groups, isCounted = false): { mo
   const { coefficients, covariance } = scaled;
   const { clusters } = groups;
   const robust = clusters && clusteredCovariance(design, coefficients, covariance, clusters);
-  const degreesOfFreedom = clusters && isCounted ? clusterCount(clusters) - coefficients.length : undefined;
+  const degreesOfFreedom = clusters && allowsForFewClusters ? clusterCount(clusters) - coefficients.length : undefined;
   const model = {
     terms: inDataUnits(scaled, coefficients, robust ? cautious(robust, covariance, degreesOfFreedom) : covariance),
     degreesOfFreedom,

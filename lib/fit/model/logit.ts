@@ -2,8 +2,10 @@ import { InvalidInputError } from "../../base/errors.js";
 import { maximum } from "../../demand/choice/vectors.js";
 import { type Design, thinned } from "./design.js";
 import { derivativesOf, evenLogLikelihood, logLikelihoodOf, utilityGaps } from "./likelihood.js";
-import { type Estimate, type Likelihood, leadingTerms, newton, TOLERANCE } from "./newton.js";
+import { type Estimate, type Likelihood, leadingTerms, newton } from "./newton.js";
 
+/** For the change of a utility. */
+const TOLERANCE = 1e-7;
 /** A prime stride, to avoid aliasing with periodic rows. */
 const SAMPLE_STRIDE = 23;
 const SAMPLED_FROM_CHOICES = 50_000;

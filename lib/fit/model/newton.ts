@@ -5,13 +5,8 @@ import { INTERCEPT } from "./design.js";
 import { invert } from "./inversion.js";
 import type { Derivatives } from "./likelihood.js";
 
-export const MAX_ITERATIONS = 100;
+const MAX_ITERATIONS = 100;
 const MAX_HALVINGS = 40;
-/**
- * Convergence is judged by how far a step moves the linear predictor. The gradient would not do: under separation it
- * vanishes too, while the coefficients run off to infinity.
- */
-export const TOLERANCE = 1e-7;
 /** The relative rounding error of a log-likelihood summed over millions of rows. */
 const ROUNDING = 1e-11;
 
@@ -25,7 +20,10 @@ export interface Estimate {
 export interface Likelihood {
   readonly names: string[];
   derivatives(): Derivatives;
-  /** Sets the step that is tried next, and says whether it is too small to matter. */
+  /**
+   * Sets the step that is tried next, and says whether it is too small to matter. The gradient could not tell that:
+   * under separation it vanishes too, while the coefficients run off to infinity.
+   */
   isNegligible(step: number[]): boolean;
   /** `share` is the part of that step which leads to these coefficients. */
   valueAt(coefficients: number[], share: number): number;

@@ -6,7 +6,7 @@ import { OuterProducts } from "./outer-products.js";
 /** With fewer, robust standard errors are known to be too small. */
 const ENOUGH_CLUSTERS = 30;
 /** With fewer, the residuals may be near 0 by chance, or because the model has nearly a term for each row. */
-const ENOUGH_DEGREES_OF_FREEDOM = 8;
+const ENOUGH_DEGREES_OF_FREEDOM = 3;
 
 export const clusterCount = (clusters: Int32Array): number => 1 + clusters.reduce((a, b) => Math.max(a, b), 0);
 

@@ -16,7 +16,7 @@ export class Header {
   /** Up to the last column that has a name. */
   readonly names: string[];
   readonly cellCount: number;
-  private readonly keys: string[];
+  readonly keys: string[];
   private readonly aliases = new Map<string, number>();
 
   constructor(
@@ -82,10 +82,11 @@ const linesBelow = (head: string[], { line }: Header): string[] => head.slice(li
 
 /** The line and delimiter that yield the most `expected` names; failing that, the most words. Titles yield few. */
 function bestOf(headers: Header[], expected: readonly string[]): Candidate | undefined {
+  const keys = expected.map(nameKey);
   return headers
     .map((header) => ({
       header,
-      matches: expected.filter((name) => header.has(name)).length,
+      matches: keys.filter((key) => header.keys.includes(key)).length,
       words: header.names.filter((name) => /^\p{L}/u.test(name)).length,
     }))
     .filter(({ matches, words }) => matches + words > 0)

@@ -1,4 +1,5 @@
 import { unescapeFormula } from "../../base/text/formula.js";
+import { CellCache } from "./cell-cache.js";
 import { type Column, cleanCell, isMissingLabel } from "./cells.js";
 import type { Splitter } from "./splitter.js";
 
@@ -14,16 +15,11 @@ export interface Labels {
 
 export const labelAt = ({ codes, labels }: Labels, row: number): string => labels[codes[row] as number] as string;
 
-const MAX_CACHED_CELLS = 100_000;
-
 export class LabelColumn implements Column, Labels {
   readonly codes: Int32Array;
   readonly labels: string[] = [];
   private readonly known = new Map<string, number>();
-  /** Saves cleaning a cell that has been seen before. */
-  private readonly byCell = new Map<string, number>();
-  private previousCell = "";
-  private previousCode = -1;
+  private readonly cache = new CellCache((cell) => this.codeOf(normalLabel(cell)));
 
   constructor(
     readonly name: string,
@@ -34,17 +30,9 @@ export class LabelColumn implements Column, Labels {
   }
 
   add(row: number, cells: Splitter): boolean {
-    const cell = cells.text(this.position);
-    if (cell !== this.previousCell) this.previousCode = this.byCell.get(cell) ?? this.codeOfNew(cell);
-    this.previousCell = cell;
-    this.codes[row] = this.previousCode;
-    return this.previousCode >= 0;
-  }
-
-  private codeOfNew(cell: string): number {
-    const code = this.codeOf(normalLabel(cell));
-    if (this.byCell.size < MAX_CACHED_CELLS) this.byCell.set(cell, code);
-    return code;
+    const code = this.cache.get(cells, this.position);
+    this.codes[row] = code;
+    return code >= 0;
   }
 
   private codeOf(label: string): number {

@@ -37,7 +37,7 @@ function twinWarnings({ name, labels }: LabelColumn): string[] {
   const named = twins.map((alike) => alike.map(quoted).join(" and ")).join("; ");
   return named
     ? [
-        `column ${quoted(name)} has labels that differ only in case, spacing, punctuation or width, and count as different: ${named}`,
+        `column ${quoted(name)} has labels that differ only in case or spacing, or in punctuation or width, and count as different: ${named}`,
       ]
     : [];
 }

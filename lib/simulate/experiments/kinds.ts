@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { isAuditSettled } from "../../market/audit/audit.js";
+import { isRangeWarning } from "../../market/data-range.js";
 import { isComparisonSettled } from "../../market/experiments/compare.js";
 import type { StoppingRule } from "../../market/experiments/rounds.js";
 import type { Scoreboard } from "../../market/experiments/scoreboard.js";
@@ -24,24 +25,35 @@ interface Kind {
   title(paths: string[]): string;
 }
 
+const EXTRAPOLATED = "This rests on prices outside the range of the fitted data, so it is a guess; see the warnings.";
+
+/** Warnings go to standard error, and this one must stand where the verdict is read. */
+const withRangeCaveat =
+  (conclude: Kind["conclude"]): Kind["conclude"] =>
+  (board, edited) => {
+    const conclusion = conclude(board, edited);
+    if (conclusion.findings.warnings.some(isRangeWarning)) conclusion.findings.verdicts.push(EXTRAPOLATED);
+    return conclusion;
+  };
+
 export const KINDS: Record<Job["kind"], Kind> = {
   compare: {
     isSettled: isComparisonSettled,
-    conclude: concludeComparison,
+    conclude: withRangeCaveat(concludeComparison),
     tracedEpisodes: DEFAULT_EPISODES,
     charts: comparisonCharts,
     title: ([a, b]) => `A: ${a}, B: ${b}`,
   },
   tournament: {
     isSettled: isRankingSettled,
-    conclude: concludeTournament,
+    conclude: withRangeCaveat(concludeTournament),
     tracedEpisodes: 1,
     charts: tournamentCharts,
     title: ([path = ""]) => `Tournament of ${basename(path)}`,
   },
   audit: {
     isSettled: isAuditSettled,
-    conclude: concludeAudit,
+    conclude: withRangeCaveat(concludeAudit),
     tracedEpisodes: DEFAULT_EPISODES,
     charts: auditCharts,
     title: ([path = ""]) => `Audit of ${basename(path)}`,

@@ -1,0 +1,10 @@
+suppressMessages({
+  library(data.table)
+  library(fixest)
+})
+setDTthreads(1)
+setFixest_nthreads(1)
+sales <- fread(commandArgs(TRUE)[1])
+model <- fepois(units ~ log(price) | sku + week, sales, offset = ~ log(sessions), cluster = ~sku)
+cat(sprintf('{"coefficients": {"log_price": %.9f}}', coef(model)))
+message("peak ", gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
