@@ -83,10 +83,11 @@ export function refuseNegative(
   { rows }: Pick<Rivals, "rows">,
   { name, values }: NumberColumn,
   what: string,
+  remedy = "",
 ): void {
   for (let i = 0; i < rows.length; i++)
     if ((values[rows[i] as number] as number) < 0)
-      throw cellError(read.lines[rows[i] as number] as number, name, `${what} cannot be negative`);
+      throw cellError(read.lines[rows[i] as number] as number, name, `${what} cannot be negative${remedy}`);
 }
 
 function amountsOf(read: Rows, rivals: Rivals, column: NumberColumn, what: string): Float64Array {

@@ -221,6 +221,65 @@ describe("a report", () => {
     [/too few/, rows.filter((row) => row[1] === "S0").slice(0, 2), {}],
   ])("is refused with %s", (cause, given, request) => expect(fitRows(given, request)).rejects.toThrow(cause));
 
+  it("of several stores has their mean as the last price, whatever their order", async () => {
+    const stores = [
+      ...rows,
+      ...rows.map((row) =>
+        row
+          .with(2, 2 * row[2])
+          .with(4, 2)
+          .with(6, 1),
+      ),
+    ];
+    const lastPrice = async (given) =>
+      (await fitRows(given, { effects: ["promo"], cost: "3" })).products.find(({ product }) => product.label === "S0")
+        .product.price;
+    const [, , price, , , , units] = rows.at(-3);
+    for (const given of [stores, stores.toReversed()])
+      expect(await lastPrice(given)).toBeCloseTo((price * (units + 2)) / (units + 1), 1);
+  });
+
+  it("sells a new product as in its own weeks, and names one that has ended", async () => {
+    const isOff = ([week, sku]) => (sku === "S0" && week <= 15) || (sku === "S1" && week > 10);
+    const request = { units: "units", cost: "3", scenario: "any" };
+    const without = await fitRows(
+      rows.filter((row) => !isOff(row)),
+      request,
+    );
+    const zeros = await fitRows(
+      rows.map((row) => (isOff(row) ? row.with(2, "").with(6, 0) : row)),
+      request,
+    );
+    expect(zeros.elasticity.estimate).toBeCloseTo(without.elasticity.estimate, 9);
+    for (const { products, warnings, elasticity } of [without, zeros]) {
+      const { units, price } = products.find(({ product }) => product.label === "S0").product;
+      const own = rows.filter((row) => row[1] === "S0" && !isOff(row));
+      const expected = own.reduce((sum, row) => sum + (row[2] / price) ** elasticity.estimate, 0);
+      expect(units).toBeCloseTo(own.reduce((sum, row) => sum + row[6], 0) / expected, 3);
+      expect(warnings.join()).toContain('end early for product "S1"');
+    }
+  });
+
+  const long = reportRows(4, { weeks: 60, noise: 0.05, sessions: 4000 });
+  it.each([
+    [
+      /elasticity of products .* "S2" \(about -0\.\d\)/,
+      (row) => (row[1] === "S2" ? row.with(6, Math.round(row[5] * 0.05 * (row[2] / 30) ** -0.5)) : row),
+    ],
+    [
+      /visitors move with the price too, with an elasticity of about -[12]\./,
+      (row) => row.with(5, Math.round(row[6] * 20)),
+    ],
+    [
+      /long stretch without any sale of product "S1".*--available/,
+      (row) => (row[1] === "S1" && row[0] % 30 > 20 ? row.with(6, 0) : row),
+    ],
+    [/lie between two different ones/, (row) => (row[0] % 3 === 0 ? row.with(2, "").with(6, 0) : row)],
+  ])("gets the warning %s", async (warning, change) => {
+    expect((await fitRows(long)).warnings).toEqual([]);
+    expect((await fitRows(long.map(change))).warnings.join()).toMatch(warning);
+  });
+
   it("is known for order lines by its order ids", () =>
     expect(
       fit(

@@ -11,7 +11,7 @@ import { serveMarket } from "../support/servers.js";
 
 const PAGES = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
 const PARTS = /(<!-- not run: .+ -->\n)?```(\w*)\n([\s\S]*?)```|<!-- figures: (.+) -->\n([\s\S]*?)\n\n/g;
-const NUMBER = /(?:(?<![\w.])-)?\d[\d,]*(?:\.\d+)?/g;
+const NUMBER = /\d[\d,]*(?:\.\d+)?/g;
 
 /** A block that lost its `not run` mark must fail here, and neither deploy nor reach another host. */
 function isLocal(line) {

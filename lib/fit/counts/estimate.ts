@@ -22,6 +22,8 @@ export interface CountModel {
   terms: EstimatedTerm[];
   /** The expected units of each row. */
   means: Float64Array;
+  /** The part of each row's log price that the effects do not explain. */
+  logPrices: Float64Array;
   logLikelihood: number;
   degreesOfFreedom: number;
 }
@@ -35,6 +37,12 @@ function standardize(values: Float64Array): number {
   for (let i = 0; i < values.length; i++) spread = Math.max(spread, Math.abs((values[i] as number) - mean));
   for (let i = 0; i < values.length; i++) values[i] = ((values[i] as number) - mean) / spread || 0;
   return spread;
+}
+
+/** In place. */
+function scaled(values: Float64Array, factor: number): Float64Array {
+  for (let i = 0; i < values.length; i++) (values[i] as number) *= factor;
+  return values;
 }
 
 function absorbedError(name: string, { product, effects }: SalesReport): Error {
@@ -81,9 +89,14 @@ export function estimateCounts(report: SalesReport, { notes }: Remarks): CountMo
   );
   const kind = clusters ? `clustered by ${quoted(clusters.name)}, in ${count} clusters` : `robust, from ${count} rows`;
   notes.push(`Standard errors are ${kind}${fewClusters(count)}.`);
+  if (!clusters && report.periods.ranks && units.length > product.labels.length * report.periods.count)
+    notes.push(
+      "Several rows share each product and period. If they also share its luck, pass the period as --cluster.",
+    );
   return {
     terms: inDataUnits({ design: { names }, scales }, fit.coefficients, covariance),
     means: likelihood.means,
+    logPrices: scaled(columns[0] as Float64Array, scales[0]?.spread as number),
     logLikelihood: likelihood.logLikelihoodOf(fit.logLikelihood),
     degreesOfFreedom,
   };

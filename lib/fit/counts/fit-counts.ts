@@ -7,6 +7,7 @@ import type { FitRequest } from "../request.js";
 import type { Remarks } from "../sample.js";
 import { quoted } from "../table/cells.js";
 import type { Table } from "../table/table.js";
+import { diagnose } from "./diagnostics.js";
 import { estimateCounts } from "./estimate.js";
 import { type BestPrice, bestPrices, bestPriceWarnings, fittedProducts, priceRangesOf } from "./products.js";
 import { readReport } from "./read-report.js";
@@ -40,13 +41,18 @@ export function fitCounts(table: Table, request: FitRequest, remarks: Remarks): 
   const best = report.costs === undefined ? undefined : bestPrices(products, elasticity);
   const replay = new CountReplay(report, terms);
 
-  remarks.warnings.push(...weakEffectWarnings(elasticity, -1), ...(best ? bestPriceWarnings(best, elasticity) : []));
+  remarks.warnings.push(
+    ...diagnose(report, model),
+    ...weakEffectWarnings(elasticity, -1),
+    ...(best ? bestPriceWarnings(best, elasticity) : []),
+  );
   if ((replay.rivalElasticity ?? 0) < 0)
     remarks.warnings.push(
       "in these data a dearer rival goes with fewer sales, so in a replay its price cut would help you",
     );
-  if (best && products.length > 1)
-    remarks.notes.push("All products share one elasticity, and so one markup. Fit unlike products apart.");
+  if (report.visitors) remarks.notes.push("The elasticity is that of the units that a visitor buys.");
+  if (request.scenario && coefficient >= -1)
+    remarks.warnings.push("in the scenario a higher price always pays, so an audit will only find max_buying_price");
   if (replay.features.length > 0 && (request.scenario || request.savesSettings))
     remarks.notes.push(
       `An offer has the mean ${replay.features.map(({ field }) => quoted(field)).join(", ")} of the data, until you give it another.`,

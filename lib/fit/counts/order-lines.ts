@@ -7,7 +7,7 @@ const SMALL_ORDER = 5;
 
 export const orderLinesError = (): Error =>
   new InvalidInputError(
-    "these seem to be order lines, with a row for each sale and none for the days without, which would hide what a higher price loses. The fit needs a table with one row for each product and day or week, with its price and the units sold, and with 0 units where nothing sold",
+    "these seem to be order lines, or their sums: there are rows for the sales, but none for the days without, which would hide what a higher price loses. The fit needs a table with one row for each product and day or week, with its price and the units sold, and with 0 units where nothing sold",
   );
 
 /** `repeats` is the number of rows whose product and period an earlier row has too. Returns warnings. */

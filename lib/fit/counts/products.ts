@@ -6,6 +6,7 @@ import { meanOf } from "../../demand/choice/vectors.js";
 import type { PriceRange } from "../../demand/settings/fit-record.js";
 import { describeRange, isOutside } from "../../market/data-range.js";
 import type { Effect } from "../interval.js";
+import { SAME_PRICE } from "../last-price.js";
 import { rangeOfAll, rangesBy } from "../price-ranges.js";
 import type { Remarks } from "../sample.js";
 import { quoted } from "../table/cells.js";
@@ -13,8 +14,8 @@ import type { CountModel } from "./estimate.js";
 import { countsBy, sumsBy } from "./factor.js";
 import type { SalesReport } from "./read-report.js";
 
-/** Revenue divided by units differs by this much from rounding alone. */
-const SAME_PRICE = 0.002;
+/** A product is new, or has ended, if this many of its usual gaps between rows lie before its first or after its last. */
+const ABSENCE = 3;
 
 /** What the model says of one product. */
 export interface FittedProduct {
@@ -29,6 +30,8 @@ export interface FittedProduct {
   /** What a mean period sells at those prices, and what a visitor buys. */
   units: number;
   rate?: number;
+  /** Whether its rows stop well before those of the others. */
+  hasEnded: boolean;
 }
 
 export interface BestPrice {
@@ -68,12 +71,53 @@ export function priceRangesOf(report: SalesReport, { notes }: Remarks): PriceRan
 /** The mean of each feature, at which its term in the replay is 0. */
 export const centresOf = ({ features }: SalesReport): number[] => features.map(({ values }) => meanOf(values));
 
+/** Each product's price in its last period. Where several stores share that, they count by their units. */
+function lastPrices({ product: { codes, labels }, units, periods }: SalesReport, prices: Float64Array): Float64Array {
+  const periodOf = new Int32Array(labels.length);
+  const sums = new Float64Array(labels.length);
+  const weights = new Float64Array(labels.length);
+  for (let i = prices.length - 1; i >= 0; i--) {
+    const code = codes[i] as number;
+    const period = periods.ranks ? (periods.ranks[i] as number) : i;
+    if (weights[code] === 0) periodOf[code] = period;
+    if (periodOf[code] !== period) continue;
+    // The small part counts only if nothing sold.
+    const weight = (units[i] as number) + 1e-9;
+    (sums[code] as number) += weight * (prices[i] as number);
+    (weights[code] as number) += weight;
+  }
+  return sums.map((sum, code) => sum / (weights[code] as number));
+}
+
+/** For each product, in how many periods it was on offer: all, unless it is new or has ended. */
+function lifetimesOf({
+  product: { codes, labels },
+  periods: { ranks, count },
+}: SalesReport): { periods: number; hasEnded: boolean }[] {
+  const first = new Int32Array(labels.length).fill(-1);
+  const last = first.slice();
+  const seen = new Int32Array(labels.length);
+  for (let i = 0; ranks && i < ranks.length; i++) {
+    const code = codes[i] as number;
+    if (last[code] === ranks[i]) continue;
+    if (first[code] === -1) first[code] = ranks[i] as number;
+    last[code] = ranks[i] as number;
+    (seen[code] as number)++;
+  }
+  return labels.map((_, code) => {
+    const before = first[code] as number;
+    const after = count - 1 - (last[code] as number);
+    const long = (ABSENCE * (count - before - after)) / (seen[code] as number);
+    return { periods: count - (before >= long ? before : 0) - (after >= long ? after : 0), hasEnded: after >= long };
+  });
+}
+
 export function fittedProducts(
   report: SalesReport,
   ranges: PriceRange[],
   { terms, means }: CountModel,
 ): FittedProduct[] {
-  const { product, prices, rivalPrices, costs, visitors, periods, blankRows } = report;
+  const { product, prices, rivalPrices, costs, visitors, blankRows } = report;
   const { codes, labels } = product;
   const lastOf = (values: Float64Array): Float64Array => {
     const last = new Float64Array(labels.length).fill(Number.NaN);
@@ -83,7 +127,7 @@ export function fittedProducts(
   };
   const grid = new PriceGrid(priceStepFor(ranges));
   const [last, lastRival] = [prices, rivalPrices].map(
-    (values) => values && lastOf(values).map((price) => grid.round(price)),
+    (values) => values && lastPrices(report, values).map((price) => grid.round(price)),
   );
   const atLastPrices = means.slice();
   for (const [j, [values, to]] of [
@@ -100,9 +144,11 @@ export function fittedProducts(
   const rows = countsBy(product);
   const visits = visitors && sumsBy(product, visitors);
   const lastCosts = typeof costs === "object" ? lastOf(costs) : undefined;
+  const lifetimes = lifetimesOf(report);
   const marketRanges = rivalPrices ? rangesBy([prices, rivalPrices], allRows(report), product) : ranges;
   return labels.map((label, code) => {
     const cost = lastCosts?.[code] ?? (costs as number | undefined);
+    const { periods, hasEnded } = lifetimes[code] as (typeof lifetimes)[number];
     const withBlanks = 1 + (blankRows[code] as number) / (rows[code] as number);
     return {
       label,
@@ -111,7 +157,8 @@ export function fittedProducts(
       price: last?.[code] as number,
       rivalPrice: lastRival?.[code],
       cost: Number.isNaN(cost) ? undefined : cost,
-      units: ((units[code] as number) * withBlanks) / periods.count,
+      units: ((units[code] as number) * withBlanks) / periods,
+      hasEnded,
       rate: visits && (units[code] as number) / (visits[code] as number),
     };
   });
@@ -143,5 +190,5 @@ export function* bestPriceWarnings(best: BestPrice[], { interval }: Effect): Gen
   const outside = best.filter(({ product, price }) => price !== null && isOutside(price, product.range));
   const [first] = outside;
   if (first)
-    yield `the best price lies outside the data's range for ${named(outside)}: ${outside.length > 1 ? "the first" : "it"} is ${money(first.price as number)}, and the data span ${describeRange(first.product.range)}. Take it as a direction, and try it in steps`;
+    yield `the best price lies outside the data's range for ${named(outside)}: ${outside.length > 1 ? "the first" : "it"} is ${money(first.price as number)}, and the data span ${describeRange(first.product.range)}. What sells there is an extrapolation, so try it in steps`;
 }

@@ -17,6 +17,7 @@ import { constantTerms } from "../terms.js";
 import { usualColumn } from "../usual-columns.js";
 import { chooseColumns } from "./columns.js";
 import { type Factor, factorOf, oneLabel } from "./factor.js";
+import { withinLifetimes } from "./lifetimes.js";
 import { orderLinesError, refuseOrderLines } from "./order-lines.js";
 
 /** The rows of a seller's report that can be fitted, in the order of time. */
@@ -31,7 +32,8 @@ export interface SalesReport {
   product: Factor;
   effects: Factor[];
   clusters?: Factor;
-  periods: { count: number; days: number };
+  /** `ranks` has each row's place in time, or -1, if there is a column of periods. */
+  periods: { count: number; days: number; ranks?: Int32Array };
   /** For each product, the rows that were dropped for a blank, although it may have sold in them. */
   blankRows: Int32Array;
   dropped: number;
@@ -168,9 +170,9 @@ export function readReport(table: Table, request: FitRequest, remarks: Remarks):
   const read = table.read(request.decimal, warnings, { skips: available && unavailableRows(available, units) });
   if (endsInBareTotals(file, header, read, units)) warnings.push(totalsWarning(read.lines[--read.count] as number));
   const periods = period && periodsOf(period);
-  if (period && !periods?.isOrdered)
-    remarks.notes.push(
-      `${quoted(period.name)} holds neither dates nor numbers, so its periods count in the file's order.`,
+  if (costs !== undefined && !periods?.isOrdered)
+    warnings.push(
+      `${period ? `${quoted(period.name)} holds no dates or numbers that can be read` : "there is no column of periods (--period)"}, so each product's last price is that of its last row`,
     );
   const complete = period && periods ? inOrderOfTime(completeRows(read), period, periods) : completeRows(read);
 
@@ -188,15 +190,23 @@ export function readReport(table: Table, request: FitRequest, remarks: Remarks):
     warnings.push(
       `${repeats} row(s) have the ${product ? "product and " : ""}period of an earlier row. If they are of several ${product ? "stores or regions, name that column with --effects" : "products, name that column with --product"}, or their differences pass for the effect of the price`,
     );
-  refuseNegative(read, { rows: complete }, units, "the units sold, without returns,");
+  refuseNegative(
+    read,
+    { rows: complete },
+    units,
+    "the units sold",
+    "; give them before returns, or set such rows to 0",
+  );
   if (names.revenue) divideByUnits(price, units.values, complete);
-  carryPricesForward(price.values, units.values, complete, product?.codes, remarks);
+  const values = { units: units.values, prices: price.values, visitors: visitors?.values };
+  const onOffer = withinLifetimes(complete, values, product ?? oneLabel(read.count), remarks);
+  carryPricesForward(price.values, units.values, onOffer, product?.codes, remarks);
 
   const hasPrice = (row: number): boolean => units.values[row] === 0 || !Number.isNaN(price.values[row]);
-  let rows = keep(complete, hasPrice, () => {
+  let rows = keep(onOffer, hasPrice, () => {
     for (const row of complete) if (!hasPrice(row)) markIncomplete(read, row, price.name);
   });
-  warnings.push(...droppedWarnings(read, read.count - rows.length));
+  warnings.push(...droppedWarnings(read, read.count - rows.length - (complete.length - onOffer.length)));
   if (rows.length === 0 && read.firstGap)
     throw cellError(read.firstGap.line, read.firstGap.column, "is blank or NA, and no complete data is left to fit");
   if (!rows.some((row) => (units.values[row] as number) > 0))
@@ -208,6 +218,9 @@ export function readReport(table: Table, request: FitRequest, remarks: Remarks):
   const indicators = constants.flatMap(({ labels, base }) => constantTerms(table, labels, { rows }, base, remarks));
   const terms = [...features.map(({ name, values }): Term => ({ name, feature: name, values })), ...indicators];
   const products = factorOf(product, rows);
+  const ranks = period && periods && new Int32Array(rows.length);
+  for (let i = 0; ranks && i < rows.length; i++)
+    ranks[i] = periods?.ranks[period?.codes[rows[i] as number] as number] ?? -1;
   const blanks = rowsByProduct(read, product, (row) => read.incomplete[row] === 1);
   return {
     units: gathered(units.values, rows),
@@ -219,7 +232,7 @@ export function readReport(table: Table, request: FitRequest, remarks: Remarks):
     product: products,
     effects: effects.map((column) => factorOf(column, rows)),
     clusters: cluster && factorOf(cluster, rows),
-    periods: { count: periods?.count || largest(rowsByProduct(read, product)), days: periods?.days ?? 1 },
+    periods: { count: periods?.count || largest(rowsByProduct(read, product)), days: periods?.days ?? 1, ranks },
     blankRows: Int32Array.from(products.labels, (label) => blanks.get(label) ?? 0),
     dropped: read.count - rows.length,
   };

@@ -1,12 +1,14 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { byteLength, MAX_JSON_BYTES } from "../../base/json.js";
 import { compactJson } from "../../base/text/compact-json.js";
+import { listed } from "../../base/text/list.js";
 import { percent } from "../../base/text/percent.js";
 import { sum } from "../../demand/choice/vectors.js";
 import { MAX_MINUTES, MAX_VISITS_PER_MINUTE } from "../../demand/settings/limits.js";
 import type { ScenarioInput } from "../../market/scenario.js";
 import { capAbove } from "../replay/settings.js";
 import type { Remarks } from "../sample.js";
+import { quoted } from "../table/cells.js";
 import { type FittedProduct, priceStepFor } from "./products.js";
 import { type CountReplay, fitRecordOf, halfTheLowest, leadingProducts, MAX_REPLAYED_PRODUCTS } from "./replay.js";
 
@@ -85,10 +87,16 @@ export function countScenario(replay: CountReplay, all: FittedProduct[], { notes
     warnings.push(
       `the scenario has ${products.length} of the ${all.length} products, with ${percent(revenue(products) / revenue(all))} of the revenue; the others ${products.length < costed.length ? "are too many for its file" : "have no cost"}`,
     );
+  const ended = products.filter(({ hasEnded }) => hasEnded).map(({ label }) => quoted(label || "Product"));
+  if (ended.length > 0)
+    warnings.push(
+      `the data end early for ${listed("product", ended)}, which the scenario still sells; remove what is discontinued`,
+    );
+  const averaged = replay.report.effects.map(({ name }) => quoted(name)).join(" and ");
   const sold = sum(products.map(({ units }) => units)).toLocaleString("en", { maximumSignificantDigits: 6 });
   const rival = replay.rivalElasticity === undefined ? "" : " The rival's demand is taken to mirror yours.";
   notes.push(
-    `The scenario has ${replay.report.periods.count} steps, in each of which "mine" sells ${sold} units at its last prices.${rival}`,
+    `The scenario has ${replay.report.periods.count} steps, in each of which "mine" sells ${sold} units at its last prices${averaged && `, on average over the data's ${averaged}`}.${rival}`,
   );
   return scenario;
 }

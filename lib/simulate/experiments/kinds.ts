@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { isAuditSettled } from "../../market/audit/audit.js";
+import { GAIN_CAVEAT, isAuditSettled } from "../../market/audit/audit.js";
 import { isRangeWarning } from "../../market/data-range.js";
 import { isComparisonSettled } from "../../market/experiments/compare.js";
 import type { StoppingRule } from "../../market/experiments/rounds.js";
@@ -32,7 +32,11 @@ const withRangeCaveat =
   (conclude: Kind["conclude"]): Kind["conclude"] =>
   (board, edited) => {
     const conclusion = conclude(board, edited);
-    if (conclusion.findings.warnings.some(isRangeWarning)) conclusion.findings.verdicts.push(EXTRAPOLATED);
+    // The audit's sentence on the profit gain points to the warnings on its yardsticks itself.
+    const isOutside = conclusion.findings.warnings.some(
+      (text) => isRangeWarning(text) && !text.startsWith(GAIN_CAVEAT),
+    );
+    if (isOutside) conclusion.findings.verdicts.push(EXTRAPOLATED);
     return conclusion;
   };
 
