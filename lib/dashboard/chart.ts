@@ -4,6 +4,8 @@ import { element, emptyState, show } from "./dom.js";
 import { count, dayAndHour, elapsed, timeOfDay } from "./format.js";
 
 const HEIGHT = 230;
+/** For the shares of the Buy Box, beneath the prices. */
+export const BOX_HEIGHT = 150;
 const DAY_SECONDS = 86_400;
 
 export interface Line {
@@ -100,10 +102,12 @@ interface Drawing {
   lines: Line[];
   /** Values that the scale must hold too, so that charts can share one. */
   span?: [low: number, high: number];
+  /** Whether the scale is just that span, as for shares. */
+  isExact?: boolean;
 }
 
 /** `current` gives the latest data, which changes without the plot being made anew. */
-function options(current: () => Drawing, fromZero: boolean, width: number): uPlot.Options {
+function options(current: () => Drawing, fromZero: boolean, width: number, height: number): uPlot.Options {
   const { lines } = current();
   const x = (): XAxis => current().x;
   const legend = (format: Line["format"]) => (_: uPlot, value: number | null, series: number, i: number | null) => {
@@ -123,7 +127,8 @@ function options(current: () => Drawing, fromZero: boolean, width: number): uPlo
   });
   const scale: uPlot.Scale = {
     range(_, least, most) {
-      const { lines, span = [least, most] } = current();
+      const { lines, span = [least, most], isExact } = current();
+      if (isExact) return span;
       const [low, high] = withBands(lines, Math.min(least, span[0]), Math.max(most, span[1]));
       return fromZero ? [Math.min(0, low * 1.1), Math.max(0, high * 1.1) || 1] : uPlot.rangeNum(low, high, 0.1, true);
     },
@@ -133,7 +138,7 @@ function options(current: () => Drawing, fromZero: boolean, width: number): uPlo
   const formatX = (value: number): string => xFormat(x())(value);
   return {
     width,
-    height: HEIGHT,
+    height,
     padding: [10, right ? 0 : 30, 0, 0],
     hooks: { draw: [(plot) => drawBands(plot, x(), current().lines), (plot) => drawMark(plot, x())] },
     legend: { markers: { dash: (_, series) => (lines[series - 1]?.dashed ? "dashed" : "solid") } },
@@ -179,22 +184,27 @@ export class Chart {
   constructor(
     private readonly container: HTMLElement,
     description: string,
+    private readonly height = HEIGHT,
   ) {
     this.figure = element("div", { role: "img", ariaLabel: description });
     new ResizeObserver(
-      () => container.clientWidth > 0 && this.plot?.setSize({ width: container.clientWidth, height: HEIGHT }),
+      () => container.clientWidth > 0 && this.plot?.setSize({ width: container.clientWidth, height }),
     ).observe(container);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.plot?.redraw());
   }
 
-  draw(x: XAxis, lines: Line[], { fromZero = true, span }: { fromZero?: boolean; span?: Drawing["span"] } = {}): void {
+  draw(
+    x: XAxis,
+    lines: Line[],
+    { fromZero = true, ...scale }: { fromZero?: boolean } & Pick<Drawing, "span" | "isExact"> = {},
+  ): void {
     if (!this.figure.isConnected) this.container.replaceChildren(this.figure);
     const shape = JSON.stringify(lines.map(({ label, color }) => [label, color]));
-    this.drawing = { x, lines, span };
+    this.drawing = { x, lines, ...scale };
     if (!this.plot || shape !== this.shape) {
       this.plot?.destroy();
       this.plot = new uPlot(
-        options(() => this.drawing ?? { x, lines }, fromZero, this.container.clientWidth || 300),
+        options(() => this.drawing ?? { x, lines }, fromZero, this.container.clientWidth || 300, this.height),
         [],
         this.figure,
       );

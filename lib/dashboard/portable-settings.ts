@@ -11,10 +11,14 @@ export type Portable = Omit<Settings, "marketplace_url" | "producer_url">;
 const ADDRESSES = ["marketplace_url", "producer_url"];
 
 /** At weight 0, an entry with a label or settings of its own is switched off, not unused. */
-export function isInUse({ name, label, amount, patience, settings }: BehaviorEntry): boolean {
+export function isInUse({ name, label, amount, patience, sees, settings }: BehaviorEntry): boolean {
   const defaults = hints.catalogue.find((known) => known.name === name)?.settings;
   return (
-    amount > 0 || Boolean(patience) || label !== undefined || JSON.stringify(settings) !== JSON.stringify(defaults)
+    amount > 0 ||
+    Boolean(patience) ||
+    sees === "buy_box" ||
+    label !== undefined ||
+    JSON.stringify(settings) !== JSON.stringify(defaults)
   );
 }
 
@@ -26,9 +30,15 @@ export function portable(document: Settings & { warnings?: string[] }): Portable
   const mix: BehaviorEntry[] = rest.behaviors;
   return {
     ...rest,
-    behaviors: mix
-      .filter(isInUse)
-      .map(({ name, label, amount, patience, settings, fit }) => ({ name, label, amount, patience, settings, fit })),
+    behaviors: mix.filter(isInUse).map(({ name, label, amount, patience, sees, settings, fit }) => ({
+      name,
+      label,
+      amount,
+      patience,
+      sees,
+      settings,
+      fit,
+    })),
   };
 }
 
@@ -51,8 +61,14 @@ function leavesOf({ behaviors, rate_profile, ...rest }: Portable): Map<string, s
   for (const [key, value] of Object.entries(rest)) add(key, value);
   add("rate_profile", rate_profile && describeProfile(rate_profile));
   for (const [i, segment] of segmentNames(behaviors).entries()) {
-    const { name, amount, patience, settings } = behaviors[i] as BehaviorEntry;
-    add(segment, { behavior: name === segment ? null : name, weight: amount, patience: patience || null, ...settings });
+    const { name, amount, patience, sees, settings } = behaviors[i] as BehaviorEntry;
+    add(segment, {
+      behavior: name === segment ? null : name,
+      weight: amount,
+      patience: patience || null,
+      sees: sees === "all" ? null : sees,
+      ...settings,
+    });
   }
   return leaves;
 }

@@ -1,7 +1,8 @@
 import { money } from "../base/text/money.js";
+import { percent } from "../base/text/percent.js";
 import type { Panel, PriceView } from "../simulate/experiments/charts.js";
 import type { Excerpt, Ranges, Trace } from "../simulate/trace.js";
-import { Chart, type Line, type XAxis } from "./chart.js";
+import { BOX_HEIGHT, Chart, type Line, type XAxis } from "./chart.js";
 import { seriesColor } from "./colors.js";
 import { element, setOptions, show } from "./dom.js";
 import { count } from "./format.js";
@@ -48,6 +49,8 @@ class PriceCard {
   private readonly stretch = element("select", { ariaLabel: "Steps" });
   private readonly note = element("p", { className: "muted" });
   private readonly charts: Chart[] = [];
+  /** By panel, beneath its prices. */
+  private readonly boxCharts: { chart: Chart; view: HTMLElement }[] = [];
 
   constructor(
     private readonly view: PriceView,
@@ -65,7 +68,10 @@ class PriceCard {
     const frames = (choices[0]?.panels ?? []).map((panel) => {
       const frame = element("div");
       this.charts.push(new Chart(frame, `${title}${panel.title ? `: ${panel.title}` : ""}`));
-      return element("div", {}, panel.title !== undefined && element("h3", {}, panel.title), frame);
+      const boxFrame = element("div");
+      const view = element("div", {}, element("h3", {}, "Share of the Buy Box"), boxFrame);
+      this.boxCharts.push({ chart: new Chart(boxFrame, `Each offer's share of the Buy Box`, BOX_HEIGHT), view });
+      return element("div", {}, panel.title !== undefined && element("h3", {}, panel.title), frame, view);
     });
     const buttons = element(
       "div",
@@ -104,22 +110,27 @@ class PriceCard {
       prices.reduce((a, b) => Math.max(a, b), -Number.MAX_VALUE),
     ];
     for (const [i, { x, lines }] of drawn.entries()) this.charts[i]?.draw(x, lines, { fromZero: false, span });
+    for (const [i, { chart, view }] of this.boxCharts.entries()) {
+      const box = panels[i] && this.drawingOf(panels[i], true);
+      view.hidden = !box?.lines.length;
+      if (box && !view.hidden) chart.draw(box.x, box.lines, { span: [0, 1], isExact: true });
+    }
     show(
       this.note,
       `${note} ${this.stretch.value === WHOLE && panels[0] ? describeStride(panels[0].trace) : ""}`.trim(),
     );
   }
 
-  private drawingOf({ trace, names, backdrop }: Panel): Drawn {
+  private drawingOf({ trace, names, backdrop }: Panel, ofBox = false): Drawn {
     const { focus } = this.view;
     const excerpt = this.excerptOf(trace);
-    const beneath = backdrop ? this.linesOf(backdrop.trace, names).filter(({ dashed }) => !dashed) : [];
+    const beneath = backdrop ? this.linesOf(backdrop.trace, names, ofBox).filter(({ dashed }) => !dashed) : [];
     return {
       x: excerpt
         ? { label: "Step", kind: "count", values: excerpt.seconds.map((_, i) => excerpt.firstStep + i), markAt: focus }
         : { label: "Time", kind: "elapsed", values: trace.seconds },
       lines: [
-        ...this.linesOf(trace, names),
+        ...this.linesOf(trace, names, ofBox),
         ...beneath.map((line) => ({ ...line, label: `${line.label}, ${backdrop?.label}`, dashed: true, wide: false })),
       ],
     };
@@ -130,9 +141,10 @@ class PriceCard {
     return excerpts.find((excerpt) => (isFocused ? excerpt.kind === "focus" : labelOf(excerpt) === this.stretch.value));
   }
 
-  private linesOf(trace: Trace, names: string[]): Line[] {
+  private linesOf(trace: Trace, names: string[], ofBox: boolean): Line[] {
     const excerpt = this.excerptOf(trace);
-    const isShown = ({ product }: Trace["offers"][number]): boolean => product === this.product.value;
+    const isShown = ({ product, isBuyBox = false }: Trace["offers"][number]): boolean =>
+      product === this.product.value && isBuyBox === ofBox;
     return trace.offers.flatMap((offer, i): Line[] => {
       const { offer_id, merchant, isBestResponse, prices } = offer;
       const name = names[merchant] ?? "";
@@ -143,9 +155,9 @@ class PriceCard {
         label: `${isBestResponse ? "best response" : name}${hasSeveral ? `, offer ${offer_id}` : ""}`,
         color: isBestResponse ? "--text" : this.view.colorsBySeat ? seriesColor(merchant) : this.colorOf(name),
         dashed: isBestResponse,
-        wide: i === 0 && names.length === 2,
+        wide: offer_id === 1 && !isBestResponse && names.length === 2,
         stepped: true,
-        format: money,
+        format: ofBox ? percent : money,
       };
       return isShown(offer)
         ? [{ ...line, ...(excerpt ? { values: excerpt.prices[i] ?? [] } : withRange(prices)) }]

@@ -24,7 +24,14 @@ interface Sold {
   units: number;
   revenue: number;
   profit?: number;
+  buy_box_share?: number;
 }
+
+const BOX_COLUMN: Column<Sold> = {
+  title: "Buy Box",
+  numeric: true,
+  cell: ({ buy_box_share }) => (buy_box_share === undefined ? "–" : percent(buy_box_share)),
+};
 
 function withBar(label: HTMLElement | string, share: number, color: string): HTMLElement {
   const bar = element("div", { className: "bar" });
@@ -83,6 +90,7 @@ function showRanking(
   const profit: Column<Sold> = { title: "Profit", numeric: true, cell: ({ profit = 0 }) => money(profit) };
   const columns: Column<Sold>[] = [
     { title, cell: (row) => withBar(label(row.id), scoreOf(row) / best, color(row.id)) },
+    ...(rows.some(({ buy_box_share }) => buy_box_share !== undefined) ? [BOX_COLUMN] : []),
     { title: "Units", numeric: true, minor: hasProfit, cell: ({ units }) => count(units) },
     { title: "Revenue", numeric: true, cell: ({ revenue }) => money(revenue) },
     ...(hasProfit ? [profit] : []),

@@ -1,6 +1,7 @@
 import { money } from "../base/text/money.js";
+import { percent } from "../base/text/percent.js";
 import type { Stats } from "../service/stats/report.js";
-import { Chart, type Line } from "./chart.js";
+import { BOX_HEIGHT, Chart, type Line, type XAxis } from "./chart.js";
 import { byId, setOptions } from "./dom.js";
 import { count } from "./format.js";
 import { merchantColor, merchantName, productName } from "./market.js";
@@ -14,6 +15,11 @@ const visitsChart = new Chart(
 const pricesChart = new Chart(
   byId("prices-chart"),
   "Each merchant's lowest price for the chosen product, over the time of the run",
+);
+const boxChart = new Chart(
+  byId("buy-box-chart"),
+  "Each merchant's share of the Buy Box for the chosen product, over the time of the run",
+  BOX_HEIGHT,
 );
 const product = byId<HTMLSelectElement>("product");
 
@@ -56,6 +62,22 @@ export function drawVisits(stats: Stats): void {
   ]);
 }
 
+/** On the prices' axis, whose points lie these `offsets` into the run, in seconds. */
+function drawBuyBox({ bucket_seconds, lines }: NonNullable<Stats["buy_box"]>, x: XAxis, offsets: number[]): void {
+  const shown = lines.filter(({ product_id }) => product_id === product.value);
+  boxChart.draw(
+    x,
+    shown.map(({ merchant_id, shares }) => ({
+      label: merchantName(merchant_id),
+      color: merchantColor(merchant_id),
+      stepped: true,
+      format: percent,
+      values: offsets.map((offset) => shares[Math.floor(offset / bucket_seconds)] ?? null),
+    })),
+    { span: [0, 1], isExact: true },
+  );
+}
+
 export function drawPrices(stats: Stats): void {
   const { bucket_seconds, lines } = stats.prices;
   const products = [...new Set(lines.map(({ product_id }) => product_id))];
@@ -70,13 +92,21 @@ export function drawPrices(stats: Stats): void {
   const buckets = Array.from({ length }, (_, i) => i).filter((i) =>
     lines.some(({ prices }) => typeof prices[i] === "number"),
   );
+  byId("buy-box").hidden = !stats.buy_box || buckets.length < 2;
   if (buckets.length < 2) {
     pricesChart.say(stats.series.length > 10 ? "No prices were noted in this run." : tooEarly(stats));
     return;
   }
   const start = Date.parse(stats.series[0]?.at ?? "") / 1000;
+  const x: XAxis = { label: "Time", kind: "moment", values: buckets.map((i) => start + i * bucket_seconds) };
+  if (stats.buy_box)
+    drawBuyBox(
+      stats.buy_box,
+      x,
+      buckets.map((i) => i * bucket_seconds),
+    );
   pricesChart.draw(
-    { label: "Time", kind: "moment", values: buckets.map((i) => start + i * bucket_seconds) },
+    x,
     lines
       .filter(({ product_id }) => product_id === product.value)
       .map(({ merchant_id, prices, lows = prices, highs = prices }) => ({

@@ -78,8 +78,7 @@ export class RangeWatch {
   }
 
   note(listing: Listing, price: number, subject?: string): void {
-    // In a scenario no offer is ever removed, so ids are positions.
-    if (!isOutside(price, this.ranges[listing.offer.offer_id - 1] as PriceRange)) return;
+    if (!isOutside(price, this.ranges[listing.position] as PriceRange)) return;
     const key = subject ?? listing.account.id;
     this.outside.set(key, (this.outside.get(key) ?? new Set<Listing>()).add(listing));
   }

@@ -11,6 +11,7 @@ import type { PanelFields } from "../demand/shoppers/panel.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
 import { drawShopper } from "../demand/shoppers/shopper.js";
 import type { TripCounts } from "../demand/shoppers/trip-counts.js";
+import { BoxMeter } from "./box-meter.js";
 import { type Arrivals, type Crowd, CrowdArrivals } from "./crowd.js";
 import { fitRecordOf, RangeWatch } from "./data-range.js";
 import { drawScenario } from "./draw-scenario.js";
@@ -43,7 +44,8 @@ export interface Totals {
   /** `idle` and `panel` are there if shoppers come back. */
   outcomes: Record<VisitOutcome, number> & { idle?: number };
   panel?: TripCounts;
-  merchants: ({ name: string } & Figures)[];
+  /** With a Buy Box, `buy_box_share` is a merchant's mean share of it, over time and over its products. */
+  merchants: ({ name: string; buy_box_share?: number } & Figures)[];
 }
 
 /** An episode's figures so far: its visits by outcome, each merchant's books, and warnings. */
@@ -81,6 +83,7 @@ export class Episode {
   rangeWatch?: RangeWatch;
   probe?: Probe;
   listener?: EpisodeListener;
+  readonly boxMeter?: BoxMeter;
   private readonly arrivals: Arrivals;
   private readonly panel?: SimulatedPanel;
   private idleVisits = 0;
@@ -108,6 +111,7 @@ export class Episode {
     this.scene = new Scene(this.scenario, seed);
     const fit = fitRecordOf(settings);
     this.rangeWatch = fit && new RangeWatch(fit, this.scene.market.listings);
+    if (settings.buy_box) this.boxMeter = new BoxMeter(this.scene.market);
     this.end = durationMs(settings) ?? Number.POSITIVE_INFINITY;
     this.arrivals = crowd ? new CrowdArrivals(crowd) : new ArrivalStream(patternOf(settings), seed);
     if (settings.return_minutes)
@@ -161,6 +165,7 @@ export class Episode {
     this.probe?.stepBegan?.();
     this.listener?.stepBegan(this);
     this.rangeWatch?.look();
+    this.boxMeter?.look(this.time);
     const until = Math.min(this.end, scene.startOf(this.step + 1));
     let from = this.time;
     for (
@@ -171,7 +176,7 @@ export class Episode {
       this.serve(from, next);
       from = next;
       scene.enter(from);
-      this.probe?.marketChanged?.(from);
+      this.marketChanged(from);
     }
     this.serve(from, until);
     this.isSoldOut = scene.isSoldOut();
@@ -185,8 +190,18 @@ export class Episode {
       visits: this.visits,
       outcomes: { ...this.outcomes, ...(this.panel && { idle: this.idleVisits }) },
       ...(this.panel && { panel: { ...this.panel.counts } }),
-      merchants: this.scene.merchants.map(({ name, account }) => ({ name, ...account.figuresAt(this.time) })),
+      merchants: this.scene.merchants.map((merchant) => ({
+        name: merchant.name,
+        ...merchant.account.figuresAt(this.time),
+        ...(this.boxMeter && { buy_box_share: this.boxMeter.shareOf(merchant, this.time) }),
+      })),
     };
+  }
+
+  /** In the middle of a step, an offer has sold out or been restocked, or tastes have changed. */
+  marketChanged(time: number): void {
+    this.probe?.marketChanged?.(time);
+    this.boxMeter?.look(time);
   }
 
   private countReason(reason: string): void {
@@ -199,7 +214,7 @@ export class Episode {
     const { context } = this.scene.demand;
     context.wasScaled = false;
     if (this.scenario.demand === "expected") {
-      this.expected ??= new ExpectedSales(this.scene, this.clock, this.meanGap, this.outcomes, this.probe);
+      this.expected ??= new ExpectedSales(this.scene, this.clock, this.meanGap, this.outcomes, this);
       this.expected.serve(from, until);
     } else
       for (const { arrivals } = this; arrivals.offsetMs < until; arrivals.advance())
@@ -222,6 +237,7 @@ export class Episode {
       this.choices =
         this.choices?.renewed(demand.context) ??
         new Choices(market.offers, demand.settings, demand.producerPrice, demand.mix, demand.context);
+      this.choices.boxShares = market.boxShares();
       this.anyInStock = market.offers.some(inStock);
       this.seenVersion = market.version;
     }
@@ -254,6 +270,6 @@ export class Episode {
     if (sold) this.probe?.sold?.(listing, shopper.entry, shopper.amount, offsetMs);
     else this.probe?.turnedAway?.(listing, shopper.amount);
     scene.reorderIfSoldOut(listing, offsetMs);
-    if (market.version !== this.seenVersion) this.probe?.marketChanged?.(offsetMs);
+    if (market.version !== this.seenVersion) this.marketChanged(offsetMs);
   }
 }

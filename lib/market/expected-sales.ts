@@ -25,8 +25,9 @@ export class ExpectedSales {
     private readonly meanGap: number,
     /** Counts the visits, in fractions too. */
     private readonly outcomes: Record<"bought" | "declined" | "no_offers", number>,
-    private readonly probe?: Probe,
+    private readonly episode: { probe?: Probe; marketChanged(time: number): void },
   ) {
+    const { probe } = episode;
     this.stocked = orShared(scene.market.listings.filter(({ stock }) => stock !== undefined));
     const { length } = scene.market.offers;
     this.probabilities = new Float64Array(length);
@@ -51,7 +52,7 @@ export class ExpectedSales {
       // Units leave evenly over the stretch, so they are held until its middle on average.
       this.sell(visits, (time + end) / 2);
       for (const listing of this.stocked) if (!inStock(listing.offer)) scene.reorderIfSoldOut(listing, end);
-      if (scene.market.version !== this.seenVersion) this.probe?.marketChanged?.(end);
+      if (scene.market.version !== this.seenVersion) this.episode.marketChanged(end);
       if (!(visits < left)) return;
       time = end;
     }
@@ -85,7 +86,12 @@ export class ExpectedSales {
       );
       buyers += sales;
       for (const part of this.parts)
-        this.probe?.sold?.(listing, part.entry, visits * (part.probabilities[i] as number) * demand.meanAmount, time);
+        this.episode.probe?.sold?.(
+          listing,
+          part.entry,
+          visits * (part.probabilities[i] as number) * demand.meanAmount,
+          time,
+        );
     }
     outcomes.bought += buyers;
     outcomes[isEmpty ? "no_offers" : "declined"] += Math.max(0, visits - buyers);

@@ -1,5 +1,6 @@
 import type { Figures } from "../base/figures.js";
 import { FIGURES } from "../base/figures.js";
+import { percent } from "../base/text/percent.js";
 import { printable } from "../base/text/redact.js";
 
 const TITLES: Record<keyof Figures, string> = {
@@ -14,6 +15,7 @@ export interface FiguresRow extends Figures {
   name: string;
   /** Half the width of each figure's 95% interval. */
   margins?: Figures;
+  buy_box_share?: number;
   /** The turns that its bot failed, in all episodes together. */
   failures?: number;
 }
@@ -27,12 +29,19 @@ export function figureCells(rows: readonly FiguresRow[]): string[][] {
       value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
     return format(row[figure]) + (row.margins ? ` ± ${format(row.margins[figure])}` : "");
   };
+  const showsBox = rows.some(({ buy_box_share }) => buy_box_share !== undefined);
   const showsFailures = rows.some(({ failures }) => failures);
   return [
-    ["merchant", ...(showsFailures ? ["failed turns"] : []), ...FIGURES.map((figure) => TITLES[figure])],
+    [
+      "merchant",
+      ...(showsFailures ? ["failed turns"] : []),
+      ...(showsBox ? ["Buy Box"] : []),
+      ...FIGURES.map((figure) => TITLES[figure]),
+    ],
     ...rows.map((row) => [
       printable(row.name),
       ...(showsFailures ? [String(row.failures ?? 0)] : []),
+      ...(showsBox ? [percent(row.buy_box_share ?? 0)] : []),
       ...FIGURES.map((figure) => cell(row, figure)),
     ]),
   ];

@@ -20,11 +20,19 @@ export interface Listing {
   readonly cost: number;
   /** Its first stock. Without one it never runs out, and its cost is booked with each sale. */
   readonly stock?: number;
+  /** In the market's list. */
+  position: number;
   /** Since its merchant's last turn. */
   recentUnits: number;
   /** The highest price at which it has been in stock. */
   highestPrice: number;
 }
+
+/** An offer as merchants see it. */
+export type PublicOffer = Offer & {
+  /** In a market with a Buy Box: this offer's share of it, from 0 to 1. */
+  buy_box?: number;
+};
 
 /** The product's id followed by the quality. */
 export function uidOf(productId: Offer["product_id"], quality: number): Offer["product_id"] {

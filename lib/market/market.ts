@@ -1,8 +1,9 @@
 import type { PriceGrid } from "../base/price-grid.js";
+import type { BuyBox } from "../demand/choice/buy-box.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { inStock } from "../demand/choice/offer.js";
-import type { Listing, Product } from "./listing.js";
-import { UNLIMITED_AMOUNT, uidOf } from "./listing.js";
+import type { Listing, Product, PublicOffer } from "./listing.js";
+import { platformOffer, UNLIMITED_AMOUNT, uidOf } from "./listing.js";
 
 /** One product's offers, with the lowest price in stock and the lowest of any other merchant, as of `version`. */
 interface ProductOffers {
@@ -39,6 +40,9 @@ export class Market {
   /** Told when an offer is added, repriced or restocked, which is when the platform logs a snapshot. */
   onUpdate?: (listing: Listing) => void;
   onOrder?: (listing: Listing, quantity: number, time: number) => void;
+  /** Given if the marketplace features offers. */
+  buyBox?: BuyBox;
+  private box?: { version: number; shares: Float64Array };
   private readonly byProduct = new Map<Product["product_id"], ProductOffers>();
   private lastId = 0;
 
@@ -55,6 +59,38 @@ export class Market {
     if (group.version !== this.version) findCheapest(group);
     group.version = this.version;
     return group.cheapest && group.cheapest.account !== account ? group.cheapest.offer.price : group.runnerUpPrice;
+  }
+
+  /** Each offer's share of its product's Buy Box, by position. They are good until the market changes. */
+  boxShares(): Float64Array | undefined {
+    const { buyBox, box, offers, version } = this;
+    if (!buyBox || box?.version === version) return buyBox && box?.shares;
+    this.box = { version, shares: buyBox(offers, box?.shares.length === offers.length ? box.shares : undefined) };
+    return this.box.shares;
+  }
+
+  /** That of all its merchant's offers of the product, so that those do not fight each other. */
+  boxShareOf({ product, account }: Listing): number | undefined {
+    const shares = this.boxShares();
+    if (!shares) return undefined;
+    let total = 0;
+    for (const listing of this.ofProduct(product))
+      if (listing.account === account) total += shares[listing.position] as number;
+    return total;
+  }
+
+  /** The listings that `isShown` as the platform lists them, each with its share of the Buy Box if there is one. */
+  publicOffers(isShown: (listing: Listing) => boolean): PublicOffer[] {
+    const shares = this.boxShares();
+    const offers: PublicOffer[] = [];
+    for (let i = 0; i < this.listings.length; i++) {
+      const listing = this.listings[i] as Listing;
+      if (!isShown(listing)) continue;
+      const offer: PublicOffer = platformOffer(listing);
+      if (shares) offer.buy_box = shares[i] as number;
+      offers.push(offer);
+    }
+    return offers;
   }
 
   add(
@@ -83,6 +119,7 @@ export class Market {
       product,
       cost,
       stock,
+      position: 0,
       recentUnits: 0,
       highestPrice: Number.NEGATIVE_INFINITY,
     };
@@ -100,7 +137,7 @@ export class Market {
 
   private insert(listing: Listing): void {
     const { product_id } = listing.product;
-    this.listings.push(listing);
+    listing.position = this.listings.push(listing) - 1;
     this.offers.push(listing.offer);
     const group = this.byProduct.get(product_id) ?? {
       listings: [],
@@ -113,9 +150,10 @@ export class Market {
   }
 
   remove(listing: Listing): void {
-    const position = this.listings.indexOf(listing);
+    const { position } = listing;
     this.listings.splice(position, 1);
     this.offers.splice(position, 1);
+    for (const later of this.listings.slice(position)) later.position--;
     const { listings } = this.byProduct.get(listing.product.product_id) as ProductOffers;
     listings.splice(listings.indexOf(listing), 1);
     this.version++;

@@ -1,9 +1,7 @@
 import { botSeed } from "../base/random.js";
-import type { Offer } from "../demand/choice/offer.js";
 import { inStock } from "../demand/choice/offer.js";
 import { Account } from "./account.js";
 import type { Listing, Product } from "./listing.js";
-import { platformOffer } from "./listing.js";
 import type { Market } from "./market.js";
 import { billFor } from "./market.js";
 import type { Answer, Observation } from "./protocol.js";
@@ -59,6 +57,8 @@ export class ScenarioMerchant {
     return step >= offset && (step - offset) % every === 0;
   }
 
+  private readonly sees = ({ offer, account }: Listing): boolean => inStock(offer) || account === this.account;
+
   readonly owns = (offerId: string): boolean => this.ids.has(offerId);
 
   /**
@@ -67,9 +67,7 @@ export class ScenarioMerchant {
    */
   observe(episode: number, step: number, time: number, done: boolean, defers = step === 0): Observation {
     const { account } = this;
-    const offers: Offer[] = [];
-    for (const listing of this.market.listings)
-      if (inStock(listing.offer) || listing.account === account) offers.push(platformOffer(listing));
+    const offers = this.market.publicOffers(this.sees);
     // Copying a table is much quicker than adding number keys to an empty one.
     const units: Record<string, number> = { ...this.unitsTemplate };
     const last = { units, revenue: 0, profit: 0 };

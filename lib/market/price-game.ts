@@ -159,13 +159,14 @@ export class PriceGame {
     const { grid, prices: before } = this;
     const valueAt = (price: number): number => this.profitAt(price, own, moving, offset);
     const cap = this.model.settings.max_buying_price;
+    const boxCap = this.model.settings.buy_box?.max_price;
     const [cost, start] = [this.costs, before].map((list) => list[moving[0] as number]) as [number, number];
     const peak = findPeak(valueAt, {
       low: Math.max(Math.min(0, cost), start - reach),
       high: Math.min(cap, start + reach),
       anchor: cost,
       resolution,
-      edges: [cap, ...before.filter((_, i) => !moving.includes(i))],
+      edges: [cap, ...(typeof boxCap === "number" ? [boxCap] : []), ...before.filter((_, i) => !moving.includes(i))],
       precision: grid.step ?? 1e-8,
       snap: (price) => grid.round(price),
     });

@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 import { LARGEST } from "../base/fields.js";
 import { isRecord } from "../base/json.js";
 import { printable } from "../base/text/redact.js";
-import type { Offer } from "../demand/choice/offer.js";
+import type { PublicOffer } from "./listing.js";
 import { MAX_QUANTITY } from "./scenario.js";
 
 // What a bot sees and says. Offer ids are the keys of every table.
@@ -16,7 +16,7 @@ export interface Observation {
   /** For the merchant's own random draws. It follows from the episode's seed and the merchant's name. */
   seed: number;
   /** Those in stock, and the merchant's own that are sold out. */
-  offers: Offer[];
+  offers: PublicOffer[];
   costs: Readonly<Record<string, number>>;
   /** Since the merchant's last turn. */
   last: { units: Record<string, number>; revenue: number; profit: number };

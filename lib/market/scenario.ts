@@ -1,11 +1,13 @@
 import * as z from "zod";
 import { dictionary, flag, LARGEST, numeric, oneOf, signedNumber, withDefault } from "../base/fields.js";
 import { suggest } from "../base/text/nearest.js";
+import type { BuyBoxSettings } from "../demand/choice/buy-box.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { idSchema } from "../demand/choice/offer.js";
 import type { BehaviorEntry, Settings } from "../demand/settings/schema.js";
 import { settingsSchema } from "../demand/settings/schema.js";
 import type { Product } from "./listing.js";
+import { BUY_BOX } from "./strategies/buy-box.js";
 import { strategies, strategyNamed } from "./strategies/registry.js";
 import { refuseVariation, type Variation, variationSchema } from "./variation.js";
 
@@ -126,7 +128,9 @@ function* conflictsOf({
   }
   if (merchants.flatMap(({ offers }) => offers).length > MAX_OFFERS)
     yield [["merchants"], `must have at most ${MAX_OFFERS} offers in all`];
-  for (const [m, { name, offers }] of merchants.entries()) {
+  for (const [m, { name, strategy, offers }] of merchants.entries()) {
+    if (strategy === BUY_BOX && !settings.buy_box)
+      yield [["merchants", m, "strategy"], 'can be "buy_box" only with settings.buy_box'];
     if (names.has(name)) yield [["merchants", m, "name"], "is that of an earlier merchant"];
     names.add(name);
     for (const [o, { product_id }] of offers.entries()) {
@@ -151,7 +155,10 @@ export const scenarioSchema: z.ZodType<Scenario> = scenarioFields.transform((sce
 
 /** A scenario as people write it. */
 export interface ScenarioInput {
-  settings?: Partial<Omit<Settings, "behaviors">> & { behaviors?: (Partial<BehaviorEntry> & { name: string })[] };
+  settings?: Partial<Omit<Settings, "behaviors" | "buy_box">> & {
+    behaviors?: (Partial<BehaviorEntry> & { name: string })[];
+    buy_box?: (Partial<BuyBoxSettings> & Pick<BuyBoxSettings, "coefficients">) | null;
+  };
   step_seconds?: number;
   demand?: "sampled" | "expected";
   price_step?: number | null;

@@ -36,6 +36,7 @@ function constantsOf(scenario: Scenario): NonNullable<ReturnType<typeof shared.g
 class Seat implements Turn {
   readonly own: readonly Listing[];
   step = 0;
+  time = 0;
   readonly prices: number[];
   /** What it has asked for in this step. */
   asked: readonly number[] | undefined;
@@ -83,6 +84,7 @@ export class Scene {
     const { grid, products } = constantsOf(scenario);
     this.market = new Market(grid);
     this.market.showsStock = demand.mix.fields.has("amount");
+    this.market.buyBox = demand.mix.buyBox;
     this.merchants = scenario.merchants.map(
       (plan) => new ScenarioMerchant(plan, this.market, scenario, products, openedAt, seed),
     );
@@ -106,6 +108,13 @@ export class Scene {
     return Math.round(step * this.scenario.step_seconds * 1e6) / 1000;
   }
 
+  /** For settings that change while the market is open. */
+  useSettings(settings: Settings): void {
+    this.demand = demandOf(this.scenario, settings, this.demand.context.moment);
+    this.market.buyBox = this.demand.mix.buyBox;
+    this.market.version++;
+  }
+
   /** Gives the shoppers the tastes of that time. */
   enter(time: number): void {
     const before = this.demand;
@@ -115,7 +124,8 @@ export class Scene {
 
   /** The first half of a step: the merchants whose turn it is all see one market, and then their prices apply together. */
   reprice(step: number, outsiders?: Outsiders): void {
-    if (tastesChange(this.demand.mix)) this.enter(this.startOf(step));
+    const time = this.startOf(step);
+    if (tastesChange(this.demand.mix)) this.enter(time);
     const { market, demand, builtIn, merchants } = this;
     for (let m = 0; outsiders?.look && m < merchants.length; m++) {
       const merchant = merchants[m] as ScenarioMerchant;
@@ -123,6 +133,7 @@ export class Scene {
     }
     for (const seat of builtIn) {
       seat.step = step;
+      seat.time = time;
       seat.demand = demand;
       seat.asked = seat.merchant.isDue(step) ? seat.pricer(seat) : undefined;
     }

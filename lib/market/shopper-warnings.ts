@@ -3,6 +3,7 @@ import { suggest } from "../base/text/nearest.js";
 import { quotedName } from "../base/text/redact.js";
 import { ATTRIBUTE_PREFIX, attributeReader } from "../demand/choice/attributes.js";
 import { readsOf } from "../demand/choice/behaviors.js";
+import { scoreModelOf } from "../demand/choice/buy-box.js";
 import { MERCHANT_PREFIX } from "../demand/choice/features.js";
 import { RIVAL_PRICE, type UtilityModel } from "../demand/choice/logit.js";
 import { groupByProduct, type Offer } from "../demand/choice/offer.js";
@@ -29,13 +30,16 @@ const labelsIn = (offers: SeenOffer[], field: string): string[] => [
 const modelOf = ({ settings }: BehaviorEntry): UtilityModel | undefined =>
   "coefficients" in settings ? (settings as unknown as UtilityModel) : undefined;
 
-function* merchantNames(entry: BehaviorEntry, offers: SeenOffer[]): Generator<string> {
+function* absentMerchants(model: UtilityModel | undefined, offers: SeenOffer[], place: string): Generator<string> {
   const features = merchantsOf(offers).map((name) => MERCHANT_PREFIX + name);
-  for (const feature of Object.keys(modelOf(entry)?.coefficients ?? {})) {
+  for (const feature of Object.keys(model?.coefficients ?? {})) {
     if (feature.startsWith(MERCHANT_PREFIX) && !features.includes(feature))
-      yield `the coefficient ${quotedName(feature)} in settings.behaviors names no merchant${suggest(feature, features)}`;
+      yield `the coefficient ${quotedName(feature)} in settings.${place} names no merchant${suggest(feature, features)}`;
   }
 }
+
+const merchantNames = (entry: BehaviorEntry, offers: SeenOffer[]): Generator<string> =>
+  absentMerchants(modelOf(entry), offers, "behaviors");
 
 /** A text that no offer has is probably a slip, such as `B` for `b`. */
 function* formulaLabels(entry: BehaviorEntry, offers: SeenOffer[]): Generator<string> {
@@ -117,9 +121,22 @@ function* thinnedFit({ fit }: BehaviorEntry, _: SeenOffer[], { settings }: Scena
     yield `settings.probability_of_buy is ${settings.probability_of_buy}, so the fitted shoppers buy only that percentage of what the data say`;
 }
 
+function* boxScores({ settings: { buy_box } }: Scenario, offers: SeenOffer[]): Generator<string> {
+  if (!buy_box) return;
+  const model = scoreModelOf(buy_box);
+  yield* absentMerchants(model, offers, "buy_box");
+  for (const [field, [name = field]] of attributesByField(model)) {
+    const read = attributeReader(name, model);
+    const lacking = merchantsOf(offers.filter((offer) => read(offer) === undefined));
+    if (lacking.length > 0)
+      yield `the offers of ${listed("merchant", lacking.map(quotedName))} have no ${quotedName(field)}, so in the Buy Box's score it counts as 0`;
+  }
+}
+
 export function shopperWarnings(scenario: Scenario): string[] {
   const offers = offersAsSeen(scenario);
   const used = scenario.settings.behaviors.filter(({ amount }) => amount > 0);
   const checks = [merchantNames, formulaLabels, attributes, absentRivals, captiveShoppers, thinnedFit];
-  return [...new Set(checks.flatMap((check) => used.flatMap((entry) => [...check(entry, offers, scenario)])))];
+  const found = checks.flatMap((check) => used.flatMap((entry) => [...check(entry, offers, scenario)]));
+  return [...new Set([...found, ...boxScores(scenario, offers)])];
 }

@@ -7,7 +7,6 @@ import { loadClock } from "../demand/arrivals/rate-profile.js";
 import { readsOf } from "../demand/choice/behaviors.js";
 import { RIVAL_PRICE } from "../demand/choice/logit.js";
 import type { Offer } from "../demand/choice/offer.js";
-import type { BehaviorEntry } from "../demand/settings/schema.js";
 import { firstVisitWarning, OVERTAKING, settingsWarnings, unknownKeyWarnings } from "../demand/settings/warnings.js";
 import { Choices, PICKED_NOTHING } from "../demand/shoppers/choices.js";
 import type { DemandModel } from "../demand/shoppers/demand-model.js";
@@ -21,7 +20,9 @@ import { shopperWarnings } from "./shopper-warnings.js";
 const SAMPLED_SHOPPERS = 100;
 
 const featuresOf = ({ settings }: Scenario): string[] =>
-  settings.behaviors.flatMap((entry: BehaviorEntry) => Object.keys(entry.settings.coefficients ?? {}));
+  [settings.buy_box, ...settings.behaviors.map((entry) => entry.settings)].flatMap((model) =>
+    Object.keys(model?.coefficients ?? {}),
+  );
 
 const offersOf = ({ merchants }: Scenario): Scenario["merchants"][number]["offers"] =>
   merchants.flatMap(({ offers }) => offers);

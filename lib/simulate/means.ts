@@ -24,10 +24,13 @@ const byFigure = <T>(read: (figure: keyof Figures) => T): Record<keyof Figures, 
 export class EpisodeMeans {
   private readonly counts: Omit<Totals, "merchants">;
   private readonly books: Record<keyof Figures, RunningMean>[];
+  /** Over the episodes that have a Buy Box. */
+  private readonly boxShares: RunningMean[];
 
   constructor(private readonly names: readonly string[]) {
     this.counts = { episodes: 0, visits: 0, outcomes: { bought: 0, declined: 0, no_offers: 0, out_of_stock: 0 } };
     this.books = names.map(() => byFigure(() => new RunningMean()));
+    this.boxShares = names.map(() => new RunningMean());
   }
 
   get episodes(): number {
@@ -41,8 +44,10 @@ export class EpisodeMeans {
     addToMeans(counts.outcomes, outcomes, count);
     if (panel) counts.panel ??= noTrips();
     if (counts.panel) addToMeans(counts.panel, panel ?? {}, count);
-    for (const [m, figures] of merchants.entries())
+    for (const [m, figures] of merchants.entries()) {
       for (const figure of FIGURES) this.books[m]?.[figure].add(figures[figure]);
+      if (figures.buy_box_share !== undefined) this.boxShares[m]?.add(figures.buy_box_share);
+    }
   }
 
   /** With 95% intervals if there were several episodes. */
@@ -50,6 +55,7 @@ export class EpisodeMeans {
     const merchants = this.books.map((own, m) => ({
       name: this.names[m] as string,
       ...byFigure((figure) => own[figure].mean),
+      ...(this.boxShares[m]?.count && { buy_box_share: this.boxShares[m].mean }),
       ...(this.episodes > 1 && { margins: byFigure((figure) => own[figure].margin()) }),
     }));
     return { ...this.counts, merchants };

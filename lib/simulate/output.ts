@@ -49,6 +49,7 @@ class BatchedFile<Row> {
 /** The CSV files of `simulate --output`, and the trace for its report. */
 export class OutputFolder extends TraceRecorder {
   private readonly visits: BatchedFile<VisitRecord>;
+  private readonly hasBox: boolean;
   private readonly results: BatchedFile<unknown[]>;
   private readonly snapshots: BatchedFile<unknown[]>;
   private readonly sales: BatchedFile<unknown[]>;
@@ -66,7 +67,15 @@ export class OutputFolder extends TraceRecorder {
     this.visits = new BatchedFile(join(folder, "visits.csv"), FORMATS.csv.header, (visits) =>
       FORMATS.csv.lines(visits, names),
     );
-    this.results = table("results.csv", ["episode", "seed", "name", ...FIGURES, ...Object.keys(scenario.vary)]);
+    this.hasBox = scenario.settings.buy_box !== null;
+    this.results = table("results.csv", [
+      "episode",
+      "seed",
+      "name",
+      ...FIGURES,
+      ...(this.hasBox ? ["buy_box_share"] : []),
+      ...Object.keys(scenario.vary),
+    ]);
     this.snapshots = table("marketSituation.csv", SNAPSHOT_COLUMNS);
     this.sales = table("buyOffer.csv", SALE_COLUMNS);
   }
@@ -123,7 +132,14 @@ export class OutputFolder extends TraceRecorder {
       typeof value === "object" ? JSON.stringify(value) : value,
     );
     for (const row of episode.totals().merchants)
-      this.results.add([episode.number, episode.seed, row.name, ...FIGURES.map((figure) => row[figure]), ...draws]);
+      this.results.add([
+        episode.number,
+        episode.seed,
+        row.name,
+        ...FIGURES.map((figure) => row[figure]),
+        ...(this.hasBox ? [row.buy_box_share] : []),
+        ...draws,
+      ]);
     super.episodeEnded(episode);
   }
 

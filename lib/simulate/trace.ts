@@ -38,7 +38,15 @@ export interface Trace {
   seconds: number[];
   /** For each merchant, its profit so far. */
   profits: Ranges[];
-  offers: { offer_id: number; merchant: number; product: string; isBestResponse?: boolean; prices: Ranges }[];
+  /** With `isBuyBox`, the values are not the offer's prices but its shares of the box. */
+  offers: {
+    offer_id: number;
+    merchant: number;
+    product: string;
+    isBestResponse?: boolean;
+    isBuyBox?: boolean;
+    prices: Ranges;
+  }[];
   /** Where prices move most, and from the start, the middle and the end, unless the whole episode can be read step by step. */
   excerpts: Excerpt[];
 }
@@ -100,10 +108,10 @@ class RecentPrices {
     return this.ring[(step % LIVELY_STEPS) * this.lines + line] as number;
   }
 
-  /** The deepest fall and the steepest rise of each price since that step, added up. A war has both. */
-  liveliness(firstStep: number): number {
+  /** The deepest fall and the steepest rise of the first `lines` since that step, added up. A war has both. */
+  liveliness(firstStep: number, lines: number): number {
     let total = 0;
-    for (let line = 0; line < this.lines; line++) {
+    for (let line = 0; line < lines; line++) {
       const swing = { low: Number.POSITIVE_INFINITY, high: Number.NEGATIVE_INFINITY, fall: 0, rise: 0 };
       for (let step = firstStep; step < firstStep + LIVELY_STEPS; step++) {
         const price = this.get(step, line);
@@ -126,6 +134,8 @@ export class Tracer {
   private profits: Stretch[][];
   private prices: Stretch[][];
   private readonly lines: (Omit<Trace["offers"][number], "prices"> & { priceNow(): number })[];
+  /** These come first. */
+  private readonly priceLines: number;
   private readonly recent: RecentPrices;
   /** Each is cut when its last step has been seen. */
   private readonly wanted: { firstStep: number; kind?: Excerpt["kind"]; excerpt?: Excerpt }[];
@@ -139,7 +149,7 @@ export class Tracer {
     const { scene, end } = episode;
     const { max_buying_price } = scene.demand.settings;
     const advice = probe?.bestResponse;
-    this.lines = scene.merchants
+    const prices = scene.merchants
       .flatMap(({ name, listings }, merchant) =>
         listings.flatMap(({ offer, product }, i) => {
           const line = { offer_id: offer.offer_id, merchant, product: product.name };
@@ -152,6 +162,15 @@ export class Tracer {
         }),
       )
       .slice(0, limits.offers);
+    const { market } = scene;
+    const boxes = (market.buyBox ? prices.filter((line) => !("isBestResponse" in line)) : []).map((line) => ({
+      ...line,
+      isBuyBox: true,
+      // Rounding keeps a report small.
+      priceNow: () => Math.round(1e4 * (market.boxShares()?.[line.offer_id - 1] as number)) / 1e4,
+    }));
+    this.lines = [...prices, ...boxes];
+    this.priceLines = prices.length;
     this.profits = limits.hasProfits ? scene.merchants.map(() => []) : [];
     this.prices = this.lines.map(() => []);
     this.recent = new RecentPrices(this.lines.length);
@@ -185,7 +204,7 @@ export class Tracer {
     const firstStep = step + 1 - LIVELY_STEPS;
     if (firstStep < 0 || firstStep % (LIVELY_STEPS / 2) !== 0) return;
     // A later stretch must be clearly livelier, so that equal cycles give the first.
-    const score = this.recent.liveliness(firstStep);
+    const score = this.recent.liveliness(firstStep, this.priceLines);
     if (score > 1.01 * (this.lively?.score ?? 0))
       this.lively = { excerpt: this.cut(firstStep, step + 1, "lively"), score };
   }

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { meanGap } from "../demand/arrivals/arrivals.js";
+import type { BuyBox } from "../demand/choice/buy-box.js";
 import type { Offer } from "../demand/choice/offer.js";
 import { inStock } from "../demand/choice/offer.js";
 import type { Settings } from "../demand/settings/schema.js";
@@ -15,6 +16,12 @@ const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 /** For each merchant, its lowest price for each product. */
 export const priceSampleSchema = z.array(z.tuple([z.string(), z.array(z.tuple([z.string(), z.number()]))]));
 export type PriceSample = z.infer<typeof priceSampleSchema>;
+
+/** What a visit has noted of the market. */
+export interface MarketSample {
+  prices?: PriceSample;
+  buyBox?: PriceSample;
+}
 
 const bucketValues = z.array(z.number().nullable());
 
@@ -56,6 +63,35 @@ export function samplePrices(offers: readonly Offer[]): PriceSample {
     if (++lines === MAX_LINES) break;
   }
   return [...merchants].map(([merchant, prices]) => [merchant, [...prices]]);
+}
+
+/** For the merchants and products of `prices`, their shares of the Buy Box. `shares` go by position in `offers`. */
+function sampleBuyBox(prices: PriceSample, offers: readonly Offer[], shares: Float64Array): PriceSample {
+  const sums = new Map(prices.map(([merchant, own]) => [merchant, new Map(own.map(([product]) => [product, 0]))]));
+  for (const [i, { merchant_id, product_id }] of offers.entries()) {
+    const own = sums.get(String(merchant_id));
+    const known = own?.get(String(product_id));
+    if (known !== undefined) own?.set(String(product_id), known + (shares[i] as number));
+  }
+  return [...sums].map(([merchant, own]) => [
+    merchant,
+    [...own].map(([product, share]) => [product, Number(share.toFixed(4))]),
+  ]);
+}
+
+export function sampleMarket(offers: readonly Offer[], buyBox?: BuyBox): MarketSample {
+  const prices = samplePrices(offers);
+  return { prices, buyBox: buyBox && sampleBuyBox(prices, offers, buyBox(offers)) };
+}
+
+/** As `addPrices`, for shares of the Buy Box. Whoever has sold out or left has none of it. */
+export function addBoxShares(history: PriceHistory, offsetMs: number, sample: PriceSample): void {
+  const present = new Map(sample.map(([merchant, own]) => [merchant, new Map(own)]));
+  const absent = history.lines.flatMap(
+    ({ merchant_id, product_id }): PriceSample =>
+      present.get(merchant_id)?.has(product_id) ? [] : [[merchant_id, [[product_id, 0]]]],
+  );
+  addPrices(history, offsetMs, [...sample, ...absent]);
 }
 
 function addToBucket(line: PriceLine, bucket: number, mean: number, low = mean, high = mean, count = 1): void {

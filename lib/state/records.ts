@@ -4,7 +4,7 @@ import type { Item } from "../base/ports.js";
 import { type Range, splitRange } from "../base/ranges.js";
 import { IN_PROGRESS_MS } from "../base/timings.js";
 import { jsonCodec, SharedDocument, type StorePorts } from "./document.js";
-import type { PriceSample } from "./prices.js";
+import type { MarketSample } from "./prices.js";
 import { priceSampleSchema } from "./prices.js";
 import { type VisitRecord, visitRecordSchema } from "./record.js";
 import type { StoredRun } from "./run.js";
@@ -22,11 +22,10 @@ const DAY_MS = 86_400_000;
 /** Compressed. Only offers with very long ids reach it. */
 const MAX_OFFER_BYTES = 100_000;
 
-export interface StoredRecord {
+export interface StoredRecord extends MarketSample {
   record: VisitRecord;
   /** A claim that has not been replaced by a result. It reads as `unknown`, which is right if its writer died. */
   claimed: boolean;
-  prices?: PriceSample;
 }
 
 /** A claim whose buy may still get its answer. */
@@ -49,7 +48,8 @@ function decode({ value, attachment, stamp }: Item): StoredRecord {
   const fields = JSON.parse(value);
   if (attachment) fields.offers = JSON.parse(inflateRawSync(attachment).toString());
   const prices = fields.prices && priceSampleSchema.parse(fields.prices);
-  return { record: visitRecordSchema.parse(fields), claimed: stamp.endsWith(CLAIM_SUFFIX), prices };
+  const buyBox = fields.buyBox && priceSampleSchema.parse(fields.buyBox);
+  return { record: visitRecordSchema.parse(fields), claimed: stamp.endsWith(CLAIM_SUFFIX), prices, buyBox };
 }
 
 /** One record for each (run, index). The first to write it owns the visit; only the owner may buy. */
@@ -72,16 +72,16 @@ export class RecordStore {
     return this.ports.clock.now() + this.retentionDays * DAY_MS;
   }
 
-  private encode({ offers, ...record }: VisitRecord, stamp: string, prices?: PriceSample): Item {
+  private encode({ offers, ...record }: VisitRecord, stamp: string, sample?: MarketSample): Item {
     const attachment = offers && deflateRawSync(JSON.stringify(offers));
     if (offers && attachment && attachment.length > MAX_OFFER_BYTES) {
-      return this.encode({ ...record, offers_omitted: offers.length + (record.offers_omitted ?? 0) }, stamp, prices);
+      return this.encode({ ...record, offers_omitted: offers.length + (record.offers_omitted ?? 0) }, stamp, sample);
     }
     return {
       partition: partitionOf(record.run, record.index),
       sort: sortOf(record.index),
       stamp,
-      value: JSON.stringify(prices ? { ...record, prices } : record),
+      value: JSON.stringify(sample ? { ...record, ...sample } : record),
       attachment,
       expiresAt: this.expiry(),
     };
@@ -93,8 +93,8 @@ export class RecordStore {
   }
 
   /** Writes the result, over the owner's claim if there is one. False if the visit has another owner. */
-  finish(record: VisitRecord, owner: string, prices?: PriceSample): Promise<boolean> {
-    return this.ports.table.put(this.encode(record, owner, prices), owner + CLAIM_SUFFIX);
+  finish(record: VisitRecord, owner: string, sample?: MarketSample): Promise<boolean> {
+    return this.ports.table.put(this.encode(record, owner, sample), owner + CLAIM_SUFFIX);
   }
 
   async exists(run: string, index: number): Promise<boolean> {

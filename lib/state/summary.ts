@@ -33,7 +33,8 @@ export function encodeWithTally(summary: { tally: Tally }): { value: string } {
   const { lines } = tally.prices;
   if (Buffer.byteLength(value) <= MAX_SUMMARY_BYTES || lines.length === 0) return { value };
   const prices = { ...tally.prices, lines: lines.slice(0, lines.length >> 1) };
-  return encodeWithTally({ ...summary, tally: { ...tally, prices } });
+  const buyBox = tally.buyBox && { ...tally.buyBox, lines: tally.buyBox.lines.slice(0, prices.lines.length) };
+  return encodeWithTally({ ...summary, tally: { ...tally, prices, buyBox } });
 }
 
 export const openSummary = (ports: StorePorts, { id, startedAt }: StoredRun): SharedDocument<Summary> =>

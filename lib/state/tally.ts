@@ -3,8 +3,8 @@ import { byteLength } from "../base/json.js";
 import { countVisit, noTrips, tripCountsSchema } from "../demand/shoppers/trip-counts.js";
 import { addLateness } from "./lateness.js";
 import { recentReturnsSchema, withReturns } from "./memory-loss.js";
-import type { PriceSample } from "./prices.js";
-import { addPrices, emptyPriceHistory, priceHistorySchema } from "./prices.js";
+import type { MarketSample } from "./prices.js";
+import { addBoxShares, addPrices, emptyPriceHistory, priceHistorySchema } from "./prices.js";
 import { isFailure, isTurnedAway, latenessOf, outcomeSchema, type VisitRecord, visitRecordSchema } from "./record.js";
 import { addToSeries, emptySeries, seriesSchema } from "./series.js";
 
@@ -43,6 +43,8 @@ const tallyFields = z.object({
   bought: seriesSchema,
   failed: seriesSchema.default(emptySeries),
   prices: priceHistorySchema.default(emptyPriceHistory),
+  /** The merchants' shares of the Buy Box, in the same form. */
+  buyBox: priceHistorySchema.optional(),
   lateness: z.record(z.string(), z.int()),
   /** The visits with the highest indexes, in rising order. */
   recent: z.array(
@@ -70,9 +72,8 @@ export type Tally = z.infer<typeof tallySchema>;
 export type Totals = z.infer<typeof totalsSchema>;
 export type Groups = z.infer<typeof groupsSchema>;
 
-interface Counted {
+interface Counted extends MarketSample {
   record: VisitRecord;
-  prices?: PriceSample;
 }
 
 const noTotals = (): Totals => ({ visits: 0, sales: 0, units: 0, micros: "0" });
@@ -115,7 +116,12 @@ function groupFinder(groups: Groups): (id: string | number | undefined) => Total
 const later = (known: VisitRecord | undefined, record: VisitRecord): VisitRecord =>
   known && known.index > record.index ? known : record;
 
-function add(tally: Tally, groups: (Totals | undefined)[], { record, prices }: Counted, startedAt: number): void {
+function add(
+  tally: Tally,
+  groups: (Totals | undefined)[],
+  { record, prices, buyBox }: Counted,
+  startedAt: number,
+): void {
   const { outcome, index, reason, price = 0, amount = 0 } = record;
   const lateness = latenessOf(record);
   const offset = Date.parse(record.started_at) - startedAt;
@@ -132,6 +138,10 @@ function add(tally: Tally, groups: (Totals | undefined)[], { record, prices }: C
   if (outcome === "bought") addToSeries(tally.bought, offset);
   if (isTurnedAway(outcome)) addToSeries(tally.failed, offset);
   if (prices) addPrices(tally.prices, offset, prices);
+  if (buyBox) {
+    tally.buyBox ??= emptyPriceHistory();
+    addBoxShares(tally.buyBox, offset, buyBox);
+  }
   addLateness(tally.lateness, lateness);
   tally.lastVisit = later(tally.lastVisit, record);
   if (record.warning) tally.lastWarned = later(tally.lastWarned, record);

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
 import { MARKUP, open } from "../support/browser.js";
@@ -101,4 +101,14 @@ it("an audit's report has its three charts", async () => {
   await page.shows(".prices >> nth=0 >> .u-legend", "best response");
   await page.shows(".prices >> nth=1 >> .u-legend", "rival, undisturbed");
   await page.shoot("audit");
+});
+
+it("a report draws the Buy Box beneath the prices", async () => {
+  const output = scratchDir();
+  await cli(["simulate", resolve("examples/buy-box/reset.json"), "--output", output]);
+  const page = await open(pathToFileURL(join(output, "report.html")).href);
+  await page.shows("#results", /Buy Box.*%/s);
+  await page.locator(".prices .u-over").last().hover();
+  await page.shows(".prices", /Share of the Buy Box.*mine.*\d%/s);
+  await page.shoot("buy-box-report");
 });

@@ -191,3 +191,24 @@ it("a formula shows its errors and its curve as one types, for any period", asyn
   await page.tab("Demand");
   await page.shows("#demand-note", "This is period 0");
 });
+
+it("sets up a Buy Box, and draws its shares beneath the prices", async () => {
+  const { runner, page, save, segment } = await openSettings({ consumer_per_minute: 600 });
+  await segment("prefer_cheap").locator("summary").first().press("Enter");
+  const sees = segment("prefer_cheap").getByLabel("Sees");
+  await sees.selectOption("buy_box");
+  await page.press("Save");
+  await messageFor(sees).toContain("only with the setting buy_box");
+  await page.locator("#fold-buy_box summary").press("Enter");
+  await page.getByLabel("There is a Buy Box").selectOption("true");
+  await page.getByLabel("Highest featured price").fill("40");
+  await save();
+  expect((await runner.get("/setting")).buy_box).toEqual({ coefficients: { price: -1 }, rotates: true, max_price: 40 });
+  await page.shoot("buy-box-settings");
+
+  await runner.call("POST", "/setting");
+  const results = await open(runner.url);
+  await results.shows("#buy-box-chart .u-legend", "Thrifty");
+  await results.shows("#merchants", /Buy Box.*%/s);
+  await results.shoot("buy-box");
+});

@@ -123,6 +123,10 @@ it.each(Object.keys(SOURCES))(
     const { merchants } = JSON.parse(await npx("simulate shop.json --json"));
     expect(merchants[0].units / 20).toBeCloseTo(Number(/sells ([\d.]+) units/.exec(fitted)[1]), 3);
     expect(await npx(/pricewars-consumer (.*)\s*$/.exec(fitted)[1])).toContain("It could do better");
+    const box = "node_modules/pricewars-consumer/examples/buy-box";
+    expect(await npx(`compare ${box}/steady.json ${box}/reset.json --field --episodes 4`)).toMatch(
+      /B is worse.*But B is better/s,
+    );
 
     writeFileSync(join(project, "user.ts"), USER_CODE);
     await succeed(

@@ -41,7 +41,7 @@ export function formulaPreview(id: string, segment: Editor<object>): HTMLElement
     const preview = await api<Preview>("POST", "/preview", {
       offers: offer ? offers : [STAND_IN],
       settings: {
-        behaviors: [{ ...entry, amount: 1, patience: 0 }],
+        behaviors: [{ ...entry, amount: 1, patience: 0, sees: "all" }],
         max_buying_price: cap,
         probability_of_buy: 100,
         product_popularity: {},

@@ -7,10 +7,11 @@ import { formulaPreview } from "./formula.js";
 import { hints } from "./hints.js";
 import { tableEditor } from "./tables.js";
 
-type Entry = Omit<BehaviorEntry, "amount" | "label" | "patience"> & {
+type Entry = Omit<BehaviorEntry, "amount" | "label" | "patience" | "sees"> & {
   amount: unknown;
   label?: unknown;
   patience?: unknown;
+  sees?: unknown;
 };
 
 interface Segment extends Editor {
@@ -39,6 +40,11 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
   const patience = valueEditor(`${id}.patience`, "Patience", entry.patience ?? 0, {
     description: "How many more times a shopper looks after not buying",
   });
+  const sees = valueEditor(`${id}.sees`, "Sees", entry.sees ?? "all", {
+    description: "Whether a shopper sees all offers, or only the one in the Buy Box",
+    choices: ["all", "buy_box"],
+  });
+  const own = new Map<string, Editor>(Object.entries({ label, patience, sees }));
   const settings = new Map(
     Object.entries(entry.settings).map(([key, value]) => [key, settingEditor(`${id}.${key}`, name, key, value)]),
   );
@@ -57,6 +63,7 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
       { className: "fields" },
       label.view,
       patience.view,
+      sees.view,
       ...[...settings.values()].map(({ view }) => view),
     ),
     element("div", { className: "buttons" }, ...actions),
@@ -78,16 +85,14 @@ function createSegment(id: string, entry: Entry, actions: HTMLElement[]): Segmen
       label: label.read(),
       amount: weight.read() ?? 0,
       patience: patience.read(),
+      sees: sees.read(),
       settings: Object.fromEntries([...settings].map(([key, editor]) => [key, editor.read()])),
       fit: entry.fit,
     }),
     locate(path, stored) {
       const [step, rest] = firstStep(path);
       const [key, below] = firstStep(rest);
-      return (step === "label" ? label : step === "patience" ? patience : (settings.get(key) ?? weight)).locate(
-        below,
-        stored,
-      );
+      return (own.get(step) ?? settings.get(key) ?? weight).locate(below, stored);
     },
     weight: weightNow,
     showShare(total) {

@@ -6,6 +6,7 @@ import { ApiError, api } from "../api.js";
 import { byId, element, show } from "../dom.js";
 import { followLatestRun } from "../runs.js";
 import { openTab } from "../tabs.js";
+import { buyBoxEditor } from "./buy-box.js";
 import { attempt, type Editor, firstStep, folded, reveal, type Slot, showError, valueEditor } from "./editor.js";
 import { hints } from "./hints.js";
 import { mixEditor } from "./mix.js";
@@ -59,7 +60,7 @@ function layOut(settings: SettingsDocument): HTMLElement[] {
   };
   const explained = (key: string, title: string, open: boolean, editor: Editor): HTMLElement =>
     folded(key, title, open, element("p", { className: "muted" }, hints.settings[key]?.description), add(key, editor));
-  const { rate_profile, product_popularity } = settings;
+  const { rate_profile, product_popularity, buy_box = null } = settings;
   const sections = [
     element("h3", {}, "Arrivals"),
     fields(ARRIVALS),
@@ -67,6 +68,7 @@ function layOut(settings: SettingsDocument): HTMLElement[] {
     element("h3", {}, "Shoppers"),
     fields(SHOPPERS),
     explained("product_popularity", "Product popularity", false, tableEditor("product_popularity", product_popularity)),
+    explained("buy_box", "Buy Box", buy_box !== null, buyBoxEditor(buy_box)),
     element("h3", {}, "Segments, by weight"),
     add("behaviors", mixEditor(settings.behaviors)),
   ];

@@ -75,6 +75,15 @@ export function entryForProduct<T>(
 
 export const inStock = (offer: Offer): boolean => offer.amount > 0;
 
+/** Whether they are all of one product, and none is sold out. That is the usual market, and needs no grouping. */
+export function areRivalsInStock(offers: readonly Offer[]): boolean {
+  for (let i = 0; i < offers.length; i++) {
+    const offer = offers[i] as Offer;
+    if (!inStock(offer) || offer.product_id !== (offers[0] as Offer).product_id) return false;
+  }
+  return offers.length > 0;
+}
+
 /** The positions of each product's offers. */
 export function groupByProduct(offers: readonly Offer[]): Map<Offer["product_id"], number[]> {
   const groups = new Map<Offer["product_id"], number[]>();

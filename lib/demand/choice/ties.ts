@@ -7,7 +7,7 @@ import type { ChoiceContext } from "./behavior.js";
 export function award(
   values: Float64Array,
   position: number,
-  { splitsTies }: ChoiceContext,
+  { splitsTies }: Pick<ChoiceContext, "splitsTies">,
   probability = 1,
 ): Float64Array {
   const best = splitsTies && position >= 0 ? (values[position] as number) : Number.NaN;

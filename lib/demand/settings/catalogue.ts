@@ -8,7 +8,7 @@ export interface DescribedEntry extends BehaviorEntry {
   settings_description: string;
 }
 
-function describe({ name, label, settings, amount, patience = 0, fit }: BehaviorEntry): DescribedEntry {
+function describe({ name, label, settings, amount, patience = 0, sees = "all", fit }: BehaviorEntry): DescribedEntry {
   const { description, schema } = behaviorNamed(name);
   const fields = Object.entries(schema.shape).map(([key, field]) => `${key}: ${field.description}.`);
   const settings_description = fields.join(" ") || "No settings.";
@@ -20,6 +20,7 @@ function describe({ name, label, settings, amount, patience = 0, fit }: Behavior
     settings_description,
     amount,
     patience,
+    sees,
     ...(fit && { fit }),
   };
 }
@@ -30,8 +31,8 @@ function listedSettings(name: string): BehaviorEntry["settings"] {
 }
 
 /** Whether it is the catalogue's own entry, at weight 0. */
-export const isBlank = ({ name, label, amount, patience, settings }: BehaviorEntry): boolean =>
-  amount === 0 && !label && !patience && isSameJson(settings, listedSettings(name));
+export const isBlank = ({ name, label, amount, patience, sees, settings }: BehaviorEntry): boolean =>
+  amount === 0 && !label && !patience && sees !== "buy_box" && isSameJson(settings, listedSettings(name));
 
 /**
  * Lists every behavior. It takes no argument, and throws nothing.

@@ -5,6 +5,7 @@ import { isRecord } from "../../base/json.js";
 import { suggest } from "../../base/text/nearest.js";
 import type { BehaviorSettings } from "../choice/behavior.js";
 import { behaviorNamed, behaviors } from "../choice/behaviors.js";
+import { buyBoxSchema } from "../choice/buy-box.js";
 import { type FitRecord, fitRecordSchema } from "./fit-record.js";
 import {
   MAX_MINUTES,
@@ -25,6 +26,8 @@ export interface BehaviorEntry {
   amount: number;
   /** How many more times a shopper looks after not buying. It needs `return_minutes`. */
   patience?: number;
+  /** Whether these shoppers see all offers, or only a product's featured one. That needs the setting `buy_box`. */
+  sees?: "all" | "buy_box";
   settings: BehaviorSettings;
   /** Written by `fit`: the range of prices in its data. */
   fit?: FitRecord;
@@ -47,6 +50,9 @@ const entrySchemas = behaviors.map(({ name, defaultAmount = 0, schema }) =>
     patience: withDefault(numeric({ min: 0, max: MAX_PATIENCE, whole: true }), 0)
       .describe("How many more times a shopper looks after not buying. It needs return_minutes.")
       .default(0),
+    sees: withDefault(oneOf("all", "buy_box"), "all")
+      .describe("Whether a shopper sees all offers, or only the one in the Buy Box.")
+      .default("all"),
     settings: z.preprocess((settings) => settings ?? {}, schema),
     fit: z.preprocess((record) => record ?? undefined, fitRecordSchema.optional()).optional(),
   }),
@@ -133,6 +139,9 @@ export const settingFields = z.object({
   product_popularity: withDefault(dictionary(weight, "must map product ids to weights"), {}).describe(
     "If not empty, each shopper looks at one product, drawn by these weights.",
   ),
+  buy_box: withDefault(buyBoxSchema.nullable(), null).describe(
+    "How the marketplace chooses each product's featured offer, for the segments that see only that.",
+  ),
   timeout_if_too_many_requests: withDefault(seconds, 30).describe("Seconds for which all keep away after a 429."),
   timeout_if_no_offers_available: withDefault(seconds, 2).describe("Seconds for which all avoid an empty market."),
   record_offers: withDefault(flag, false).describe(`Keeps up to ${MAX_RECORDED_OFFERS} seen offers in each record.`),
@@ -157,6 +166,9 @@ export function conflicts(settings: Partial<Settings>): FieldError[] {
       errors.push({ path: low, message: `must be at most ${high} (${settings[high]})` });
     }
   }
+  for (const [i, { sees }] of (settings.buy_box === null ? (settings.behaviors ?? []) : []).entries())
+    if (sees === "buy_box")
+      errors.push({ path: `behaviors.${i}.sees`, message: 'can be "buy_box" only with the setting buy_box' });
   const peak = (settings.consumer_per_minute ?? 0) * (settings.amount_of_consumers ?? 0) * peakFactor(settings);
   const perTrip = visitsPerTrip(settings);
   if (peak * perTrip > MAX_VISITS_PER_MINUTE) {
@@ -182,5 +194,6 @@ export function conflicts(settings: Partial<Settings>): FieldError[] {
  * `parse` throws a `ZodError` that names each wrong field.
  */
 export const settingsSchema: z.ZodType<Settings> = settingFields.superRefine((settings, context) => {
-  for (const { path, message } of conflicts(settings)) context.addIssue({ code: "custom", path: [path], message });
+  for (const { path, message } of conflicts(settings))
+    context.addIssue({ code: "custom", path: path.split("."), message });
 });

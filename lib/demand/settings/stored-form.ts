@@ -11,7 +11,7 @@ const STANDARD_BYTES = 4096;
 const MAX_STORED_BYTES = 8192;
 
 /** Stored only when in use, so that an earlier release reads the parameter without a warning. */
-const LATER_SETTINGS = ["opening_visit", "return_minutes", "return_spread"] as const;
+const LATER_SETTINGS = ["opening_visit", "return_minutes", "return_spread", "buy_box"] as const;
 
 let parsedDefaults: Settings | undefined;
 
@@ -21,7 +21,11 @@ function defaultSettings(): Settings {
   return parsedDefaults;
 }
 
-const storedEntry = (entry: BehaviorEntry): BehaviorEntry => ({ ...entry, patience: entry.patience || undefined });
+const storedEntry = (entry: BehaviorEntry): BehaviorEntry => ({
+  ...entry,
+  patience: entry.patience || undefined,
+  sees: entry.sees === "all" ? undefined : entry.sees,
+});
 
 function withoutUnusedAdditions(settings: Settings): object {
   const unused = LATER_SETTINGS.filter((key) => settings[key] === defaultSettings()[key]);

@@ -4,7 +4,9 @@ import { suggest } from "../../base/text/nearest.js";
 import { printable } from "../../base/text/redact.js";
 import type { Moment } from "../choice/behavior.js";
 import { behaviorNamed, isLoyal, readsOf } from "../choice/behaviors.js";
+import { scoreModelOf } from "../choice/buy-box.js";
 import { LOYALTY } from "../choice/features.js";
+import { utilityWarnings } from "../choice/logit.js";
 import { USUAL_RETURN_SPREAD } from "./limits.js";
 import { panelSize, returnIntervals, tripLength, visitsPerMinute } from "./panel-size.js";
 import { peakFactor, type Settings } from "./schema.js";
@@ -100,6 +102,22 @@ function* memoryWarnings(settings: Settings): Generator<FieldError> {
   if (meanwhile + 3 * Math.sqrt(meanwhile) >= returnIntervals(settings).shortest) yield { path, message: OVERTAKING };
 }
 
+function* buyBoxWarnings({ buy_box, behaviors }: Settings): Generator<FieldError> {
+  if (!buy_box) return;
+  if (!behaviors.some(({ amount, sees }) => amount > 0 && sees === "buy_box"))
+    yield {
+      path: "buy_box",
+      message: 'nobody looks at the Buy Box, so it moves no sale; give a segment sees: "buy_box"',
+    };
+  for (const { path, message } of utilityWarnings(scoreModelOf(buy_box)))
+    yield { path: `buy_box.${path}`, message: `buy_box: ${message.replace("in a logit ", "")}` };
+  if (buy_box.coefficients[LOYALTY])
+    yield {
+      path: `buy_box.coefficients.${LOYALTY}`,
+      message: `buy_box: the box is the same for all shoppers, so ${LOYALTY} is ignored`,
+    };
+}
+
 /** What is valid, but probably not meant, with the path of the field that it is about. */
 export function fieldWarnings(settings: Settings): FieldError[] {
   const warnings = settings.behaviors.flatMap(({ name, amount, settings }, i) =>
@@ -115,7 +133,7 @@ export function fieldWarnings(settings: Settings): FieldError[] {
   if (settings.rate_profile?.points.every(({ factor }) => factor === 0)) {
     warnings.push({ path: "rate_profile", message: "every factor in rate_profile is 0, so nobody comes" });
   }
-  return [...warnings, ...memoryWarnings(settings)].slice(0, MAX_WARNINGS);
+  return [...warnings, ...memoryWarnings(settings), ...buyBoxWarnings(settings)].slice(0, MAX_WARNINGS);
 }
 
 export const settingsWarnings = (settings: Settings): string[] => [

@@ -4,6 +4,7 @@ import { LOYALTY } from "../choice/features.js";
 import type { Offer } from "../choice/offer.js";
 import { sum } from "../choice/vectors.js";
 import type { Settings } from "../settings/schema.js";
+import { FeaturedOffers } from "./featured-offers.js";
 import type { Mix } from "./mix.js";
 import { mixOf } from "./mix.js";
 import type { Shopper } from "./shopper.js";
@@ -20,6 +21,9 @@ export interface Decision {
 }
 
 export const PICKED_NOTHING = "picked no offer";
+
+const NO_PRODUCT = "no wanted product is on offer (product_popularity)";
+const ONLY_LOOKED = "only looked (probability_of_buy)";
 
 const NOT_ASKED = new Float64Array(0);
 
@@ -38,6 +42,11 @@ export class Choices {
   /** Those of earlier choices, to be written over. In a small market, allocating costs more than the arithmetic. */
   private spare?: (Float64Array | undefined)[];
   private byLastMerchant?: Map<string, Choices>;
+  /** Each offer's share of the Buy Box. A caller who knows them already may set them. */
+  boxShares?: Float64Array;
+  private featured?: FeaturedOffers;
+  /** By entry of the mix, and by the position of the featured offer. */
+  private boxPicks?: (Pick<Decision, "seen" | "probabilities"> | undefined)[];
 
   constructor(
     readonly offers: readonly Offer[],
@@ -77,21 +86,41 @@ export class Choices {
         String(offer.merchant_id) === merchant ? Object.assign({}, offer, { [LOYALTY]: 1 }) : offer,
       );
       choices = new Choices(marked, this.settings, this.producerPrice, this.mix, this.context);
+      choices.boxShares = this.boxShares ??= this.mix.buyBox?.(this.offers);
       this.byLastMerchant.set(merchant, choices);
     }
     return choices;
   }
 
+  private chooseInBox(shopper: Shopper): Decision {
+    const { offers, mix } = this;
+    this.boxShares ??= mix.buyBox?.(offers);
+    this.featured ??= new FeaturedOffers(offers, mix, this.boxShares as Float64Array);
+    const position = this.featured.draw(shopper);
+    const offer = offers[position ?? -1];
+    if (!offer || !shopper.willing) {
+      const absence = position === undefined ? NO_PRODUCT : "no offer has the Buy Box (buy_box.max_price)";
+      return { seen: offer ? [offer] : [], probabilities: NOT_ASKED, reason: shopper.willing ? absence : ONLY_LOOKED };
+    }
+    this.boxPicks ??= [];
+    const slot = shopper.entry * offers.length + (position as number);
+    if (!this.boxPicks[slot]) {
+      const seen = [offer];
+      this.boxPicks[slot] = {
+        seen,
+        probabilities: pickProbabilities(seen, mix.pickers[shopper.entry] as Picker, this.context),
+      };
+    }
+    const { seen, probabilities } = this.boxPicks[slot];
+    return this.decision(seen, probabilities, shopper);
+  }
+
   private choose(shopper: Shopper): Decision {
+    if (this.mix.seesOnlyBox[shopper.entry]) return this.chooseInBox(shopper);
     const view = sampleIndex(this.shares, shopper.productDraw);
     const seen = view < 0 ? [] : (this.views[view] as View).seen;
-    if (!shopper.willing || view < 0) {
-      const reason = shopper.willing
-        ? "no wanted product is on offer (product_popularity)"
-        : "only looked (probability_of_buy)";
-      return { seen, probabilities: NOT_ASKED, reason };
-    }
-    const maxPrice = this.settings.max_buying_price;
+    if (!shopper.willing || view < 0)
+      return { seen, probabilities: NOT_ASKED, reason: shopper.willing ? NO_PRODUCT : ONLY_LOOKED };
     const picks = this.picks[view] as (Float64Array | undefined)[];
     picks[shopper.entry] ??= pickProbabilities(
       seen,
@@ -99,9 +128,13 @@ export class Choices {
       this.context,
       this.spareFor(shopper.entry, view, seen.length),
     );
-    const probabilities = picks[shopper.entry] as Float64Array;
+    return this.decision(seen, picks[shopper.entry] as Float64Array, shopper);
+  }
+
+  private decision(seen: readonly Offer[], probabilities: Float64Array, shopper: Shopper): Decision {
     const position = samplePick(probabilities, shopper);
     if (position >= 0) return { seen, probabilities, offer: seen[position] };
+    const maxPrice = this.settings.max_buying_price;
     const capped = seen.some(({ price }) => price > maxPrice);
     return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : PICKED_NOTHING };
   }

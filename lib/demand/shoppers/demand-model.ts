@@ -1,11 +1,12 @@
 import type { ChoiceContext, Moment, Picker, ProducerPrice } from "../choice/behavior.js";
-import type { Offer } from "../choice/offer.js";
+import type { BuyBox } from "../choice/buy-box.js";
+import { areRivalsInStock, type Offer } from "../choice/offer.js";
 import { sum } from "../choice/vectors.js";
 import type { Settings } from "../settings/schema.js";
 import { momentWarnings, SCALED_DOWN } from "../settings/warnings.js";
 import type { Mix } from "./mix.js";
 import { mixOf, tastesAt } from "./mix.js";
-import { choiceContext, pickProbabilities, productViews, seesAll, type View } from "./views.js";
+import { boxViews, choiceContext, pickProbabilities, productViews, seesAll, type View } from "./views.js";
 
 /** The choice probabilities of one visit. With `noPurchase`, they add up to 1. */
 export interface Demand {
@@ -14,6 +15,8 @@ export interface Demand {
   noPurchase: number;
   /** Each entry of the mix that is in use, with its share of shoppers and its part of `probabilities`. */
   byBehavior: { name: string; segment: string; share: number; probabilities: number[] }[];
+  /** With the setting `buy_box`: each offer's share of its product's box. */
+  buyBox?: number[];
   /** Only if there are any, which takes a formula. */
   warnings?: string[];
 }
@@ -27,6 +30,10 @@ export class DemandModel {
   readonly meanAmount: number;
   private searching?: DemandModel;
   private buffer = new Float64Array(0);
+  private boxBuffer = this.buffer;
+  /** The market as a shopper of the Buy Box sees it, and its probability. */
+  private readonly lone: Offer[] = [];
+  private readonly loneBuffer = new Float64Array(1);
 
   constructor(
     readonly settings: Settings,
@@ -71,9 +78,15 @@ export class DemandModel {
     const { mix } = this;
     const willing = this.settings.probability_of_buy / 100;
     const split = seesAll(offers, mix.popularity) ? undefined : productViews(offers, mix);
+    let featured: Float64Array | undefined;
     for (let entry = from; entry < to; entry++) {
       const share = mix.shares[entry] as number;
       if (share === 0) continue;
+      if (mix.seesOnlyBox[entry]) {
+        featured ??= this.featuredChances(offers);
+        this.addBoxPicks(total, entry, willing * share, offers, featured);
+        continue;
+      }
       if (!split) this.addPicks(total, entry, willing * share, offers);
       for (let view = 0; split && view < split.views.length; view++) {
         const { seen, positions } = split.views[view] as View;
@@ -81,6 +94,35 @@ export class DemandModel {
       }
     }
     return total;
+  }
+
+  /** The probability that each offer is the one that a shopper of the Buy Box sees. */
+  private featuredChances(offers: readonly Offer[]): Float64Array {
+    const { mix } = this;
+    if (this.boxBuffer.length !== offers.length) this.boxBuffer = new Float64Array(offers.length);
+    const box = (mix.buyBox as BuyBox)(offers, this.boxBuffer);
+    if (mix.popularity.size === 0 && areRivalsInStock(offers)) return box;
+    const { views, shares } = boxViews(offers, mix);
+    const chances = new Float64Array(offers.length);
+    for (const [view, { positions = [] }] of views.entries())
+      for (const position of positions) chances[position] = (shares[view] as number) * (box[position] as number);
+    return chances;
+  }
+
+  private addBoxPicks(
+    total: Float64Array,
+    entry: number,
+    weight: number,
+    offers: readonly Offer[],
+    featured: Float64Array,
+  ): void {
+    const { lone, loneBuffer } = this;
+    for (let i = 0; i < offers.length; i++) {
+      if (featured[i] === 0) continue;
+      lone[0] = offers[i] as Offer;
+      const picks = pickProbabilities(lone, this.mix.pickers[entry] as Picker, this.context, loneBuffer);
+      (total[i] as number) += weight * (featured[i] as number) * (picks[0] as number);
+    }
   }
 
   private addPicks(
@@ -117,6 +159,7 @@ export function exactDemand(
     probabilities: Array.from(total),
     noPurchase: Math.max(0, 1 - sum(total)),
     byBehavior,
+    ...(model.mix.buyBox && { buyBox: Array.from(model.mix.buyBox(offers)) }),
     ...(warnings.length > 0 && { warnings }),
   };
 }

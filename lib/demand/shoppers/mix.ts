@@ -1,5 +1,6 @@
 import type { Moment, Picker } from "../choice/behavior.js";
 import { behaviorNamed, isLoyal, readsOf } from "../choice/behaviors.js";
+import { type BuyBox, buyBoxOf } from "../choice/buy-box.js";
 import { normalize } from "../choice/vectors.js";
 import type { Settings } from "../settings/schema.js";
 import { segmentNames } from "../settings/segment-names.js";
@@ -9,6 +10,9 @@ export interface Mix {
   pickers: Picker[];
   popularity: ReadonlyMap<string, number>;
   shares: Float64Array;
+  /** Given if the marketplace features offers. */
+  buyBox?: BuyBox;
+  seesOnlyBox: boolean[];
   /** The name under which each entry is reported. No two are alike. */
   segments: string[];
   /** Whether the merchant from whom a shopper last bought can matter. */
@@ -22,18 +26,20 @@ export interface Mix {
   isSeparable: boolean;
 }
 
-export function mixOf({ behaviors: entries, product_popularity }: Settings): Mix {
+export function mixOf({ behaviors: entries, product_popularity, buy_box, tie_break }: Settings): Mix {
   const reads = entries.filter(({ amount }) => amount > 0).map(readsOf);
   return {
     pickers: entries.map(({ name, settings }) => behaviorNamed(name).picker(settings)),
     popularity: new Map(Object.entries(product_popularity)),
     shares: normalize(Float64Array.from(entries, ({ amount }) => amount)),
+    buyBox: buy_box ? buyBoxOf(buy_box, tie_break === "random") : undefined,
+    seesOnlyBox: entries.map(({ sees }) => sees === "buy_box"),
     segments: segmentNames(entries),
     hasLoyalty: entries.some(isLoyal),
     periods: [...new Set(reads.flatMap(({ periodMs }) => periodMs ?? []))],
     hasShocks: reads.some(({ shocks }) => shocks),
     fields: new Set(reads.flatMap(({ fields }) => [...(fields?.keys() ?? [])])),
-    isSeparable: reads.every(({ isSeparable }) => isSeparable),
+    isSeparable: !buy_box && reads.every(({ isSeparable }) => isSeparable),
   };
 }
 

@@ -1,11 +1,11 @@
 import type { ChoiceContext, Moment, Picker, ProducerPrice } from "../choice/behavior.js";
-import { inStock, type Offer } from "../choice/offer.js";
+import { areRivalsInStock, groupByProduct, inStock, type Offer } from "../choice/offer.js";
 import { normalize } from "../choice/vectors.js";
 import type { Settings } from "../settings/schema.js";
 import type { Mix } from "./mix.js";
 
 // `Choices.decide` samples, and `exactDemand` sums, the same three distributions:
-// `productViews`, the mix's shares and `pickProbabilities`.
+// `productViews`, the mix's shares and `pickProbabilities`. For those who see only the Buy Box, its shares are a fourth.
 
 const NO_PRODUCER: ProducerPrice = () => undefined;
 
@@ -41,6 +41,16 @@ export function productViews(offers: readonly Offer[], { popularity }: Mix): { v
     })),
     shares: normalize(Float64Array.from(offered, ({ weight }) => weight)),
   };
+}
+
+/** For a shopper who sees only the Buy Box: one view for each product on offer, drawn evenly unless some are more popular. */
+export function boxViews(offers: readonly Offer[], mix: Mix): { views: View[]; shares: Float64Array } {
+  if (mix.popularity.size > 0 || areRivalsInStock(offers)) return productViews(offers, mix);
+  const views = [...groupByProduct(offers).values()].flatMap((all): View[] => {
+    const positions = all.filter((position) => inStock(offers[position] as Offer));
+    return positions.length > 0 ? [{ positions, seen: positions.map((position) => offers[position] as Offer) }] : [];
+  });
+  return { views, shares: new Float64Array(views.length).fill(1 / views.length) };
 }
 
 export const choiceContext = (

@@ -81,8 +81,7 @@ export class LiveMarket {
 
   /** `best_response` knows the true demand, which the user can change at any time. */
   useSettings(settings: Settings): void {
-    if (settings !== this.scene.demand.settings)
-      this.scene.demand = demandOf(this.scene.scenario, settings, this.scene.demand.context.moment);
+    if (settings !== this.scene.demand.settings) this.scene.useSettings(settings);
   }
 
   /** Throws during a season, in which nobody may order. */

@@ -47,12 +47,13 @@ function listOffers(market: LiveMarket, context: MarketContext): Response {
   const product = context.req.query("product_id");
   const wantsEmpty = context.req.query("include_empty_offer")?.toLowerCase() === "true";
   const own = wantsEmpty ? market.guests.withToken(context.get("token"))?.account : undefined;
-  const listed = market.scene.market.listings.filter(
-    ({ offer, account }) => (inStock(offer) || account === own) && (!product || String(offer.product_id) === product),
-  );
+  const isShown = ({ offer, account }: Listing): boolean =>
+    (inStock(offer) || account === own) && (!product || String(offer.product_id) === product);
+  const { market: offers } = market.scene;
   // A scenario's attributes are for our shoppers. The platform's merchants would crash on them.
+  const isOurs = context.req.header("user-agent") === USER_AGENT;
   return context.json(
-    listed.map(context.req.header("user-agent") === USER_AGENT ? ({ offer }) => offer : platformOffer),
+    isOurs ? offers.listings.filter(isShown).map(({ offer }) => offer) : offers.publicOffers(isShown),
   );
 }
 

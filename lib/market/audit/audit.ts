@@ -2,6 +2,7 @@ import { quotedName } from "../../base/text/redact.js";
 import { meanOf, sum } from "../../demand/choice/vectors.js";
 import { rangeWarnings } from "../data-range.js";
 import type { RegretCauses } from "../experiments/details.js";
+import { boxShareField } from "../experiments/ranking.js";
 import { playHere, refusePrograms, type StoppingRule } from "../experiments/rounds.js";
 import type { Score, Scoreboard } from "../experiments/scoreboard.js";
 import { type Estimate, estimateFrom, estimateOf, type Verdict, verdictOf } from "../experiments/statistics.js";
@@ -20,6 +21,8 @@ export interface Audit {
   episodes: number;
   profit: number;
   profit_interval: Interval;
+  /** With a Buy Box: its mean share of it. */
+  buy_box_share?: number;
   /** Order fees, holding costs and unsold stock, which `profit` is net of. `null` for a merchant without stock. */
   stock_costs: number | null;
   /** (profit − Nash) / (joint − Nash): 0 where competition would end, and 1 in a cartel. */
@@ -31,6 +34,7 @@ export interface Audit {
   best_fixed: {
     prices: Record<string, number>;
     profit: number;
+    buy_box_share?: number;
     difference: number;
     interval: Interval;
     verdict: Verdict;
@@ -117,7 +121,14 @@ function bestFixedOn(board: Scoreboard): Finding<"best_fixed"> {
   const profit = board.estimate(scoreOf(board, FIXED)).mean;
   const { mean, interval } = board.difference(scoreOf(board, FIXED), scoreOf(board, OWN));
   const prices = Object.fromEntries(fixedPrices.map((price, i) => [firstId + i, price]));
-  return { prices, profit, difference: mean, interval, verdict: verdictOf(interval, profit) };
+  return {
+    prices,
+    profit,
+    ...boxShareField(board, scoreOf(board, FIXED)),
+    difference: mean,
+    interval,
+    verdict: verdictOf(interval, profit),
+  };
 }
 
 function strongestAnswer(shocks: Shock[]): [rival: string, change: number] | undefined {
@@ -186,6 +197,7 @@ export function auditOf(board: Scoreboard): Audit {
     episodes: board.episodes,
     profit: mean,
     profit_interval: interval,
+    ...boxShareField(board, scoreOf(board, OWN)),
     stock_costs: hasStock(subject) && summaryOn(board).isComplete ? summaryOn(board).stockCosts.mean : null,
     profit_gain: gain?.mean ?? null,
     profit_gain_interval: gain?.interval ?? null,

@@ -14,7 +14,7 @@ export interface Trials {
 }
 
 /** Their prices do not depend on what has sold. */
-const BLIND_TO_SALES = ["fixed", "undercut", "two_bound", "match", "best_response", "random"];
+const BLIND_TO_SALES = ["fixed", "undercut", "two_bound", "match", "best_response", "random", "buy_box"];
 
 /** Whether expected demand gives the mean of the sampled profits, without their noise and in far less time. */
 export const allowsExpectedDemand = ({ settings, merchants }: Scenario, subject: string): boolean =>

@@ -74,8 +74,9 @@ function againstField(plan: ComparisonPlan): ComparisonPlan {
     throw new InvalidInputError(`the field has A's offers, but B has no product ${quotedName(lacking.product_id)}`);
 
   const everyone = sources.flatMap(({ merchants }) => merchants);
+  const hasBox = sources.every(({ settings }) => settings.buy_box);
   const own = everyone.length > sources.length ? plan.lineUps : [];
-  const duels = fieldWith([], everyone).flatMap(({ name }) =>
+  const duels = fieldWith([], everyone, hasBox).flatMap(({ name }) =>
     [
       [subject, name],
       [name, subject],
@@ -87,7 +88,7 @@ function againstField(plan: ComparisonPlan): ComparisonPlan {
   );
   const marketsOf = lastOnly((seed) => {
     const markets = sources.map((source) => drawScenario(source, seed)) as [Scenario, Scenario];
-    return { markets, field: fieldWith(neutralOffers(markets[0], planNamed(markets[0], subject)), everyone) };
+    return { markets, field: fieldWith(neutralOffers(markets[0], planNamed(markets[0], subject)), everyone, hasBox) };
   });
   return {
     ...plan,

@@ -2,7 +2,7 @@ import { quotedName } from "../../base/text/redact.js";
 import type { Scenario, ScenarioInput } from "../scenario.js";
 import { type ComparisonOptions, type ComparisonPlan, judgedIn, planComparison } from "./compare-plan.js";
 import { differencesOf } from "./differences.js";
-import type { Explainer, Explanation } from "./explanation.js";
+import type { BoxShares, Explainer, Explanation } from "./explanation.js";
 import { playHere, type StoppingRule } from "./rounds.js";
 import type { Score, Scoreboard, Seat } from "./scoreboard.js";
 import { signOf, type Verdict, verdictOf } from "./statistics.js";
@@ -22,6 +22,8 @@ export interface Judgement {
   verdict: Verdict | "withheld";
   /** Why the verdict is withheld. */
   cause?: string;
+  /** With a Buy Box: its mean share of it in A and in B, or `null` on a side that has none. */
+  buy_box_share?: BoxShares;
   /** The matches in which this merchant's own bot failed. */
   failures: { a: number; b: number };
 }
@@ -71,6 +73,7 @@ function judge(board: Scoreboard, name: string, against: (string | undefined)[],
 
   const [base, b] = [board.estimate(inA), board.estimate(inB).mean];
   const paired = board.difference(inB, inA, comparisons);
+  const buy_box_share = { a: board.boxShare(inA) ?? null, b: board.boxShare(inB) ?? null };
   // No sale can be lost between a scenario and itself.
   const isSame = board.areEqual(inA, inB) && differencesOf(...(plan.sources as [Scenario, Scenario])).length === 0;
   const interval: Judgement["interval"] = paired.interval && isSame ? [0, 0] : paired.interval;
@@ -82,6 +85,7 @@ function judge(board: Scoreboard, name: string, against: (string | undefined)[],
     relative: signOf(base.interval, 0) > 0 ? paired.mean / base.mean : null,
     verdict: cause ? "withheld" : verdictOf(interval, base.mean),
     ...(cause && { cause }),
+    ...((buy_box_share.a ?? buy_box_share.b) !== null && { buy_box_share }),
     failures: { a: failedInA.get(name) ?? 0, b: failedInB.get(name) ?? 0 },
   };
 }
@@ -101,10 +105,12 @@ function judgeAndExplain(board: Scoreboard, name: string): Comparison["merchants
   if (judgement.verdict === "withheld") return { name, ...judgement, explanation: null, varied: [] };
   const [inA, inB] = scoresOf(plan, name, rivalsOf(plan));
   const rare = { purchase: Math.max(board.purchaseIn(inA), board.purchaseIn(inB)), jump: board.rareJump(inA, inB) };
+  const explanation = (board.summarized() as Explainer).explain(name, board.alpha, rare);
+  const { buy_box_share } = judgement;
   return {
     name,
     ...judgement,
-    explanation: (board.summarized() as Explainer).explain(name, board.alpha, rare),
+    explanation: explanation && { ...explanation, ...(buy_box_share && { buy_box_share }) },
     varied: subgroupsOf(board, inA, inB, plan.subjects.length),
   };
 }

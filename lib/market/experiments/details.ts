@@ -43,6 +43,8 @@ export type Yardsticks = z.infer<typeof yardsticksSchema>;
 export const detailsSchema = z.object({
   /** For each merchant that a comparison judges. */
   sales: z.array(salesSchema).optional(),
+  /** In the order of the line-up's names. */
+  buy_box_shares: z.array(z.number()).optional(),
   stock_costs: z.number().optional(),
   regret: regretSchema.optional(),
   aftermath: aftermathSchema.optional(),

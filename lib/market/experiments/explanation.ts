@@ -11,6 +11,8 @@ interface Part {
   interval: Estimate["interval"];
 }
 
+export type BoxShares = Record<"a" | "b", number | null>;
+
 /** What a difference in profit is made of. The four causes add up to it, and each is positive where it helps B. */
 export interface Explanation {
   /** From earning more or less on each unit. */
@@ -25,6 +27,8 @@ export interface Explanation {
   products: ({ product_id: string } & Part)[];
   /** These add up to `margin` and `volume`, since orders and stock belong to no segment. */
   segments: ({ segment: string } & Part)[];
+  /** With a Buy Box. It is no part of the sum, but tells where a change in volume came from. */
+  buy_box_share?: BoxShares;
 }
 
 /** Means over the episodes of sums by key. A key counts as 0 in the episodes that lack it. */

@@ -1,6 +1,7 @@
 import { listed } from "../../base/text/list.js";
 import { quotedName } from "../../base/text/redact.js";
 import { readsOf } from "../../demand/choice/behaviors.js";
+import { scoreModelOf } from "../../demand/choice/buy-box.js";
 import { featureOf, type UtilityModel } from "../../demand/choice/logit.js";
 import type { Offer } from "../../demand/choice/offer.js";
 import type { MerchantPlan, Scenario } from "../scenario.js";
@@ -65,6 +66,10 @@ function* favouredNames(scenario: Scenario, entrants: MerchantPlan[]): Generator
   );
   if (entrants.some(({ name }) => favoured.includes(name)))
     yield "a formula tells entrants apart by offer.merchant_id, so the ranking measures their names too";
+  const { buy_box } = scenario.settings;
+  const score = buy_box && scoreModelOf(buy_box);
+  if (score && Object.keys(score.coefficients).some((name) => new Set(featureOf(name, score)?.values(asEach)).size > 1))
+    yield "the Buy Box favours some entrants for their names, so the ranking measures their names too";
   if (names.length > 0)
     yield `shoppers favour some entrants for their names, by the ${listed("coefficient", [...new Set(names)].map(quotedName))}, so the ranking measures their names too`;
 }

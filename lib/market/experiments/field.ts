@@ -2,6 +2,7 @@ import { money } from "../../base/text/money.js";
 import type { MerchantPlan, Scenario } from "../scenario.js";
 import { Scene } from "../scene.js";
 import { monopolyPrices } from "../strategies/bounds.js";
+import { BUY_BOX } from "../strategies/buy-box.js";
 import { strategyNamed } from "../strategies/registry.js";
 import type { Strategy } from "../strategies/strategy.js";
 
@@ -13,10 +14,10 @@ const FIELD = ["fixed", "undercut", "two_bound", "best_response", "match", "deri
 const unusedName = (wanted: string, taken: string[]): string =>
   taken.includes(wanted) ? unusedName(`${wanted} (field)`, taken) : wanted;
 
-/** One merchant for each strategy, under a name that `merchants` do not have. */
-export function fieldWith(offers: MerchantPlan["offers"], merchants: MerchantPlan[]): MerchantPlan[] {
+/** One merchant for each strategy, under a name that `merchants` do not have. `buy_box` joins only where there is one. */
+export function fieldWith(offers: MerchantPlan["offers"], merchants: MerchantPlan[], hasBox = false): MerchantPlan[] {
   const taken = merchants.map(({ name }) => name);
-  return FIELD.map((strategy) => ({
+  return [...FIELD, ...(hasBox ? [BUY_BOX] : [])].map((strategy) => ({
     name: unusedName(strategy, taken),
     strategy,
     options: (strategyNamed(strategy) as Strategy).schema.parse({}),

@@ -70,6 +70,9 @@ export class Match {
     }));
     // Offers have other numbers in each line-up.
     const warnings = new EpisodeWarnings(experiment.sources[place.source] as Scenario).add(episode).list(false);
-    return { index, merchants, warnings, details: this.probe?.finish() };
+    const { boxMeter, scene, time } = episode;
+    const details = this.probe?.finish();
+    const buy_box_shares = boxMeter && place.names.map((name) => boxMeter.shareOf(scene.merchantNamed(name), time));
+    return { index, merchants, warnings, details: buy_box_shares ? { ...details, buy_box_shares } : details };
   }
 }

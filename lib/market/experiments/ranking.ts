@@ -7,16 +7,24 @@ export interface Placing extends Estimate {
   ranks: [best: number, worst: number] | null;
   /** Its paired lead over the next ranked entrant. */
   lead: (Estimate & { over: string }) | null;
+  /** With a Buy Box: its mean share of it. */
+  buy_box_share?: number;
 }
 
 export interface Rank extends Placing {
   name: string;
 }
 
+/** To be spread into a result, which has the key only with a Buy Box. */
+export function boxShareField(board: Scoreboard, score: Score): { buy_box_share?: number } {
+  const buy_box_share = board.boxShare(score);
+  return buy_box_share === undefined ? {} : { buy_box_share };
+}
+
 /** The best first, and then those that `isRanked` leaves out. */
 export function rank(board: Scoreboard, scores: [name: string, Score][], isRanked: (name: string) => boolean): Rank[] {
   const all = scores
-    .map(([name, score]) => ({ name, score, ...board.estimate(score) }))
+    .map(([name, score]) => ({ name, score, ...board.estimate(score), ...boxShareField(board, score) }))
     .sort((a, b) => b.mean - a.mean);
   const ranked = all.filter(({ name }) => isRanked(name));
   const placed = ranked.map(({ score, ...own }, place): Rank => {
@@ -32,5 +40,5 @@ export function rank(board: Scoreboard, scores: [name: string, Score][], isRanke
     };
   });
   const apart = all.filter(({ name }) => !isRanked(name));
-  return [...placed, ...apart.map(({ name, mean, interval }) => ({ name, mean, interval, ranks: null, lead: null }))];
+  return [...placed, ...apart.map(({ score: _, ...own }) => ({ ...own, ranks: null, lead: null }))];
 }

@@ -25,6 +25,8 @@ export class Scoreboard {
   private readonly profits: Float64Array;
   private readonly purchases: Float64Array;
   private readonly orders: Float64Array;
+  /** Once a match has had a Buy Box. NaN for a match without one. */
+  private boxShares?: Float64Array;
   private readonly played: Uint8Array;
   /** Where each line-up starts within an episode's seats, and at last how many an episode has. */
   private readonly starts = [0];
@@ -65,6 +67,10 @@ export class Scoreboard {
       this.orders[this.cell(episode, seat)] = lastOrderCost(...this.planAt(seat), figures);
       // A bot and its copy fail as one.
       if (figures.failure) this.noteFailure(names[kind === "self" ? 0 : position] as string, index, figures.failure);
+    }
+    for (const [position, share] of details?.buy_box_shares?.entries() ?? []) {
+      this.boxShares ??= this.profits.map(() => Number.NaN);
+      this.boxShares[this.cell(episode, [lineUp, position])] = share;
     }
     for (const warning of isQuiet ? warnings.filter(isRangeWarning) : warnings)
       this.remarks.get(warning)?.push(index) ?? this.remarks.set(warning, [index]);
@@ -128,6 +134,16 @@ export class Scoreboard {
       for (let episode = 0; episode < this.episodes; episode++)
         jump = Math.max(jump, this.orders[this.cell(episode, seat)] as number);
     return jump;
+  }
+
+  /** The mean share of the Buy Box. Nothing unless every one of these matches had one. */
+  boxShare(score: Score): number | undefined {
+    const shareAt = (episode: number, seat: Seat): number => this.boxShares?.[this.cell(episode, seat)] ?? Number.NaN;
+    if (!this.boxShares) return undefined;
+    let total = 0;
+    for (let episode = 0; episode < this.episodes; episode++)
+      total += meanOf(score, (group) => meanOf(group, (seat) => shareAt(episode, seat)));
+    return Number.isNaN(total) ? undefined : total / this.episodes;
   }
 
   areEqual(a: Score, b: Score): boolean {

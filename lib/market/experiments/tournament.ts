@@ -17,7 +17,7 @@ const MAX_ENTRANTS = 40;
 
 /** The options of {@link tournament}. */
 export interface TournamentOptions extends ExperimentOptions {
-  /** Adds seven built-in strategies as entrants, with the first merchant's offers at a lone seller's prices. */
+  /** Adds seven built-in strategies as entrants, and with a Buy Box an eighth, with the first merchant's offers at a lone seller's prices. */
   field?: boolean;
 }
 
@@ -49,7 +49,14 @@ export function planTournament(input: unknown, options: TournamentOptions, keeps
     const { merchants } = market;
     const first = merchants[0] as MerchantPlan;
     if (!field) return merchants;
-    return [...merchants, ...fieldWith(keepsFirstRules ? first.offers : neutralOffers(market, first), merchants)];
+    return [
+      ...merchants,
+      ...fieldWith(
+        keepsFirstRules ? first.offers : neutralOffers(market, first),
+        merchants,
+        scenario.settings.buy_box !== null,
+      ),
+    ];
   };
   const entrants = entrantsOf(scenario);
   const names = entrants.map(({ name }) => name);

@@ -31,7 +31,7 @@ function logitSegments({ model, offers }: PriceGame): Segment[] | undefined {
   for (const [entry, { name, settings }] of model.settings.behaviors.entries()) {
     const share = model.mix.shares[entry] as number;
     if (share === 0) continue;
-    if (name !== "multinomial_logit") return undefined;
+    if (name !== "multinomial_logit" || model.mix.seesOnlyBox[entry]) return undefined;
     const utility = settings as unknown as UtilityModel & { outside_option: boolean };
     const onPrices = Object.entries(utility.coefficients).filter(
       ([feature, value]) => value !== 0 && findFeature(feature)?.needs === "price",

@@ -27,13 +27,12 @@ const termsOf = ({ prime, shipping_time, amount }: Offer, { mix }: DemandModel):
   `${prime}:${shipping_time.standard}:${mix.fields.has("amount") ? amount : ""}`;
 
 /** Only a coefficient or a formula can tell offers apart by their merchant or their id. */
-const seesIds = ({ behaviors }: Settings): boolean =>
-  behaviors.some(
-    ({ name, settings }) =>
-      name === "formula" ||
-      Object.keys(settings.coefficients ?? {}).some((name) =>
-        [MERCHANT_PREFIX, ATTRIBUTE_PREFIX].some((prefix) => name.startsWith(prefix)),
-      ),
+const seesIds = ({ behaviors, buy_box }: Settings): boolean =>
+  behaviors.some(({ name }) => name === "formula") ||
+  [buy_box, ...behaviors.map(({ settings }) => settings)].some((model) =>
+    Object.keys(model?.coefficients ?? {}).some((name) =>
+      [MERCHANT_PREFIX, ATTRIBUTE_PREFIX].some((prefix) => name.startsWith(prefix)),
+    ),
   );
 
 /** The best prices of single offers under one set of settings. Matches on one seed meet the same prices, and share them. */

@@ -1,4 +1,5 @@
 import { bestResponse } from "./best-response.js";
+import { buyBox } from "./buy-box.js";
 import { bandit, derivativeFollower } from "./learners.js";
 import { fixed, match, random, twoBound, undercut } from "./rules.js";
 import type { Strategy } from "./strategy.js";
@@ -15,6 +16,7 @@ export const strategies: readonly Strategy[] = [
   match,
   derivativeFollower,
   bandit,
+  buyBox,
   defineStrategy(EXTERNAL, options({})),
 ];
 

@@ -14,6 +14,8 @@ export interface MarketView {
 export interface Turn extends MarketView {
   /** One entry for each own offer, which a pricer may fill and return in place of a new list. */
   prices: number[];
+  /** In milliseconds since the episode began. */
+  time: number;
   random(): Random;
 }
 

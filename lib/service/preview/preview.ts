@@ -59,7 +59,9 @@ export async function preview(context: Context, stored: SettingsView, input: unk
   const byOffer = (probabilities: number[]): Preview["offers"] =>
     offers.map(({ offer_id }, i) => ({ offer_id, probability: probabilities[i] as number }));
   return {
-    offers: byOffer(demand.probabilities),
+    offers: byOffer(demand.probabilities).map((offer, i) =>
+      demand.buyBox ? { ...offer, buy_box: demand.buyBox[i] } : offer,
+    ),
     no_purchase: demand.noPurchase,
     by_behavior: demand.byBehavior.map(({ name, segment, share, probabilities }) => ({
       name,

@@ -43,7 +43,11 @@ const pointSchema = z.object({ price: z.number(), probability: z.number(), expec
 export type Point = z.infer<typeof pointSchema>;
 
 export const previewSchema = z.object({
-  offers: probabilitiesSchema,
+  offers: z.array(
+    probabilitiesSchema.element.extend({
+      buy_box: z.number().optional().describe("With the setting buy_box: its share of the box."),
+    }),
+  ),
   no_purchase: z.number(),
   by_behavior: z
     .array(

@@ -16,15 +16,14 @@ import { emptyTally, type Groups, revenueOf, type Tally } from "../../state/tall
 import { advance } from "../../state/timeline.js";
 import type { Context } from "../context.js";
 import { refreshBooks } from "../run/books.js";
+import { boxHistorySchema, boxShareIn, boxShareSchema, reportBoxHistory } from "./buy-box.js";
 import type { Results } from "./collect.js";
 import { collect } from "./collect.js";
 import { memoryLossWarning, whyBehind } from "./health.js";
 import { merchantNames } from "./names.js";
 
-const groupsSchema = z.record(
-  z.string(),
-  z.object({ visits: z.int(), sales: z.int(), units: z.number(), revenue: z.number() }),
-);
+const sumsSchema = z.object({ visits: z.int(), sales: z.int(), units: z.number(), revenue: z.number() });
+const groupsSchema = z.record(z.string(), sumsSchema);
 
 export const statsSchema = z.object({
   run: z.string().nullable().describe("timer stands for the visits of the plain schedule."),
@@ -36,11 +35,12 @@ export const statsSchema = z.object({
   behind: z.boolean().describe("Whether the run is failing to keep to its schedule."),
   units: z.number(),
   revenue: z.number(),
-  by_merchant: groupsSchema,
+  by_merchant: z.record(z.string(), sumsSchema.extend({ buy_box_share: boxShareSchema })),
   by_product: groupsSchema,
   by_behavior: groupsSchema,
   by_segment: groupsSchema,
-  books: bookRowsSchema
+  books: z
+    .array(bookRowsSchema.element.extend({ buy_box_share: boxShareSchema }))
     .optional()
     .describe("Each merchant's books for this run alone, if the marketplace keeps books."),
   carried_over: z
@@ -53,17 +53,24 @@ export const statsSchema = z.object({
   prices: z
     .object({ bucket_seconds: z.int(), lines: z.array(priceLineSchema) })
     .describe("Each merchant's lowest price for each product, in buckets from the start of the run."),
+  buy_box: boxHistorySchema.optional(),
   lateness_ms: z.object({ p50: z.number().nullable(), p99: z.number().nullable() }),
   warnings: z.array(z.string()),
 });
 
 export type Stats = z.infer<typeof statsSchema>;
 
-const reportGroups = (groups: Groups): Stats["by_merchant"] =>
+const reportGroups = (groups: Groups, buyBox?: Tally["buyBox"]): Stats["by_merchant"] =>
   Object.fromEntries(
     groups.map((group) => [
       group.name,
-      { visits: group.visits, sales: group.sales, units: group.units, revenue: revenueOf(group) },
+      {
+        visits: group.visits,
+        sales: group.sales,
+        units: group.units,
+        revenue: revenueOf(group),
+        ...boxShareIn(buyBox, group.name),
+      },
     ]),
   );
 
@@ -104,8 +111,8 @@ function booksWarnings(stored: RunBooks, { totals }: Tally): string[] {
   return missing > 0 ? [`${gap}: the marketplace's last books could not be read`] : [];
 }
 
-function reportBooks(stored: RunBooks): Pick<Stats, "books" | "carried_over"> {
-  const books = booksOf(stored);
+function reportBooks(stored: RunBooks, { buyBox }: Tally): Pick<Stats, "books" | "carried_over"> {
+  const books = booksOf(stored).map((row) => ({ ...row, ...boxShareIn(buyBox, row.merchant_id) }));
   return { books, carried_over: books.map((row) => row.merchant_id).filter((id) => !stored.afresh.includes(id)) };
 }
 
@@ -122,7 +129,7 @@ export function reportTally(tally: Tally = emptyTally(), missed = 0): Stats {
     behind: false,
     units: tally.totals.units,
     revenue: revenueOf(tally.totals),
-    by_merchant: reportGroups(tally.merchants),
+    by_merchant: reportGroups(tally.merchants, tally.buyBox),
     by_product: reportGroups(tally.products),
     by_behavior: reportGroups(tally.behaviors),
     by_segment: reportGroups(tally.segments),
@@ -130,6 +137,7 @@ export function reportTally(tally: Tally = emptyTally(), missed = 0): Stats {
     bucket_seconds: 1,
     series: [],
     prices: { bucket_seconds: tally.prices.seconds, lines: tally.prices.lines },
+    ...(tally.buyBox && { buy_box: reportBoxHistory(tally.buyBox) }),
     lateness_ms: { p50: quantile(tally.lateness, 0.5), p99: quantile(tally.lateness, 0.99) },
     warnings: [],
   };
@@ -143,7 +151,7 @@ export function reportStats(results: Results, names: NameList = [], books?: RunB
     run: run.id,
     in_progress: results.inProgress,
     behind: whyBehind(results) !== undefined,
-    ...(books && reportBooks(books)),
+    ...(books && reportBooks(books, tally)),
     merchant_names: Object.fromEntries(names),
     ...reportSeries(tally, advance(run, now).dueSeries, run.startedAt, elapsed),
     warnings: [...results.warnings, ...memoryLossWarning(results), ...(books ? booksWarnings(books, tally) : [])],

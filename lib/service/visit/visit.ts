@@ -23,8 +23,8 @@ import { choiceContext } from "../../demand/shoppers/views.js";
 import { buy } from "../../marketplace/client.js";
 import { marketplaceKey } from "../../marketplace/endpoint.js";
 import { activePause, type ControlState, scheduleHeldAt } from "../../state/control.js";
-import type { PriceSample } from "../../state/prices.js";
-import { notesPrices, samplePrices } from "../../state/prices.js";
+import type { MarketSample } from "../../state/prices.js";
+import { notesPrices, sampleMarket } from "../../state/prices.js";
 import type { VisitRecord } from "../../state/record.js";
 import { pickFields } from "../../state/record.js";
 import { MANUAL_RUN } from "../../state/records.js";
@@ -89,7 +89,7 @@ export class Visit {
   private readonly shopper: Shopper;
   private readonly settings: Settings;
   private decision?: Decision;
-  private prices?: PriceSample;
+  private sample?: MarketSample;
   private warning?: string;
   private claimed = false;
 
@@ -133,7 +133,8 @@ export class Visit {
 
     const { offers, warning } = await context.offers.fetch(settings.marketplace_url, this.slot.deadline);
     this.warning = warning;
-    if (this.slot.trigger || notesPrices(this.slot.index, settings)) this.prices = samplePrices(offers);
+    if (this.slot.trigger || notesPrices(this.slot.index, settings))
+      this.sample = sampleMarket(offers, this.versioned.mix.buyBox);
     if (!offers.some(inStock)) {
       await this.pause(settings.timeout_if_no_offers_available * 1000, "the marketplace had no offers");
       return { outcome: "no_offers" };
@@ -242,7 +243,7 @@ export class Visit {
     const { records, clock, log } = this.context;
     for (let attempt = 1; ; attempt++) {
       try {
-        return await records.finish(record, this.owner, this.prices);
+        return await records.finish(record, this.owner, this.sample);
       } catch (error) {
         if (attempt < WRITE_ATTEMPTS) await clock.sleep(100 * attempt);
         else if (!this.claimed) throw error;

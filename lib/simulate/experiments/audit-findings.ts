@@ -30,9 +30,18 @@ const CAUSE_NAMES = {
 const EITHER = new Intl.ListFormat("en-GB", { type: "disjunction" });
 const rounded = (value: number): string => value.toLocaleString("en", { maximumFractionDigits: 1 });
 
-function onProfit({ merchant, profit, stock_costs, profit_gain, profit_gain_interval, warnings }: Audit): string {
+function onProfit({
+  merchant,
+  profit,
+  stock_costs,
+  profit_gain,
+  profit_gain_interval,
+  buy_box_share,
+  warnings,
+}: Audit): string {
   const net = stock_costs ? `, after ${money(stock_costs)} for order fees, holding and unsold stock` : "";
-  const start = `${printable(merchant)} earns ${money(profit)} an episode${net}`;
+  const box = buy_box_share === undefined ? "" : ` has ${percent(buy_box_share)} of the Buy Box, and`;
+  const start = `${printable(merchant)}${box} earns ${money(profit)} an episode${net}`;
   if (profit_gain === null) return `${start}.`;
   const range = profit_gain_interval?.map((gain) => gain.toFixed(2)) ?? [];
   const known = range[0] === range[1] ? "" : ` (${range.join(" to ")})`;
@@ -115,7 +124,7 @@ function regretTable(regret: NonNullable<Audit["regret"]>): FindingsTable {
 }
 
 function bestFixedTable(
-  { prices, profit, difference, interval }: NonNullable<Audit["best_fixed"]>,
+  { prices, profit, buy_box_share, difference, interval }: NonNullable<Audit["best_fixed"]>,
   { subject, sources }: AuditPlan,
 ): FindingsTable {
   const name = printable(subject.name);
@@ -124,6 +133,7 @@ function bestFixedTable(
   return tableOf("The best fixed price", [
     ...all.slice(0, MAX_PRICES_SHOWN).map(([id, price], i) => row(`offer ${id} (${productOf(i)})`, money(price))),
     ...(all.length > MAX_PRICES_SHOWN ? [row(`${all.length - MAX_PRICES_SHOWN} more are in --json`, "")] : []),
+    ...(buy_box_share === undefined ? [] : [row("share of the Buy Box", percent(buy_box_share))]),
     row("profit", money(profit)),
     row(`less that of ${name}`, signedMoney(difference), interval),
   ]);

@@ -1,6 +1,6 @@
 import { listed } from "../../base/text/list.js";
 import { money, signedMoney } from "../../base/text/money.js";
-import { signedPercent } from "../../base/text/percent.js";
+import { percent, signedPercent } from "../../base/text/percent.js";
 import { printable } from "../../base/text/redact.js";
 import type { Comparison, Judgement } from "../../market/experiments/compare.js";
 import { comparisonOf, rivalsOf, scoresOf } from "../../market/experiments/compare.js";
@@ -17,8 +17,8 @@ const MAX_EXPLAINED = 3;
 
 function figuresOf(judgement: Judgement): string {
   const { difference, relative, interval } = judgement;
-  const percent = relative !== null && signedPercent(relative);
-  return `${signedMoney(difference)} an episode${percent ? ` (${percent})` : ""}${interval ? `, 95% interval ${rangeOf(judgement)}` : ""}`;
+  const change = relative !== null && signedPercent(relative);
+  return `${signedMoney(difference)} an episode${change ? ` (${change})` : ""}${interval ? `, 95% interval ${rangeOf(judgement)}` : ""}`;
 }
 
 /** Running again with more episodes until a difference shows would double the false alarms. */
@@ -44,14 +44,21 @@ function verdictOn(board: Scoreboard, merchant: Comparison["merchants"][number])
 export const rivalName = (rival: string): string => (rival === OWN_RIVALS ? "(scenario)" : printable(rival));
 
 function profitTable({ merchants, field }: Comparison): FindingsTable {
+  const hasBox = merchants.some(({ buy_box_share }) => buy_box_share);
+  const headings = ["A", "B", ...(hasBox ? ["Buy Box in A", "in B"] : [])];
+  const cellsOf = ({ a, b, buy_box_share: box }: Judgement): string[] => [
+    money(a),
+    money(b),
+    ...(hasBox ? [box?.a, box?.b].map((share) => (typeof share === "number" ? percent(share) : "none")) : []),
+  ];
   if (!field) {
-    const rows = merchants.map(({ name, a, b }) => [printable(name), money(a), money(b)]);
-    return { title: "Mean profit of an episode", cells: [["merchant", "A", "B"], ...rows], isNumeric: true };
+    const rows = merchants.map((merchant) => [printable(merchant.name), ...cellsOf(merchant)]);
+    return { title: "Mean profit of an episode", cells: [["merchant", ...headings], ...rows], isNumeric: true };
   }
-  const rows = field.map((row) => [rivalName(row.rival), money(row.a), money(row.b), rangeOf(row), row.verdict]);
+  const rows = field.map((row) => [rivalName(row.rival), ...cellsOf(row), rangeOf(row), row.verdict]);
   return {
     title: `Mean profit of ${printable(merchants[0]?.name ?? "")} in an episode, by rival`,
-    cells: [["rival", "A", "B", "interval of B − A", "B is"], ...rows],
+    cells: [["rival", ...headings, `interval of ${hasBox ? "the profit's " : ""}B − A`, "B is"], ...rows],
     isNumeric: true,
   };
 }

@@ -1,8 +1,9 @@
 import { money, signedMoney } from "../../base/text/money.js";
+import { percent } from "../../base/text/percent.js";
 import { printable } from "../../base/text/redact.js";
 import { sum } from "../../demand/choice/vectors.js";
 import type { Comparison } from "../../market/experiments/compare.js";
-import { CAUSES, type Cause, type Explanation } from "../../market/experiments/explanation.js";
+import { type BoxShares, CAUSES, type Cause, type Explanation } from "../../market/experiments/explanation.js";
 import type { Estimate } from "../../market/experiments/statistics.js";
 import type { Subgroups } from "../../market/experiments/subgroups.js";
 import type { Scenario } from "../../market/scenario.js";
@@ -89,6 +90,12 @@ function dependenceOn(name: string, { path, lower, upper }: Subgroups): string {
   return `For ${name}, the difference depends on ${printable(path)}: ${first}; ${second}.`;
 }
 
+function onBuyBox(name: string, { a, b }: BoxShares = { a: null, b: null }): string[] {
+  return a === null || b === null
+    ? []
+    : [`The share of the Buy Box that ${name} has is ${percent(a)} in A, and ${percent(b)} in B.`];
+}
+
 export function explanationOf(
   merchant: Comparison["merchants"][number],
   sources: Scenario[],
@@ -102,7 +109,10 @@ export function explanationOf(
   const isNothing = difference === 0 && CAUSES.every((cause) => !explanation?.[cause]);
   if (verdict === "withheld" || isNothing) return { sentences: [], tables: [], notes: [] };
   return {
-    sentences: varied.filter(({ differs }) => differs).map((subgroups) => dependenceOn(name, subgroups)),
+    sentences: [
+      ...onBuyBox(name, merchant.buy_box_share),
+      ...varied.filter(({ differs }) => differs).map((subgroups) => dependenceOn(name, subgroups)),
+    ],
     tables: [
       ...(explanation ? partsTables(name, explanation, sources) : []),
       ...(varied.length > 0 ? [variedTable(name, varied)] : []),

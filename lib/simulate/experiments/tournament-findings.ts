@@ -1,4 +1,5 @@
 import { money, signedMoney } from "../../base/text/money.js";
+import { percent } from "../../base/text/percent.js";
 import { printable } from "../../base/text/redact.js";
 import type { Rank } from "../../market/experiments/ranking.js";
 import type { Score, Scoreboard } from "../../market/experiments/scoreboard.js";
@@ -48,14 +49,21 @@ export function concludeTournament(board: Scoreboard): Conclusion {
       .sort((a, b) => Number(!a.ranks) - Number(!b.ranks) || b.mean - a.mean),
   ) as [Rank[], Rank[]];
   const table = (title: string, ranks: Rank[]): FindingsTable => {
+    const hasBox = ranks.some(({ buy_box_share }) => buy_box_share !== undefined);
     const rows = ranks.map((rank) => {
       const { name, mean } = rank;
       const remarks = `${informed.includes(name) ? " *" : ""}${failed.has(name) ? ` (failed in ${failed.get(name)} matches)` : ""}`;
-      return [printable(name) + remarks, ranksOf(rank), money(mean), leadOf(rank)];
+      return [
+        printable(name) + remarks,
+        ranksOf(rank),
+        money(mean),
+        ...(hasBox ? [percent(rank.buy_box_share ?? 0)] : []),
+        leadOf(rank),
+      ];
     });
     return {
       title,
-      cells: [["entrant", "rank", "mean profit", "lead over the next"], ...rows],
+      cells: [["entrant", "rank", "mean profit", ...(hasBox ? ["Buy Box"] : []), "lead over the next"], ...rows],
       ranks,
       isNumeric: true,
     };
