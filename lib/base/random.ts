@@ -16,9 +16,13 @@ function mix(word: number): number {
 /** Gives each index a generator of its own, so that no draw depends on the order of visits. */
 export type RandomStream = (index: number) => Random;
 
-function keyedStream(seed: number, stream: number): RandomStream {
+function keysOf(seed: number, stream: number): [number, number, number, number] {
   const key = (salt: number): number => mix(mix(mix(salt ^ seed) ^ Math.floor(seed / WORD)) ^ stream);
-  const [a, b, c, d] = [key(0x243f6a88), key(0x13198a2e), key(0x299f31d0), key(0x452821e6)];
+  return [key(0x243f6a88), key(0x13198a2e), key(0x299f31d0), key(0x452821e6)];
+}
+
+function keyedStream(seed: number, stream: number): RandomStream {
+  const [a, b, c, d] = keysOf(seed, stream);
   return (index) => {
     const high = Math.floor(index / WORD);
     const generator = xoroshiro128plusFromState([
@@ -31,13 +35,58 @@ function keyedStream(seed: number, stream: number): RandomStream {
   };
 }
 
-/** The draws behind the decisions of a run with this seed. */
-export const decisionStream = (seed: number): RandomStream => keyedStream(seed, 0);
+/** Fills `draws` with the first draws of an index. */
+export interface DrawSource {
+  fill(index: number, draws: Float64Array): void;
+}
 
-export const decisionRandom = (seed: number, index: number): Random => decisionStream(seed)(index);
+/**
+ * The very draws of `keyedStream`, for the two streams that every simulated visit needs. It has xoroshiro128+ (Blackman
+ * and Vigna, 2018) written out, since making the library's generators took most of a visit's time.
+ */
+class KeyedSource implements DrawSource {
+  private readonly keys: Int32Array;
+
+  constructor(seed: number, stream: number) {
+    this.keys = Int32Array.from(keysOf(seed, stream));
+  }
+
+  fill(index: number, draws: Float64Array): void {
+    const { keys } = this;
+    const upper = index < WORD ? 0 : Math.floor(index / WORD);
+    // The two 64-bit words of the state, each as its high and its low half.
+    let high0 = mix(mix((keys[0] as number) ^ index) ^ upper);
+    let low0 = mix(mix((keys[1] as number) ^ index) ^ upper);
+    let high1 = mix(mix((keys[2] as number) ^ index) ^ upper);
+    let low1 = mix(mix((keys[3] as number) ^ index) ^ upper);
+    for (let i = 0; i < draws.length; i++) {
+      // A draw takes 26 bits of one output and 27 of the next, so the state moves on twice.
+      const first = (low0 + low1) & 0x3ffffff;
+      let low = low1 ^ low0;
+      let high = high1 ^ high0;
+      const nextLow0 = (low0 << 24) ^ (high0 >>> 8) ^ low ^ (low << 16);
+      const nextHigh0 = (high0 << 24) ^ (low0 >>> 8) ^ high ^ ((high << 16) | (low >>> 16));
+      const nextLow1 = (high << 5) ^ (low >>> 27);
+      const nextHigh1 = (low << 5) ^ (high >>> 27);
+      draws[i] = first * 2 ** -26 + ((nextLow0 + nextLow1) & 0x7ffffff) * 2 ** -53;
+      low = nextLow1 ^ nextLow0;
+      high = nextHigh1 ^ nextHigh0;
+      low0 = (nextLow0 << 24) ^ (nextHigh0 >>> 8) ^ low ^ (low << 16);
+      high0 = (nextHigh0 << 24) ^ (nextLow0 >>> 8) ^ high ^ ((high << 16) | (low >>> 16));
+      low1 = (high << 5) ^ (low >>> 27);
+      high1 = (low << 5) ^ (high >>> 27);
+    }
+  }
+}
+
+/** The same draws as `decisionRandom` gives. */
+export const decisionSource = (seed: number): DrawSource => new KeyedSource(seed, 0);
+
+/** The draws behind one visit's decision in a run with this seed. */
+export const decisionRandom = (seed: number, index: number): Random => keyedStream(seed, 0)(index);
 
 /** The draws behind the gap before each visit. Each change of rate (`epoch`) draws anew. */
-export const arrivalStream = (seed: number, epoch: number): RandomStream => keyedStream(seed, 1 + epoch);
+export const arrivalSource = (seed: number, epoch: number): DrawSource => new KeyedSource(seed, 1 + epoch);
 
 /** The position that `draw` selects among `probabilities`, or -1 if it falls beyond their sum. */
 export function sampleIndex(probabilities: ArrayLike<number>, draw: number): number {

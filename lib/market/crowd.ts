@@ -1,4 +1,4 @@
-import { decisionStream, type RandomStream } from "../base/random.js";
+import { type DrawSource, decisionSource } from "../base/random.js";
 import { arrivals } from "../demand/arrivals/arrivals.js";
 import type { Settings } from "../demand/settings/schema.js";
 import { DRAWS_PER_SHOPPER } from "../demand/shoppers/shopper.js";
@@ -14,10 +14,16 @@ export interface Arrivals {
 }
 
 /** The visits of one seed, drawn once for all the matches that meet them. */
-export interface Crowd {
-  offsets: Float64Array;
-  /** Gives what `decisionStream` gives, for one shopper. */
-  randomAt: RandomStream;
+export class Crowd implements DrawSource {
+  constructor(
+    readonly offsets: Float64Array,
+    private readonly draws: Float64Array,
+  ) {}
+
+  /** Gives what `decisionSource` gives, for one shopper. */
+  fill(index: number, draws: Float64Array): void {
+    for (let i = 0; i < draws.length; i++) draws[i] = this.draws[DRAWS_PER_SHOPPER * index + i] as number;
+  }
 }
 
 /** Nothing if it would be too large to keep. */
@@ -25,16 +31,10 @@ export function drawCrowd(settings: Settings, seed: number): Crowd | undefined {
   const offsets: number[] = [];
   for (const { offsetMs } of arrivals(settings, seed)) if (offsets.push(offsetMs) > MAX_VISITS) return undefined;
   const draws = new Float64Array(DRAWS_PER_SHOPPER * offsets.length);
-  const stream = decisionStream(seed);
-  for (let index = 0, at = 0; at < draws.length; index++) {
-    const random = stream(index);
-    for (let i = 0; i < DRAWS_PER_SHOPPER; i++) draws[at++] = random();
-  }
-  const randomAt: RandomStream = (index) => {
-    let at = DRAWS_PER_SHOPPER * index;
-    return () => draws[at++] as number;
-  };
-  return { offsets: Float64Array.from(offsets), randomAt };
+  const source = decisionSource(seed);
+  for (let index = 0; index < offsets.length; index++)
+    source.fill(index, draws.subarray(DRAWS_PER_SHOPPER * index, DRAWS_PER_SHOPPER * (index + 1)));
+  return new Crowd(Float64Array.from(offsets), draws);
 }
 
 export class CrowdArrivals implements Arrivals {

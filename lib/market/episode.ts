@@ -1,6 +1,5 @@
 import type { Figures } from "../base/figures.js";
-import type { RandomStream } from "../base/random.js";
-import { decisionStream } from "../base/random.js";
+import { type DrawSource, decisionSource } from "../base/random.js";
 import { ArrivalStream, durationMs, meanGap, patternOf } from "../demand/arrivals/arrivals.js";
 import type { LoadClock } from "../demand/arrivals/rate-profile.js";
 import { loadClock } from "../demand/arrivals/rate-profile.js";
@@ -9,7 +8,7 @@ import { Choices } from "../demand/shoppers/choices.js";
 import { nextPeriodAfter } from "../demand/shoppers/mix.js";
 import type { PanelFields } from "../demand/shoppers/panel.js";
 import type { Shopper } from "../demand/shoppers/shopper.js";
-import { drawShopper } from "../demand/shoppers/shopper.js";
+import { shopperAt } from "../demand/shoppers/shopper.js";
 import type { TripCounts } from "../demand/shoppers/trip-counts.js";
 import { BoxMeter } from "./box-meter.js";
 import { type Arrivals, type Crowd, CrowdArrivals } from "./crowd.js";
@@ -87,7 +86,7 @@ export class Episode {
   private readonly arrivals: Arrivals;
   private readonly panel?: SimulatedPanel;
   private idleVisits = 0;
-  private readonly randomAt: RandomStream;
+  private readonly draws: DrawSource;
   private readonly clock: LoadClock;
   private readonly meanGap: number;
   // What shoppers make of the offers is worked out again only when those change.
@@ -120,7 +119,7 @@ export class Episode {
         seed,
         this.scene.merchants.map(({ name }) => name),
       );
-    this.randomAt = crowd?.randomAt ?? decisionStream(seed);
+    this.draws = crowd ?? decisionSource(seed);
     this.clock = loadClock(settings.rate_profile);
     this.meanGap = meanGap(settings);
   }
@@ -241,11 +240,12 @@ export class Episode {
       this.anyInStock = market.offers.some(inStock);
       this.seenVersion = market.version;
     }
-    const shopper = returning?.shopper ?? drawShopper(demand.settings, this.randomAt(index), demand.mix);
+    const shopper = returning?.shopper ?? shopperAt(this.draws, index, demand.mix);
     const { offer, reason } = this.choices.decide(shopper);
     if (!offer) {
       const outcome = this.anyInStock ? "declined" : "no_offers";
-      outcomes[outcome]++;
+      if (this.anyInStock) outcomes.declined++;
+      else outcomes.no_offers++;
       if (outcomes.bought === 0) this.countReason((this.anyInStock && reason) || "found nothing in stock (stock)");
       if (returning) this.panel?.end(returning, outcome);
       this.listener?.visited?.({

@@ -149,7 +149,7 @@ export class Scene {
   /** A built-in strategy orders its first stock again as soon as no shopper can be served from what is left. */
   reorderIfSoldOut(listing: Listing, time: number): void {
     const { stock, offer, account } = listing;
-    if (stock && offer.amount < this.demand.settings.min_buying_amount && this.reordering.has(account)) {
+    if (stock && offer.amount < this.demand.mix.minAmount && this.reordering.has(account)) {
       this.market.order(listing, stock, time);
     }
   }

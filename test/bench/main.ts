@@ -7,7 +7,7 @@ import { counts, fitting } from "./fitting.js";
 import { calls, faults, imports, planning } from "./functions.js";
 import { merchants } from "./merchants.js";
 import { capacity, lateness, memory, overload, rate, startup, visit } from "./runner.js";
-import { bots, formulas, learning, offers, returning, sampling, scaling, stepping } from "./simulating.js";
+import { bots, box, formulas, learning, offers, returning, sampling, scaling, stepping } from "./simulating.js";
 
 const PARTS = {
   decisions,
@@ -25,6 +25,7 @@ const PARTS = {
   calls,
   faults,
   sampling,
+  box,
   returning,
   formulas,
   stepping,

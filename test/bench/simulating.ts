@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createSimulation } from "../../lib/market/simulation.js";
 import { CALVANO, played, scenarioOf, scenarioPath, seller } from "../support/scenarios.js";
 import { median, report, runCli, scenarioFile, scratchDir } from "./harness.js";
@@ -24,6 +25,12 @@ function perSecond(work) {
     return (1000 * work()) / (performance.now() - began);
   });
   return median(rates);
+}
+/** The same for several, which take turns so that a busy moment hits them all. */
+function inTurns(works) {
+  const rate = (work, began = performance.now()) => (1000 * work()) / (performance.now() - began);
+  const rounds = Array.from({ length: 2 * ROUNDS }, () => works.map((work) => rate(work)));
+  return works.map((_, i) => median(rounds.map((round) => round[i])));
 }
 const millions = (rate) => `${(rate / 1e6).toFixed(2)} million a second`;
 
@@ -103,8 +110,26 @@ function simulatedSteps(steps) {
 }
 
 export async function sampling() {
-  report("sampled, 3 merchants, 4 behaviors, 500 visits a step", millions(perSecond(simulatedVisits)));
-  report("  a plain loop", millions(perSecond(() => plainVisits(6000))));
+  const [simulated, plain] = inTurns([simulatedVisits, () => plainVisits(6000)]);
+  report("sampled, 3 merchants, 4 behaviors, 500 visits a step", millions(simulated));
+  report("  a plain loop", `${millions(plain)}; the simulator has ${(simulated / plain).toFixed(2)} of that`);
+}
+
+/** The example, against the same market in which all shoppers see everything. */
+export async function box() {
+  const scenario = JSON.parse(readFileSync("examples/buy-box/steady.json", "utf8"));
+  const behaviors = scenario.settings.behaviors.map((entry) => ({ ...entry, sees: "all" }));
+  const open = {
+    ...scenario,
+    settings: { ...scenario.settings, buy_box: null, behaviors },
+    merchants: scenario.merchants.map((merchant) =>
+      merchant.strategy === "buy_box" ? { ...merchant, strategy: "two_bound" } : merchant,
+    ),
+  };
+  const visitsOf = (market) => () =>
+    Array.from({ length: 100 }, (_, seed) => played(market, seed).visits).reduce((a, b) => a + b);
+  const [boxed, without] = inTurns([visitsOf(scenario), visitsOf(open)]);
+  report("the Buy Box example", `${millions(boxed)}; ${(boxed / without).toFixed(2)} of the speed without a box`);
 }
 
 export async function returning() {

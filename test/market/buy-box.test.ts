@@ -4,6 +4,7 @@ import { decisionRandom } from "../../lib/base/random.js";
 import { behaviors } from "../../lib/demand/choice/behaviors.js";
 import { parseSettings } from "../../lib/demand/settings/parse.js";
 import { toStoredForm } from "../../lib/demand/settings/stored-form.js";
+import { settingsWarnings } from "../../lib/demand/settings/warnings.js";
 import { Choices } from "../../lib/demand/shoppers/choices.js";
 import { drawShopper } from "../../lib/demand/shoppers/shopper.js";
 import { audit, compare, createSimulation, purchaseProbabilities, solve, tournament } from "../../lib/index.js";
@@ -81,6 +82,25 @@ describe.each([{}, { product_popularity: { 1: 1, 2: 3 } }])("with %j", (more) =>
   });
 });
 
+it("a sold-out offer in the list does not change who sees which product", () => {
+  const settings = parseSettings(boxed({}));
+  const offers = [offer({ amount: 0 }), offer({ offer_id: 2, product_id: 2 }), offer({ offer_id: 3 })];
+  const pickIn = (listed) => new Choices(listed, settings).decide(drawShopper(settings, () => 0.1)).offer.offer_id;
+  expect([pickIn(offers), pickIn(offers.slice(1))]).toEqual([3, 3]);
+});
+
+it("a lone seller's equal offers get one price, although only the featured one matters", () => {
+  const offers = [20, 20].map((price) => ({ product_id: 1, price }));
+  const settings = boxed(
+    { rotates: false },
+    { behaviors: [{ name: "multinomial_logit", sees: "buy_box" }], duration_minutes: 60 },
+  );
+  const prices = [];
+  const merchants = [{ name: "bot", strategy: "buy_box", offers }, seller("me", "external", 70)];
+  played(scenarioOf(merchants, { settings }), 1, ({ me }) => void prices.push(me.offers.map(({ price }) => price)));
+  expect(prices.at(-1)[1]).toBe(prices.at(-1)[0]);
+});
+
 it("a shopper who comes back meets the box afresh", () => {
   const settings = parseSettings(boxed({}));
   const choices = new Choices(offersAt(20, 20), settings);
@@ -99,6 +119,9 @@ it("a box is needed where it is looked at, warned of where it is not, and stored
   expect(played(scenarioOf([seller("a", "fixed", 20)], { settings })).warnings.join()).toMatch(
     /nobody looks.*"prise".*"merchant:A".*"stars"/,
   );
+  expect(
+    settingsWarnings(parseSettings(boxed({}, { behaviors: [{ name: "second_cheap", sees: "buy_box" }] }))),
+  ).toEqual([expect.stringContaining("never buys")]);
   expect(toStoredForm(parseSettings())).not.toMatch(/buy_box|sees/);
 });
 

@@ -1,5 +1,4 @@
-import type { RandomStream } from "../../base/random.js";
-import { arrivalStream } from "../../base/random.js";
+import { arrivalSource, type DrawSource } from "../../base/random.js";
 import { visitsPerTrip } from "../settings/panel-size.js";
 import type { Settings } from "../settings/schema.js";
 import type { LoadClock } from "./rate-profile.js";
@@ -49,8 +48,10 @@ export interface ResumableArrival extends Arrival {
   after: Cursor;
 }
 
+type GapPattern = Omit<ArrivalPattern, "opening_visit" | "rate_profile">;
+
 /** The gap, in load, for a draw from [0, 1). Infinite at a rate of 0. */
-function gap(pattern: ArrivalPattern, draw: number): number {
+function gap(pattern: GapPattern, draw: number): number {
   const period = 60_000 / pattern.consumer_per_minute;
   if (pattern.arrival_process === "poisson") return (-Math.log1p(-draw) * period) / pattern.amount_of_consumers;
   const wait = pattern.min_wait + draw * (pattern.max_wait - pattern.min_wait);
@@ -60,8 +61,16 @@ function gap(pattern: ArrivalPattern, draw: number): number {
 export const meanGap = (pattern: ArrivalPattern): number =>
   gap(pattern, pattern.arrival_process === "poisson" ? 1 - 1 / Math.E : 0.5);
 
+const GAPS_AHEAD = 8;
+const DRAW = new Float64Array(1);
+
+function drawFrom(source: DrawSource, index: number): number {
+  source.fill(index, DRAW);
+  return DRAW[0] as number;
+}
+
 const drawAt = (seed: number, { epoch, index, carried }: Cursor): number =>
-  carried?.draw ?? arrivalStream(seed, epoch)(index)();
+  carried?.draw ?? drawFrom(arrivalSource(seed, epoch), index);
 
 /** Steps through the arrivals from a cursor. */
 export class ArrivalStream {
@@ -70,15 +79,18 @@ export class ArrivalStream {
   offsetMs = Number.POSITIVE_INFINITY;
   load: number;
   private readonly clock: LoadClock;
-  private readonly randomAt: RandomStream;
+  private readonly source: DrawSource;
+  private readonly pattern: GapPattern;
+  /** A processor works out several independent gaps in little more time than one. */
+  private readonly gaps = new Float64Array(GAPS_AHEAD);
+  private nextGap = GAPS_AHEAD;
 
-  constructor(
-    private readonly pattern: ArrivalPattern,
-    seed: number,
-    cursor: Cursor = FIRST_CURSOR,
-  ) {
+  constructor(pattern: ArrivalPattern, seed: number, cursor: Cursor = FIRST_CURSOR) {
     this.clock = loadClock(pattern.rate_profile);
-    this.randomAt = arrivalStream(seed, cursor.epoch);
+    this.source = arrivalSource(seed, cursor.epoch);
+    // A small copy, since parsed settings are slow to read.
+    const { arrival_process, consumer_per_minute, amount_of_consumers, min_wait, max_wait } = pattern;
+    this.pattern = { arrival_process, consumer_per_minute, amount_of_consumers, min_wait, max_wait };
     this.index = cursor.index;
     this.load = cursor.load;
     if (!Number.isFinite(meanGap(pattern))) return;
@@ -88,7 +100,14 @@ export class ArrivalStream {
   }
 
   advance(): void {
-    this.moveBy(gap(this.pattern, this.randomAt(++this.index)()));
+    const { gaps } = this;
+    if (this.nextGap === gaps.length) {
+      for (let i = 0; i < gaps.length; i++) gaps[i] = drawFrom(this.source, this.index + 1 + i);
+      for (let i = 0; i < gaps.length; i++) gaps[i] = gap(this.pattern, gaps[i] as number);
+      this.nextGap = 0;
+    }
+    this.index++;
+    this.moveBy(gaps[this.nextGap++] as number);
   }
 
   private moveBy(load: number): void {

@@ -109,6 +109,12 @@ function* buyBoxWarnings({ buy_box, behaviors }: Settings): Generator<FieldError
       path: "buy_box",
       message: 'nobody looks at the Buy Box, so it moves no sale; give a segment sees: "buy_box"',
     };
+  for (const [i, { name, amount, sees, settings }] of behaviors.entries())
+    if (amount > 0 && sees === "buy_box" && /^(second|third|n)_cheap$/.test(name) && settings.n !== 1)
+      yield {
+        path: `behaviors.${i}.sees`,
+        message: `${name} needs several offers, so with sees: "buy_box" it never buys`,
+      };
   for (const { path, message } of utilityWarnings(scoreModelOf(buy_box)))
     yield { path: `buy_box.${path}`, message: `buy_box: ${message.replace("in a logit ", "")}` };
   if (buy_box.coefficients[LOYALTY])

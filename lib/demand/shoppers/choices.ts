@@ -134,8 +134,8 @@ export class Choices {
   private decision(seen: readonly Offer[], probabilities: Float64Array, shopper: Shopper): Decision {
     const position = samplePick(probabilities, shopper);
     if (position >= 0) return { seen, probabilities, offer: seen[position] };
-    const maxPrice = this.settings.max_buying_price;
-    const capped = seen.some(({ price }) => price > maxPrice);
+    let capped = false;
+    for (let i = 0; i < seen.length; i++) capped ||= (seen[i] as Offer).price > this.context.maxPrice;
     return { seen, probabilities, reason: capped ? "picked no offer within max_buying_price" : PICKED_NOTHING };
   }
 }

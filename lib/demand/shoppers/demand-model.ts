@@ -76,7 +76,7 @@ export class DemandModel {
     to = this.mix.pickers.length,
   ): Float64Array {
     const { mix } = this;
-    const willing = this.settings.probability_of_buy / 100;
+    const willing = mix.willingPercent / 100;
     const split = seesAll(offers, mix.popularity) ? undefined : productViews(offers, mix);
     let featured: Float64Array | undefined;
     for (let entry = from; entry < to; entry++) {

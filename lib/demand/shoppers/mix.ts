@@ -2,12 +2,17 @@ import type { Moment, Picker } from "../choice/behavior.js";
 import { behaviorNamed, isLoyal, readsOf } from "../choice/behaviors.js";
 import { type BuyBox, buyBoxOf } from "../choice/buy-box.js";
 import { normalize } from "../choice/vectors.js";
-import type { Settings } from "../settings/schema.js";
+import type { BehaviorEntry, Settings } from "../settings/schema.js";
 import { segmentNames } from "../settings/segment-names.js";
 
 /** What follows from the settings alone. The lists go by position in `behaviors`. */
 export interface Mix {
+  entries: BehaviorEntry[];
   pickers: Picker[];
+  /** Copies of the settings that every visit reads, since parsed settings are slow to read. */
+  willingPercent: number;
+  minAmount: number;
+  maxAmount: number;
   popularity: ReadonlyMap<string, number>;
   shares: Float64Array;
   /** Given if the marketplace features offers. */
@@ -26,10 +31,15 @@ export interface Mix {
   isSeparable: boolean;
 }
 
-export function mixOf({ behaviors: entries, product_popularity, buy_box, tie_break }: Settings): Mix {
+export function mixOf(settings: Settings): Mix {
+  const { behaviors: entries, product_popularity, buy_box, tie_break } = settings;
   const reads = entries.filter(({ amount }) => amount > 0).map(readsOf);
   return {
-    pickers: entries.map(({ name, settings }) => behaviorNamed(name).picker(settings)),
+    entries,
+    pickers: entries.map((entry) => behaviorNamed(entry.name).picker(entry.settings)),
+    willingPercent: settings.probability_of_buy,
+    minAmount: settings.min_buying_amount,
+    maxAmount: settings.max_buying_amount,
     popularity: new Map(Object.entries(product_popularity)),
     shares: normalize(Float64Array.from(entries, ({ amount }) => amount)),
     buyBox: buy_box ? buyBoxOf(buy_box, tie_break === "random") : undefined,

@@ -1,12 +1,11 @@
-import type { RandomStream } from "../../base/random.js";
-import { decisionStream, offerDraws } from "../../base/random.js";
+import { type DrawSource, decisionSource, offerDraws } from "../../base/random.js";
 import { normalize } from "../choice/vectors.js";
 import { tripLength } from "../settings/panel-size.js";
 import type { BehaviorEntry, Settings } from "../settings/schema.js";
 import type { Mix } from "./mix.js";
 import { type Roster, rosterOf } from "./roster.js";
 import type { Shopper } from "./shopper.js";
-import { drawShopper } from "./shopper.js";
+import { DRAWS_PER_SHOPPER, shopperAt, shopperFrom } from "./shopper.js";
 
 // Shoppers who come back. Pure: the visit function keeps their memory in its records, and a simulation in an array.
 
@@ -51,13 +50,13 @@ export interface PanelVisit {
   shopper: Shopper;
 }
 
-const NO_DRAWS = (): number => 0;
+const NO_DRAWS = new Float64Array(DRAWS_PER_SHOPPER);
 
 export class Panel {
   readonly size: number;
   private readonly roster: Roster;
   private readonly offerDraw: (index: number) => number;
-  private readonly randomAt: RandomStream;
+  private readonly draws: DrawSource;
 
   constructor(
     readonly settings: Settings,
@@ -69,7 +68,7 @@ export class Panel {
     this.roster = rosterOf(settings, shares, seed);
     this.size = this.roster.size;
     this.offerDraw = offerDraws(seed);
-    this.randomAt = decisionStream(seed);
+    this.draws = decisionSource(seed);
   }
 
   slotOf(index: number): PanelSlot {
@@ -90,7 +89,7 @@ export class Panel {
     const trip = tripVisit === 1 ? "open" : (memory?.trip ?? "over");
     const isIdle = tripVisit === 0 || trip === "over";
 
-    const drawn = drawShopper(settings, isIdle ? NO_DRAWS : this.randomAt(tripStart), mix);
+    const drawn = isIdle ? shopperFrom(NO_DRAWS, mix) : shopperAt(this.draws, tripStart, mix);
     const lastMerchant = memory?.lastMerchant;
     return {
       fields: {

@@ -1,5 +1,6 @@
-import { type Random, sampleIndex } from "../../base/random.js";
+import { type DrawSource, type Random, sampleIndex } from "../../base/random.js";
 import { behaviorNamed } from "../choice/behaviors.js";
+import { vector } from "../choice/vectors.js";
 import type { BehaviorEntry, Settings } from "../settings/schema.js";
 import type { Mix } from "./mix.js";
 import { mixOf } from "./mix.js";
@@ -25,20 +26,31 @@ export interface Shopper {
 
 export const DRAWS_PER_SHOPPER = 5;
 
-/** Always takes that many draws in this order, so that changing one setting leaves the other draws as they were. */
-export function drawShopper(settings: Settings, random: Random, mix: Mix = mixOf(settings)): Shopper {
-  const willing = random() * 100 < settings.probability_of_buy;
-  const productDraw = random();
-  const entry = sampleIndex(mix.shares, random());
-  const offerDraw = random();
-  const amounts = settings.max_buying_amount - settings.min_buying_amount + 1;
+/** Each of its draws has one purpose, so that changing one setting leaves the other draws as they were. */
+export function shopperFrom(draws: Float64Array, mix: Mix): Shopper {
+  const { minAmount, maxAmount } = mix;
+  const entry = sampleIndex(mix.shares, draws[2] as number);
   return {
-    willing,
-    productDraw,
+    willing: (draws[0] as number) * 100 < mix.willingPercent,
+    productDraw: draws[1] as number,
     entry,
-    behavior: settings.behaviors[entry] as BehaviorEntry,
+    behavior: mix.entries[entry] as BehaviorEntry,
     segment: mix.segments[entry] as string,
-    offerDraw,
-    amount: settings.min_buying_amount + Math.floor(random() * amounts),
+    offerDraw: draws[3] as number,
+    amount:
+      minAmount === maxAmount ? minAmount : minAmount + Math.floor((draws[4] as number) * (maxAmount - minAmount + 1)),
   };
+}
+
+export const drawShopper = (settings: Settings, random: Random, mix: Mix = mixOf(settings)): Shopper =>
+  shopperFrom(vector(DRAWS_PER_SHOPPER, random), mix);
+
+const DRAWS = new Float64Array(DRAWS_PER_SHOPPER);
+/** The last draw counts only if amounts differ. */
+const WITHOUT_AMOUNT = DRAWS.subarray(0, -1);
+
+/** The shopper of a visit, by its index. */
+export function shopperAt(source: DrawSource, index: number, mix: Mix): Shopper {
+  source.fill(index, mix.minAmount === mix.maxAmount ? WITHOUT_AMOUNT : DRAWS);
+  return shopperFrom(DRAWS, mix);
 }

@@ -46,7 +46,9 @@ export function productViews(offers: readonly Offer[], { popularity }: Mix): { v
 /** For a shopper who sees only the Buy Box: one view for each product on offer, drawn evenly unless some are more popular. */
 export function boxViews(offers: readonly Offer[], mix: Mix): { views: View[]; shares: Float64Array } {
   if (mix.popularity.size > 0 || areRivalsInStock(offers)) return productViews(offers, mix);
-  const views = [...groupByProduct(offers).values()].flatMap((all): View[] => {
+  // In the order of their ids, so that neither the marketplace's list nor a sold-out offer in it affects the draw.
+  const products = [...groupByProduct(offers)].sort(([a], [b]) => (String(a) < String(b) ? -1 : 1));
+  const views = products.flatMap(([, all]): View[] => {
     const positions = all.filter((position) => inStock(offers[position] as Offer));
     return positions.length > 0 ? [{ positions, seen: positions.map((position) => offers[position] as Offer) }] : [];
   });

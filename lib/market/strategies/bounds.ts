@@ -1,8 +1,9 @@
 import { BoundedMap } from "../../base/bounded-map.js";
 import { LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.js";
+import { groupByProduct } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import type { Listing } from "../listing.js";
-import { PriceGame } from "../price-game.js";
+import { isGain, PriceGame } from "../price-game.js";
 import type { MarketView, Pricer, Turn } from "./strategy.js";
 
 const RESOLUTION = 128;
@@ -23,6 +24,18 @@ export interface Bounds {
 /** Short episodes would otherwise spend most of their time on this search. */
 const monopolies = new WeakMap<Settings, BoundedMap<string, number[]>>();
 
+/** Where only the featured offer sells, any price will do for the others. They get that of their product's cheapest. */
+function levelTies(game: PriceGame): void {
+  const all = [...game.offers.keys()];
+  for (const positions of groupByProduct(game.offers).values()) {
+    const before = game.prices;
+    const profit = game.profit(all);
+    const lowest = Math.min(...positions.map((i) => before[i] as number));
+    game.prices = before.map((price, i) => (positions.includes(i) ? lowest : price));
+    if (isGain(profit, game.profit(all), 1e-9)) game.prices = before;
+  }
+}
+
 /** What the merchant would ask if it were alone in the market, in period 0 with no shock. */
 export function monopolyPrices({ market, own, demand }: MarketView): number[] {
   const known = monopolies.get(demand.settings) ?? new BoundedMap<string, number[]>(100);
@@ -37,6 +50,7 @@ export function monopolyPrices({ market, own, demand }: MarketView): number[] {
     const game = new PriceGame(own, demand.at({}), market.grid);
     game.prices = own.map(() => cap);
     game.improve([...own.keys()], RESOLUTION);
+    if (demand.mix.buyBox) levelTies(game);
     prices = game.prices.map((price) => Math.min(price, cap));
     known.set(key, prices);
   }

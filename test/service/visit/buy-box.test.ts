@@ -56,9 +56,10 @@ it.each([{}, { return_minutes: 0.2, return_spread: 0.8 }])(
 it("a preview and a run's results say who has the box, and whoever has sold out has none", async () => {
   const world = worldWithOffers();
   expect((await world.call("POST", "/preview", { settings: BOXED })).offers[0].buy_box).toBeCloseTo(0.731, 3);
-  await world.run(30, BOXED);
+  await world.start(BOXED);
+  await world.pass(30);
   world.market.offers = world.market.offers.slice(1);
-  await world.pass(40);
+  await world.pass(55);
   const { by_merchant, buy_box } = await world.get("/stats");
   const shares = buy_box.lines.find(({ merchant_id }) => merchant_id === "a").shares.filter((share) => share !== null);
   expect([shares[0], shares.at(-1)]).toEqual([0.7311, 0]);
