@@ -1,14 +1,21 @@
 """Serves the policy that train.py saved, as a scenario's command bot."""
 
-from pathlib import Path
-
 import numpy as np
 
 import pricewars
 
-SCENARIO = Path(__file__).resolve().with_name("scenario.json")
-PRICES = list(range(12, 41))
+
+def load_policy(path):
+    """Each match starts the bot anew, and numpy loads in a tenth of PyTorch's time."""
+    mean, std, w1, b1, w2, b2, w3, b3 = np.load(path).values()
+
+    def policy(observation):
+        # VecNormalize did this in training, so its figures are saved with the weights.
+        seen = np.clip((observation - mean) / std, -10, 10)
+        return w3 @ np.tanh(w2 @ np.tanh(w1 @ seen + b1) + b2) + b3
+
+    return policy
+
 
 if __name__ == "__main__":
-    w1, b1, w2, b2, w3, b3 = np.load("policy.npz").values()
-    pricewars.serve(lambda seen: np.argmax(w3 @ np.tanh(w2 @ np.tanh(w1 @ seen + b1) + b2) + b3), SCENARIO, PRICES)
+    pricewars.serve(load_policy("policy.npz"), interface="interface.json")

@@ -26,7 +26,7 @@ export class EpisodeWarnings {
   add(episode: Episode): this {
     const { scene, scenario, outcomes } = episode;
     const cap = scenario.settings.max_buying_price;
-    for (const { name, listings, plan, ignoredKeys, hasRoundedToZero, hasOrderedInVain } of scene.merchants) {
+    for (const { name, listings, plan, ignoredKeys, remarks, hasRoundedToZero, hasOrderedInVain } of scene.merchants) {
       for (const [i, { highestPrice, offer }] of listings.entries()) {
         // A first price above the cap has a warning of its own, unless a draw put it there.
         const isKnown = !this.varies && scene.market.grid.round(plan.offers[i]?.price as number) > cap;
@@ -36,6 +36,7 @@ export class EpisodeWarnings {
       if (hasRoundedToZero)
         this.remarks.add(`price_step (${scenario.price_step}) rounded a price of ${quotedName(name)} to 0`);
       if (hasOrderedInVain) this.remarks.add(`the orders of ${quotedName(name)} are ignored, since reorder is false`);
+      for (const remark of remarks) this.remarks.add(`${quotedName(name)} ${remark}`);
       for (const key of ignoredKeys) this.remarks.add(ignoredKeyWarning(name, key));
     }
     for (const warning of episode.rangeWatch?.warnings() ?? []) this.remarks.add(warning);

@@ -24,6 +24,7 @@ export interface Listing {
   position: number;
   /** Since its merchant's last turn. */
   recentUnits: number;
+  totalUnits: number;
   /** The highest price at which it has been in stock. */
   highestPrice: number;
 }

@@ -121,6 +121,7 @@ export class Market {
       stock,
       position: 0,
       recentUnits: 0,
+      totalUnits: 0,
       highestPrice: Number.NEGATIVE_INFINITY,
     };
     this.insert(listing);
@@ -191,6 +192,7 @@ export class Market {
       if (offer.amount === 0 || this.showsStock) this.version++;
     }
     listing.recentUnits += amount;
+    listing.totalUnits += amount;
     return true;
   }
 

@@ -17,6 +17,9 @@ export class ScenarioMerchant {
   /** Absent if a program or the caller plays it. */
   readonly pricer?: Pricer;
   readonly ignoredKeys: string[] = [];
+  /** How this market differs from the one that its policy was trained in. Each goes on from its name. */
+  readonly remarks = new Set<string>();
+  readonly turnSeconds: number;
   /** Whether `price_step` has turned a price that it asked for into 0. */
   hasRoundedToZero = false;
   /** Whether it has tried to order during a season. */
@@ -32,13 +35,14 @@ export class ScenarioMerchant {
   constructor(
     readonly plan: MerchantPlan,
     private readonly market: Market,
-    { holding_cost_rate, reorder }: Scenario,
+    { holding_cost_rate, reorder, step_seconds }: Scenario,
     products: ReadonlyMap<string, Product>,
     openedAt: number,
     private readonly episodeSeed: number,
   ) {
     this.name = plan.name;
     this.mayReorder = reorder;
+    this.turnSeconds = step_seconds * plan.every;
     this.account = new Account(plan.name, holding_cost_rate);
     this.pricer = strategyNamed(plan.strategy)?.pricer?.(plan.options);
     this.listings = plan.offers.map(({ product_id, cost, stock, ...fields }) => {

@@ -7,12 +7,12 @@ import { describeError, describeFileError } from "../base/errors.js";
 import { isRecord } from "../base/json.js";
 import { botSeed } from "../base/random.js";
 import { printable } from "../base/text/redact.js";
-import type { Layout } from "../market/observation-vector.js";
+import type { Layout } from "../market/learning/layout.js";
 import type { Answer, Observation } from "../market/protocol.js";
 import { AnswerError, checkAnswer } from "../market/protocol.js";
 import type { Scenario } from "../market/scenario.js";
 import { parseLine, quotedLine, readLines } from "./line-reader.js";
-import { requestedLayout, type Situation, vectorOf, vectorRequestSchema } from "./vector-request.js";
+import { policyFields, requestedLayout, type Situation, vectorRequestSchema } from "./vector-request.js";
 import { writing } from "./write-file.js";
 
 const OWN_GROUP = process.platform !== "win32";
@@ -177,11 +177,15 @@ export class Bot {
   }
 
   private write({ observation, situation }: Question, more?: object): void {
-    const line = this.layout
-      ? { ...observation, ...more, vector: vectorOf(this.layout, observation, situation) }
-      : observation;
-    this.silence?.refresh();
-    this.child.stdin.write(`${JSON.stringify(line)}\n`);
+    try {
+      const line = this.layout
+        ? { ...observation, ...more, ...policyFields(this.layout, observation, situation) }
+        : observation;
+      this.silence?.refresh();
+      this.child.stdin.write(`${JSON.stringify(line)}\n`);
+    } catch (error) {
+      this.fail(describeError(error));
+    }
   }
 
   private timeOut(): void {
@@ -220,7 +224,7 @@ export class Bot {
       const request =
         isRecord(answer) && "observe" in answer && !this.layout && vectorRequestSchema.safeParse(answer).data;
       if (request) {
-        this.layout = requestedLayout(request.scenario, this.options.home, merchant);
+        this.layout = requestedLayout(request, this.options.home, merchant);
         this.write(question, { layout: this.layout });
         return;
       }

@@ -20,7 +20,7 @@ export interface Players {
   onProgress?(episode: Episode): void;
 }
 
-function askBots(episode: Episode, { bots, onBotError }: Players): Promise<(Answer | undefined)[]> | undefined {
+export function askBots(episode: Episode, { bots, onBotError }: Players): Promise<(Answer | undefined)[]> | undefined {
   const { merchants } = episode.scene;
   if (!merchants.some((merchant, m) => bots[m] && episode.asks(merchant))) return undefined;
   const ask = (merchant: ScenarioMerchant, m: number): Promise<Answer | undefined> | undefined =>

@@ -33,6 +33,8 @@ SCENARIO = {
 }
 # Every step has new prices, so nothing can be reused.
 PRICES = np.random.default_rng(1).uniform(1.4, 1.9, (64, 2560, 1)).astype(np.float32)
+ACTIONS = (PRICES - 1.65) / 0.25
+ID = "pricewars:PriceWars-v1"
 
 
 class PlainEnv:
@@ -50,12 +52,12 @@ class PlainEnv:
         return observation, (self.price - 1) * sales, False, self.steps == EPISODE_STEPS, {}
 
 
-def single(env):
-    actions = list(PRICES[:, 0])
+def single(env, table=PRICES):
+    actions = list(table[:, 0])
     env.reset()
 
     def step(i):
-        if env.step(actions[i % 64])[3]:
+        if any(env.step(actions[i % 64])[2:4]):
             env.reset()
         return 1
 
@@ -63,9 +65,9 @@ def single(env):
 
 
 def vector(copies):
-    envs = gymnasium.make_vec("pricewars:PriceWars-v0", num_envs=copies, scenario=SCENARIO)
+    envs = gymnasium.make_vec(ID, num_envs=copies, scenario=SCENARIO, price_range=(1.4, 1.9))
     envs.reset(seed=1)
-    actions = list(PRICES[:, :copies])
+    actions = list(ACTIONS[:, :copies])
     return lambda i: len(envs.step(actions[i % 64])[1])
 
 
@@ -106,7 +108,7 @@ with tempfile.TemporaryDirectory() as folder:
     example = example_class(folder)
     contenders = {
         "the example class, over JSON lines": single(example),
-        "one environment": single(gymnasium.make("pricewars:PriceWars-v0", scenario=SCENARIO).unwrapped),
+        "one environment": single(gymnasium.make(ID, scenario=SCENARIO, price_range=(1.4, 1.9)).unwrapped, ACTIONS),
         "256 copies": vector(256),
         "2,560 copies": vector(2560),
         "a plain Python loop, hard-wired": single(PlainEnv()),

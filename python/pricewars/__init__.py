@@ -1,7 +1,7 @@
 """Gymnasium and PettingZoo environments for pricing bots.
 
 Every figure comes from the simulator of pricewars-consumer, which this package carries and runs with Node.js.
-Importing it registers ``PriceWars-v0``.
+Importing it registers ``PriceWars-v1``, and the earlier ``PriceWars-v0``.
 """
 
 import gymnasium
@@ -14,6 +14,7 @@ from .vector_env import PriceWarsVectorEnv
 
 __all__ = ["PriceWarsEnv", "PriceWarsParallelEnv", "PriceWarsVectorEnv", "ScenarioWarning", "SimulatorError", "serve"]
 
+gymnasium.register("PriceWars-v0", "pricewars:PriceWarsEnv", vector_entry_point="pricewars:PriceWarsVectorEnv")
 gymnasium.register(
-    "PriceWars-v0", entry_point="pricewars:PriceWarsEnv", vector_entry_point="pricewars:PriceWarsVectorEnv"
+    "PriceWars-v1", "pricewars:PriceWarsEnv", vector_entry_point="pricewars:PriceWarsVectorEnv", kwargs={"version": 1}
 )

@@ -1,4 +1,4 @@
-"""The commands ``simulate``, ``compare``, ``tournament`` and ``solve``, as ``python -m pricewars``."""
+"""The commands ``simulate``, ``compare``, ``tournament``, ``audit`` and ``solve``, as ``python -m pricewars``."""
 
 import os
 import subprocess

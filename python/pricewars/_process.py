@@ -7,6 +7,7 @@ import os
 import struct
 import subprocess
 import sys
+import threading
 import weakref
 from typing import Any, cast
 
@@ -17,12 +18,19 @@ LENGTH = struct.Struct("d")
 
 _running: "weakref.WeakSet[Process]" = weakref.WeakSet()
 
+# A simulator with bots gets this long to end them, and as long again after SIGTERM.
+SHUTDOWN_GRACE_SECONDS = 2
 
-def _end(child: "subprocess.Popen[bytes]", owner: int) -> None:
+
+def _end(child: "subprocess.Popen[bytes]", owner: int, has_bots: threading.Event) -> None:
     for pipe in (child.stdin, child.stdout):
         if pipe:
             pipe.close()
     if os.getpid() == owner:
+        for signal_it in (child.terminate, child.kill) if has_bots.is_set() else ():
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(SHUTDOWN_GRACE_SECONDS)
+            signal_it()
         child.kill()
         child.wait()
     else:
@@ -59,7 +67,8 @@ class Process:
         )
         self._write = _widen(cast(io.FileIO, self._child.stdin)).write
         self._read_into = _widen(cast(io.FileIO, self._child.stdout)).readinto
-        self._finalizer = weakref.finalize(self, _end, self._child, os.getpid())
+        self.has_bots = threading.Event()
+        self._finalizer = weakref.finalize(self, _end, self._child, os.getpid(), self.has_bots)
         self.pid = self._child.pid
         self.is_open = True
         _running.add(self)

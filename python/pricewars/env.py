@@ -6,15 +6,8 @@ from typing import Any
 import gymnasium
 from gymnasium.error import ResetNeeded
 
-from ._batch import RESET, STEP, Batch, Scenario, episode_seed
-from ._spaces import Actions, Layout, Observation, observation_space
-
-
-def only_agent(batch: Batch) -> Layout:
-    if len(batch.layouts) > 1:
-        batch.close()
-        raise ValueError("merchants: several are external, which needs PriceWarsParallelEnv")
-    return batch.layouts[0]
+from ._batch import RESET, RESTART, STEP, Batch, PriceRange, Scenario, episode_seed
+from ._spaces import FilePath, Observation, observation_space
 
 
 class PriceWarsEnv(gymnasium.Env[Observation, Any]):
@@ -22,29 +15,43 @@ class PriceWarsEnv(gymnasium.Env[Observation, Any]):
 
     Args:
         scenario: The path of a scenario's file, or its contents.
-        prices: The prices to choose from, which makes the action discrete. By default, an action is a price for each
-            own offer, from its cost to ``max_buying_price``.
+        prices: The prices to choose from, which makes the action discrete. By default, an action has a number for
+            each own offer: from -1 to 1 in version 1, and in version 0 the price itself.
         orders: Whether the action goes on with a quantity to order for each own offer.
         render_mode: Must be ``None``.
+        version: 1 for the defaults of ``PriceWars-v1``. Without it, they are those of version 0, with a warning.
+        price_range: The prices for which an action is -1 and 1, as one pair or a pair for each own offer. By default,
+            from the episode's cost to somewhat above what a lone seller would ask.
+        max_order: The units for which an order is 1, as one number or one for each own offer. By default, enough for
+            a turn's demand.
+        bot_timeout: The seconds for which a rival with a ``command`` may be silent.
 
     Attributes:
         observation_names: The name of each entry of an observation.
 
     Raises:
-        ValueError: The scenario is not valid. The message names the field.
+        ValueError: The scenario or an option is not valid. The message names it.
         SimulatorError: Node.js is missing or too old.
     """
 
     def __init__(
-        self, scenario: Scenario, prices: Sequence[float] | None = None, orders: bool = False, render_mode: None = None
+        self,
+        scenario: Scenario,
+        prices: Sequence[float] | None = None,
+        orders: bool = False,
+        render_mode: None = None,
+        *,
+        version: int | None = None,
+        price_range: PriceRange | None = None,
+        max_order: int | Sequence[int] | None = None,
+        bot_timeout: float = 30,
     ) -> None:
         if render_mode is not None:
             raise TypeError("PriceWarsEnv has no render_mode")
-        self._batch = Batch(scenario, 1)
-        layout = only_agent(self._batch)
-        self._actions = Actions(layout, prices, orders)
+        self._batch = Batch(scenario, 1, prices, orders, version, price_range, max_order, bot_timeout)
+        layout = self._batch.only_agent()
         self._is_over = True
-        self.action_space = self._actions.space
+        self.action_space = self._batch.actions[0].space
         self.observation_space = observation_space(layout)
         self.observation_names = layout["names"]
 
@@ -53,35 +60,39 @@ class PriceWarsEnv(gymnasium.Env[Observation, Any]):
     ) -> tuple[Observation, dict[str, Any]]:
         """Begins the episode that ``simulate --seed`` plays, or without a seed one that is drawn from ``np_random``.
 
-        Returns the first observation, and the episode's seed as ``info["seed"]``.
+        Returns the first observation, and an ``info`` that has the episode's ``seed``.
         """
         batch = self._batch
         if batch.prepare_reset():
             # Copies of one environment would otherwise all draw the same episodes.
             self._np_random = None
         super().reset(seed=None if seed is None else int(seed))
-        batch.opcodes[0] = RESET
+        batch.opcodes[0] = RESET if seed is None else RESTART
         batch.seeds[0] = chosen = episode_seed(seed, self.np_random)
         self._is_over = True
         batch.run()
         batch.opcodes[0] = STEP
         self._is_over = False
-        return batch.observations[0][0].copy(), {"seed": chosen}
+        return batch.observations[0][0].copy(), {**batch.info(0), "seed": chosen}
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        """Plays until the agent's next turn. The end of the time is ``truncated``, and a season's end ``terminated``.
+        """Plays until the agent's next turn. An episode's end is ``terminated``; in version 0, only a season's is.
 
-        Raises ``ValueError`` for a misshapen or NaN action, and ``SimulatorError`` if the simulator has died.
+        Raises ``ValueError`` for a misshapen or NaN action, and ``SimulatorError`` if the simulator or a bot has died.
         """
         if self._is_over:
             raise ResetNeeded("no episode is going on; call reset")
         batch = self._batch
-        self._actions.write(action, batch.actions[0])
+        batch.write(0, action)
         batch.run()
         terminated, truncated = batch.terminated.item(), batch.truncated.item()
         self._is_over = terminated or truncated
-        return batch.observations[0][0].copy(), batch.rewards.item(), terminated, truncated, {}
+        return batch.observations[0][0].copy(), batch.rewards.item(), terminated, truncated, batch.info(0)
+
+    def save_interface(self, path: FilePath) -> None:
+        """Writes what ``serve`` needs to show a policy these observations, and to play its actions as here."""
+        self._batch.actions[0].save_interface(path)
 
     def close(self) -> None:
-        """Ends the simulator's process."""
+        """Ends the simulator's process, and the rivals' programs."""
         self._batch.close()

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 
+import gymnasium
+
 
 def seller(name, strategy, price=25, **fields):
     plays = {"command": strategy} if isinstance(strategy, list) else {"strategy": strategy}
@@ -38,6 +40,14 @@ def play(env, policy, seed=None):
         rewards.append(reward)
         is_over = terminated or truncated
     return observations, rewards
+
+
+def v1(scenario=None, **options):
+    return gymnasium.make("pricewars:PriceWars-v1", scenario=scenario or market(), **options).unwrapped
+
+
+def python(script):
+    return [sys.executable, "-c", script]
 
 
 def pid_of(env):

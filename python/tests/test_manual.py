@@ -9,8 +9,9 @@ SAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text
 
 @pytest.mark.filterwarnings("error::pricewars.ScenarioWarning")
 @pytest.mark.parametrize("sample", SAMPLES, ids=range(len(SAMPLES)))
-def test_the_sample_runs(sample, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_the_sample_runs(sample, monkeypatch, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
     names = {}
-    exec(sample, names)
-    assert "observation" in names or "observations" in names
+    exec(sample.replace("50_000", "64"), names)
+    assert names.keys() & {"observation", "observations", "model"}

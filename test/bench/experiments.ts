@@ -78,14 +78,17 @@ const PYTHON = process.env.BENCH_PYTHON ?? "python3";
 
 /** Needs the package pricewars. */
 export async function python() {
+  console.log("  on the example's market");
+  execFileSync(PYTHON, ["python/benchmarks/example.py"], { stdio: "inherit" });
   for (const demand of ["expected", "sampled"]) {
-    console.log(`  with ${demand} demand`);
+    console.log(`  with one visit a step, and ${demand} demand`);
     execFileSync(PYTHON, ["python/benchmarks/steps.py", demand], { stdio: "inherit" });
   }
 }
 
 /** Needs stable-baselines3 too. */
 export async function ppo() {
+  execFileSync(PYTHON, ["python/benchmarks/example.py", "ppo"], { stdio: "inherit" });
   const [folder, began] = [scratchDir(), performance.now()];
   execFileSync(PYTHON, [resolve("examples/ppo/train.py")], { cwd: folder, stdio: "inherit" });
   report("the whole example", `${Math.round((performance.now() - began) / 1000)} s`);

@@ -1,4 +1,5 @@
 import { describeError } from "../../base/errors.js";
+import { quotedName } from "../../base/text/redact.js";
 import { ignoredKeyWarning } from "../../market/episode-warnings.js";
 import type { Answer, Observation } from "../../market/protocol.js";
 import type { Bot } from "../../simulate/bot.js";
@@ -15,7 +16,7 @@ export class LiveBot {
   private waiting = 0;
   private busySince = 0;
   private queue = Promise.resolve();
-  private hasIgnoredKey = false;
+  private readonly told = new Set<string>();
 
   constructor(
     private readonly bot: Bot,
@@ -39,9 +40,15 @@ export class LiveBot {
       .then((answer) => {
         apply(answer);
         this.trouble = undefined;
-        const [key] = situation.merchant.ignoredKeys;
-        if (key !== undefined && !this.hasIgnoredKey) this.ports.log.warn(ignoredKeyWarning(this.name, key));
-        this.hasIgnoredKey ||= key !== undefined;
+        const { ignoredKeys, remarks } = situation.merchant;
+        const warnings = [
+          ...ignoredKeys.map((key) => ignoredKeyWarning(this.name, key)),
+          ...[...remarks].map((remark) => `${quotedName(this.name)} ${remark}`),
+        ];
+        for (const warning of warnings.filter((text) => !this.told.has(text))) {
+          this.told.add(warning);
+          this.ports.log.warn(warning);
+        }
       })
       .catch((error) => this.note(describeError(error), observation.step))
       .finally(() => this.waiting--);
