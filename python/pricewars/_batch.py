@@ -62,6 +62,8 @@ class Batch:
     ) -> None:
         if not version and (price_range is not None or max_order is not None):
             raise ValueError("price_range and max_order need PriceWars-v1, or version=1")
+        if max_order is not None and not orders:
+            raise ValueError("max_order needs orders=True")
         menu = menu_of(prices)
         if menu is not None and price_range is not None:
             raise ValueError("give either prices or price_range")
@@ -91,13 +93,12 @@ class Batch:
 
     def _stock_warnings(self, orders: bool, reorder: bool) -> list[str]:
         stocked = [layout["merchant"] for layout in self.layouts if any(n is not None for n in layout["stocks"])]
-        if orders or not reorder:
-            return []
+        if orders:
+            cause = "reorder is false" if stocked else "no agent's offer has a stock"
+            return [] if stocked and reorder else [f"orders=True has no effect, since {cause}"]
         advice = "pass orders=True, or for a season set reorder to false"
-        return [
-            f"{name!r} has a stock but cannot order, so it sells nothing once that is gone; {advice}"
-            for name in stocked
-        ]
+        lack = "has a stock but cannot order, so it sells nothing once that is gone"
+        return [f"{name!r} {lack}; {advice}" for name in stocked if reorder]
 
     def _allocate(self, copies: int) -> None:
         lengths = [2 * len(layout["costs"]) for layout in self.layouts]

@@ -21,7 +21,7 @@ class PriceWarsEnv(gymnasium.Env[Observation, Any]):
         render_mode: Must be ``None``.
         version: 1 for the defaults of ``PriceWars-v1``. Without it, they are those of version 0, with a warning.
         price_range: The prices for which an action is -1 and 1, as one pair or a pair for each own offer. By default,
-            from the episode's cost to somewhat above what a lone seller would ask.
+            from the episode's cost to somewhat above the best price.
         max_order: The units for which an order is 1, as one number or one for each own offer. By default, enough for
             a turn's demand.
         bot_timeout: The seconds for which a rival with a ``command`` may be silent.

@@ -105,3 +105,19 @@ pricewars.serve(Rising(), interface={str(tmp_path / "interface.json")!r})""")
 def test_indexes_that_are_played_as_prices_are_warned_of(tmp_path, capfd):
     run(tmp_path, "simulate", market(seller("agent", served("", "lambda seen: [3]"))))
     assert capfd.readouterr().err.count("the action 3.0 of 'agent' lies outside") == 1
+
+
+def test_offers_of_one_product_are_matched_by_quality_and_terms(tmp_path):
+    own = [{"product_id": 1, "price": 20, "cost": 5}, {"product_id": 1, "price": 20, "prime": True}]
+    theirs = [{"product_id": 1, "price": 18}, {"product_id": 1, "price": 28, "quality": 3}]
+
+    def scenario(plays, order):
+        rival = {**seller("rival", "fixed"), "offers": theirs[::order]}
+        return market({**seller("agent", plays), "offers": own[::order]}, rival, demand="expected")
+
+    policy = "lambda seen: [seen[2], seen[3] - 0.5]"
+    with v1(scenario("external", 1)) as env:
+        env.save_interface(tmp_path / "interface.json")
+        earned = sum(play(env, eval(policy), seed=3)[1])
+    results = run(tmp_path, "simulate", scenario(served("interface='interface.json'", policy), -1))
+    assert results["merchants"][0]["profit"] == pytest.approx(earned)

@@ -49,6 +49,32 @@ def test_the_range_of_a_season_reaches_the_price_that_a_scarce_stock_fetches():
         env.reset(seed=1)
         # Of 500 shoppers, 5 buy at (4.1 + ln 99) / 0.15 = 58.
         assert env.step([1])[4]["prices"][0] > 58
+        env.reset(seed=1)
+        assert env.step([-1])[4]["prices"][0] == 0
+
+
+def formula(text, *merchants, **fields):
+    scenario = market(seller("agent", "external", offer={"stock": 0}), *merchants, minutes=48, **fields)
+    scenario["settings"]["behaviors"] = [
+        {"name": "formula", "settings": {"probability": text, "parameters": {"a": 60}}}
+    ]
+    return scenario
+
+
+@pytest.mark.parametrize(
+    ("scenario", "best"),
+    [
+        (formula("(period % 24 == 19) * (1 - price / a)"), 35),
+        (formula("(a - 2 * price + rival_price(0)) / 100", seller("rival", "fixed", 70)), 37.5),
+        (formula("1 - price / a", vary={"settings.behaviors.0.settings.parameters.a": {"low": 20, "high": 90}}), 50),
+    ],
+)
+def test_the_defaults_cover_every_period_the_rivals_and_what_varies(scenario, best):
+    with v1(scenario, orders=True) as env:
+        env.reset(seed=1)
+        info = env.step([1, 1])[4]
+    assert info["prices"][0] == pytest.approx(10 + 1.25 * (best - 10), abs=0.01)
+    assert info["order_cost"] > 10 * 40
 
 
 def test_an_order_covers_a_turn_and_info_adds_up_to_the_books():
@@ -84,7 +110,8 @@ def test_it_observes_the_buy_box():
     [
         ({"price_range": (30, 20)}, "price_range: must be"),
         ({"price_range": [(1, 2), (1, 2)]}, "has 2 entries"),
-        ({"max_order": 0}, "max_order: must be"),
+        ({"max_order": 0, "orders": True}, "max_order: must be"),
+        ({"price_range": (100, 200)}, "no price in price_range"),
         ({"prices": [20], "price_range": (1, 2)}, "either"),
         ({"version": 0, "max_order": 5}, "need PriceWars-v1"),
     ],

@@ -226,7 +226,7 @@ describe("a mistake gets one clear line:", () => {
     [/unknown option '-v'; did you mean "--version"/, ["-v"]],
     [/too many arguments/, ["start", "now"]],
     [/--port.*missing/, ["start", "--port"]],
-    [/--outcome: must name a column/, ["fit", "file.csv"]],
+    [/--outcome: must name a column/, ["fit", "file.csv", "--group", "visit"]],
   ])("%s", (cause, args) => expectLine(args, cause));
 
   it("a port or a data directory that is taken", async () => {

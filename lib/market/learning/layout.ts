@@ -30,10 +30,11 @@ export const layoutSchema = z.object({
   /** For each own offer, its cost, its first stock, and what it is known by. `null` is a value that varies. */
   costs: z.array(z.number()),
   stocks: z.array(z.number().nullable()),
-  own: z.array(z.object({ product: z.string().nullable(), quality: z.number().nullable() })),
-  /** The product and the merchant of each place for a rival's offer. */
+  own: z.array(z.object({ product: z.string().nullable(), quality: z.number().nullable(), terms: z.string() })),
+  /** The product, the merchant and the quality of each place for a rival's offer. */
   rivals: z.array(z.string()),
   rival_names: z.array(z.string()),
+  rival_qualities: z.array(z.number()),
   max_buying_price: z.number(),
   turn_seconds: z.number(),
   /** Version 0 has none. */
@@ -45,7 +46,13 @@ export type Layout = z.infer<typeof layoutSchema>;
 
 type PlannedOffer = MerchantPlan["offers"][number];
 
-export const unitPriceOf = ({ products }: Scenario, { product_id }: PlannedOffer): number =>
+/** What tells two offers of one product and quality apart. */
+export const termsOf = (
+  { prime, shipping_time }: Pick<PlannedOffer, "prime" | "shipping_time">,
+  cost: number,
+): string => `prime ${prime}, shipping ${shipping_time.standard}, cost ${cost}`;
+
+const unitPriceOf = ({ products }: Scenario, { product_id }: PlannedOffer): number =>
   products.find((product) => String(product.product_id) === String(product_id))?.unit_price ?? 0;
 
 export function layoutOf(scenario: Scenario, merchant: string, scales?: Scales): Layout {
@@ -75,9 +82,11 @@ export function layoutOf(scenario: Scenario, merchant: string, scales?: Scales):
     own: own.map(({ offer, path }) => ({
       product: unlessVaried(path, "product_id", String(offer.product_id)),
       quality: unlessVaried(path, "quality", offer.quality),
+      terms: termsOf(offer, offer.cost ?? unitPriceOf(scenario, offer)),
     })),
     rivals: rivals.map(({ offer }) => String(offer.product_id)),
     rival_names: rivals.map(({ name }) => name),
+    rival_qualities: rivals.map(({ offer }) => offer.quality),
     max_buying_price: settings.max_buying_price,
     turn_seconds: step_seconds * (merchants.find(({ name }) => name === merchant)?.every ?? 1),
     scales,

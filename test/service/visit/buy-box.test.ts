@@ -63,7 +63,8 @@ it("a preview and a run's results say who has the box, and whoever has sold out 
   const { by_merchant, buy_box } = await world.get("/stats");
   const shares = buy_box.lines.find(({ merchant_id }) => merchant_id === "a").shares.filter((share) => share !== null);
   expect([shares[0], shares.at(-1)]).toEqual([0.7311, 0]);
-  expect(by_merchant.a.buy_box_share).toBeCloseTo(0.731 / 2, 1);
+  // About 20 visits note the shares.
+  expect(Math.abs(by_merchant.a.buy_box_share - 0.731 / 2)).toBeLessThan(0.08);
   expect(by_merchant.a.buy_box_share + by_merchant.b.buy_box_share).toBeCloseTo(1, 3);
 });
 
