@@ -21,6 +21,9 @@ const LAYERS = {
   ],
   "lib/local": ["*.ts", "demo", "emulators", "http"],
   "lib/service": ["tick", "preview stats visit", "run", "*.ts"],
+  "lib/fit": ["*.ts", "counts", "logit logs", "choices replay", "wide model", "data", "table"],
+  "lib/simulate": ["matches", "findings", "*.ts"],
+  "lib/market": ["audit", "experiments solve learning", "simulation", "warnings", "scenario", "strategies", "trading"],
   "lib/demand": ["shoppers arrivals", "settings", "choice"],
   "lib/base": ["*.ts", "text"],
 };
@@ -54,7 +57,8 @@ it("no file imports from a higher layer", () => {
 });
 
 it.each([
-  ["lib/market/scene.ts", "lib/state/run.js"],
+  ["lib/market/simulation/scene.ts", "lib/state/run.js"],
+  ["lib/market/trading/market.ts", "lib/market/simulation/scene.js"],
   ["lib/fit/fit.ts", "lib/simulate/bot.js"],
   ["lib/service/context.ts", "lib/service/run/planner.js"],
   ["lib/unlisted/a.ts", "lib/base/json.js"],

@@ -23,11 +23,11 @@ function tokenGate(check: TokenCheck): Access["admit"] {
 const hostOf = (url: string): URL | undefined => (URL.canParse(url) ? new URL(url) : undefined);
 
 /** Without a token, only the browser's own headers keep other sites' pages out. */
-function browserGate(reach: "loopback" | "network", consumerUrl: string, origins: string[]): Access["admit"] {
+function browserGate(exposure: "loopback" | "network", consumerUrl: string, origins: string[]): Access["admit"] {
   const ownName = bareHostname(new URL(consumerUrl));
   // DNS rebinding needs a public name, so an IP address or a name without a dot is safe.
   const isOurs = (name: string): boolean =>
-    isLoopbackHost(name) || name === ownName || (reach === "network" && (isIP(name) !== 0 || !name.includes(".")));
+    isLoopbackHost(name) || name === ownName || (exposure === "network" && (isIP(name) !== 0 || !name.includes(".")));
   return async (headers) => {
     const host = hostOf(`http://${headers.get("host") ?? ""}`);
     if (!host || !isOurs(bareHostname(host))) {
@@ -41,11 +41,11 @@ function browserGate(reach: "loopback" | "network", consumerUrl: string, origins
 }
 
 export function createAccess(ports: Ports, environment: Environment): Access {
-  const { CONSUMER_API_TOKEN: token, API_TOKEN_PARAMETER: parameter, OPEN_ACCESS: reach } = environment;
+  const { CONSUMER_API_TOKEN: token, API_TOKEN_PARAMETER: parameter, OPEN_ACCESS: exposure } = environment;
   const origins = environment.CORS_ORIGINS;
   if (parameter) return { origins, admit: tokenGate(storedToken(ports, parameter)) };
   // `serverless invoke local` hands over an event, which no web page can do.
-  if (reach === "invocation") return { origins, admit: async () => undefined };
-  if (reach && !token) return { origins, admit: browserGate(reach, environment.PRICEWARS_CONSUMER_URL, origins) };
+  if (exposure === "invocation") return { origins, admit: async () => undefined };
+  if (exposure && !token) return { origins, admit: browserGate(exposure, environment.PRICEWARS_CONSUMER_URL, origins) };
   return { origins, admit: tokenGate(fixedToken(token)) };
 }

@@ -30,7 +30,8 @@ export interface AppOptions {
 /** Doubled and trailing slashes are ignored, since clients produce them when joining URLs. */
 function routePath(url: string, basePath: string): string {
   const segments = (path: string): string[] => path.split("/").filter(Boolean);
-  const [base, path] = [segments(basePath), segments(new URL(url).pathname)];
+  const base = segments(basePath);
+  const path = segments(new URL(url).pathname);
   return `/${path.slice(base.every((segment, i) => segment === path[i]) ? base.length : 0).join("/")}`;
 }
 

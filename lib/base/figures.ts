@@ -21,11 +21,9 @@ export const addFigures = (a: Figures, b: Figures = NO_FIGURES, factor = 1): Fig
 
 /** Rounded so that the profit is exactly the revenue less the two costs. */
 export function inCents({ units, revenue, order_cost, holding_cost }: Figures): Figures {
-  const [earned, ordered, held] = [
-    Math.round(revenue * 100),
-    Math.round(order_cost * 100),
-    Math.round(holding_cost * 100),
-  ];
+  const earned = Math.round(revenue * 100);
+  const ordered = Math.round(order_cost * 100);
+  const held = Math.round(holding_cost * 100);
   return {
     units,
     revenue: earned / 100,

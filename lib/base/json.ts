@@ -44,8 +44,9 @@ function rejectDeepNesting(text: string): void {
     if (char === '"') inString = !inString;
     else if (inString) i += char === "\\" ? 1 : 0;
     else if (char === "]" || char === "}") depth--;
-    else if ((char === "[" || char === "{") && ++depth > MAX_DEPTH) {
-      throw new InvalidInputError(`JSON may be nested at most ${MAX_DEPTH} deep`);
+    else if (char === "[" || char === "{") {
+      depth++;
+      if (depth > MAX_DEPTH) throw new InvalidInputError(`JSON may be nested at most ${MAX_DEPTH} deep`);
     }
   }
 }

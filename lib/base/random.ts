@@ -108,7 +108,8 @@ export const merchantStream = (seed: number, merchant: number): RandomStream => 
 
 /** The draws of a scenario's varied value. They depend on its path alone, so adding a path changes no other. */
 export function variationRandom(seed: number, path: string): Random {
-  let [low, high] = [0, 1];
+  let low = 0;
+  let high = 1;
   for (let i = 0; i < path.length; i++)
     [low, high] = [mix(low ^ path.charCodeAt(i)) + 1, mix(high + low) ^ path.charCodeAt(i)];
   return keyedStream(seed, -(2 ** 30))((high >>> 12) * WORD + (low >>> 0));
@@ -117,7 +118,8 @@ export function variationRandom(seed: number, path: string): Random {
 /** One draw for each index, where making a generator for it would cost more than the rest of a visit. */
 function keyedDraws(seed: number, stream: number): (index: number) => number {
   const random = keyedStream(seed, stream)(0);
-  const [a, b] = [random() * WORD, random() * WORD].map((word) => word | 0) as [number, number];
+  const a = (random() * WORD) | 0;
+  const b = (random() * WORD) | 0;
   return (index) => (mix(mix(mix(a ^ index) ^ Math.floor(index / WORD)) ^ b) >>> 0) / WORD;
 }
 
@@ -131,9 +133,9 @@ export const groupStream = (seed: number): Random => keyedStream(seed, -(2 ** 30
 export const offerDraws = (seed: number): ((index: number) => number) => keyedDraws(seed, -(2 ** 30) - 2);
 
 /** The draws of the order in which a tournament's entrants are listed when all play together. */
-export const seatRandom = (seed: number): Random => keyedStream(seed, -(2 ** 30) - 4)(0);
+export const entrantOrderRandom = (seed: number): Random => keyedStream(seed, -(2 ** 30) - 4)(0);
 
-/** A normal draw around 0, by the Box-Muller transform. */
+/** A normal draw around 0, by the transform of Box and Muller (1958). */
 export const normalDraw = (random: Random, std = 1): number =>
   std * Math.sqrt(-2 * Math.log1p(-random())) * Math.cos(2 * Math.PI * random());
 

@@ -27,12 +27,10 @@ const ZOOM_POINTS = 8;
 function firstLook({ low, high, resolution, edges, precision, anchor, snap = (point) => point }: Search): number[] {
   const points = [anchor];
   for (let i = 0; i <= resolution; i++) points.push(low + ((high - low) * i) / resolution);
-  const [nearest, reach] = [
-    Math.max(precision, 1e-3 * Math.min(high - anchor, Math.max(1, Math.abs(anchor)))),
-    high - anchor,
-  ];
-  for (let i = 0, count = resolution >> 1; reach > nearest && i < count; i++)
-    points.push(anchor + nearest * (reach / nearest) ** (i / count));
+  const nearest = Math.max(precision, 1e-3 * Math.min(high - anchor, Math.max(1, Math.abs(anchor))));
+  const farthest = high - anchor;
+  for (let i = 0, count = resolution >> 1; farthest > nearest && i < count; i++)
+    points.push(anchor + nearest * (farthest / nearest) ** (i / count));
   for (const edge of edges) points.push(edge - precision, edge, edge + precision);
   points.push(high - precision);
   // A typed array sorts numbers without a callback, which is several times as fast.
@@ -50,13 +48,16 @@ type Steps = Generator<number[], Peak, number[]>;
 
 function* zoom(peak: Peak, from: number, to: number, { precision, snap }: Search): Steps {
   let best = peak;
-  for (let [left, right] = [from, to]; right - left > Math.max(precision, 1e-12 * Math.abs(best.at)); ) {
+  let left = from;
+  let right = to;
+  while (right - left > Math.max(precision, 1e-12 * Math.abs(best.at))) {
     const gap = (right - left) / ZOOM_POINTS;
     const points: number[] = [];
     for (let i = 1; i < ZOOM_POINTS; i++) points.push(snap ? snap(left + i * gap) : left + i * gap);
     for (const [i, value] of (yield points).entries())
       if (value > best.value) best = { at: points[i] as number, value };
-    [left, right] = [Math.max(from, best.at - gap), Math.min(to, best.at + gap)];
+    left = Math.max(from, best.at - gap);
+    right = Math.min(to, best.at + gap);
   }
   return best;
 }

@@ -12,8 +12,11 @@ export const command = defineCommand({
       value: "NAME",
       help: "the merchant to audit; default the first that a program plays, or else the first",
     },
-    at: { value: "STEP", help: "force the best response from this step, or at this share of the episode; default 0.5" },
-    discount: { value: "FACTOR", help: "discount the gain of that deviation by this factor a step; default 1" },
+    at: {
+      value: "STEP",
+      help: "when the merchant is forced to deviate: a step, or below 1 a share of the episode; default 0.5",
+    },
+    discount: { value: "FACTOR", help: "the discount factor a step, for what that deviation gains; default 1" },
     ...experimentFlags,
   },
   schema: experimentSchema.safeExtend(auditFields),

@@ -2,15 +2,17 @@ import { availableParallelism } from "node:os";
 import * as z from "zod";
 import { numeric } from "../base/fields.js";
 import { experimentFields } from "../market/experiments/experiment.js";
-import type { Shard } from "../simulate/experiments/match-files.js";
+import type { Shard } from "../simulate/matches/match-files.js";
 import type { Flag } from "./command.js";
 import { PLAY_FIELDS, PLAY_FLAGS } from "./play-flags.js";
 
 // The flags of `compare`, `tournament` and `audit`.
 
 export const experimentFlags: Record<string, Flag> = {
-  episodes: { value: "N", help: "the seeds that each line-up meets; default 20" },
-  "until-settled": { help: "play 20, 40, 80, … episodes until the result is clear, up to --episodes (then 1280)" },
+  episodes: { value: "N", help: "how often each match is played, each time with new shoppers; default 20" },
+  "until-settled": {
+    help: "play 20, 40, 80, … episodes until the result is clear, but at most --episodes, whose default is then 1280",
+  },
   jobs: { value: "N", help: "matches at a time; default one for each core" },
   "warm-up": { value: "N", help: "episodes that a bot plays before each match, which do not count" },
   output: { value: "DIR", help: "keep the matches and a report here; the same command then resumes" },

@@ -25,7 +25,7 @@ const flags: Record<string, Flag> = {
   format: { value: "FORMAT", help: "csv (default), jsonl, or choices for one row per visit and offer" },
   run: {
     value: "ID",
-    help: "default the latest; timer for the plain schedule's visits, manual for all outside any run",
+    help: 'the run to export; default the latest. "timer" means the plain schedule\'s visits, and "manual" all visits outside any run',
   },
   output: { value: "FILE", help: "write here instead of to standard output" },
 };

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { InvalidInputError } from "../base/errors.js";
 import { httpUrl, numeric, oneOf } from "../base/fields.js";
-import { MAX_CLASSES } from "../fit/limits.js";
-import { COUNT_FLAGS, type FitRequest, LOGIT_FLAGS, MAPPED_FIELDS } from "../fit/request.js";
+import { COUNT_FLAGS, type FitRequest, LOGIT_FLAGS, MAPPED_FIELDS } from "../fit/data/request.js";
+import { MAX_CLASSES } from "../fit/table/limits.js";
 import type { Flag } from "./command.js";
 
 const under = (group: string, flags: Record<string, Flag>): Record<string, Flag> =>
@@ -14,12 +14,19 @@ export const fitFlags: Record<string, Flag> = {
     visitors: { value: "COLUMN", help: "how many looked, such as the sessions" },
     revenue: { value: "COLUMN", help: "take revenue / units as the price" },
     product: { value: "COLUMN", help: "give each product a constant of its own" },
-    effects: { value: "COLUMN", repeats: "joined", help: "the same for each week, season or store; may be repeated" },
-    period: { value: "COLUMN", help: "the date or week, which tells the last price" },
+    effects: {
+      value: "COLUMN",
+      repeats: "joined",
+      help: "give each value a constant of its own, such as each week or store; may be repeated",
+    },
+    period: { value: "COLUMN", help: "the date or week, which puts the rows in order of time" },
     "rival-price": { value: "COLUMN", help: "the price of the cheapest rival" },
     cost: { value: "COLUMN", help: "the cost of a unit, or one number for all; adds the best prices" },
     scenario: { value: "FILE", help: "write a scenario for simulate, audit and compare; needs --cost" },
-    model: { value: "NAME", help: "counts or logit; by default, --units with --visitors or --group alone is a logit" },
+    model: {
+      value: "NAME",
+      help: "counts or logit; default logit if only --units and --visitors or --group are named, else counts",
+    },
   }),
   ...under("Choices, with a row for each offer that somebody saw", {
     outcome: { value: "COLUMN", help: "1, true or yes for a sale; with --weight, also a rate between 0 and 1" },
@@ -65,17 +72,17 @@ export const fitFlags: Record<string, Flag> = {
     column: {
       value: "FIELD=COLUMN,…",
       repeats: "joined",
-      help: "the columns that are the offer's fields, as in price=cost",
+      help: "read an offer's field from a column of another name, as in price=amount_paid",
     },
     available: { value: "COLUMN", help: "0, false or no for a row that could not be bought" },
     cluster: { value: "COLUMN", help: "cluster the standard errors by this person, product or period" },
     sheet: { value: "NAME", help: "the sheet of an .xlsx workbook; default the first" },
-    decimal: { value: "MARK", help: '"." or ",", for a file that leaves it open' },
+    decimal: { value: "MARK", help: 'the decimal mark, "." or ",", if the numbers could be read either way' },
   }),
   ...under("The result", {
     json: { help: "print the result as JSON" },
     output: { value: "FILE", help: "save the fitted settings, for --settings" },
-    apply: { value: "URL", help: "give that consumer the fitted settings" },
+    apply: { value: "URL", help: "send the fitted settings to the consumer that runs at this URL" },
   }),
 };
 
@@ -193,10 +200,11 @@ export const fitSchema = z
 /** A base belongs to the `--constants` before it. With as many of one as of the other, they pair off in order. */
 function constantsIn(given: [flag: string, value: string][]): NonNullable<FitRequest["constants"]> {
   const valuesOf = (name: string): string[] => given.flatMap(([flag, value]) => (flag === name ? value : []));
-  const [constants, bases] = [
-    valuesOf("constants").map((name) => ({ column: name.trim(), base: undefined as string | undefined })),
-    valuesOf("base"),
-  ];
+  const constants = valuesOf("constants").map((name) => ({
+    column: name.trim(),
+    base: undefined as string | undefined,
+  }));
+  const bases = valuesOf("base");
   if (bases.length === constants.length) return constants.map((entry, i) => ({ ...entry, base: bases[i] }));
   let passed = 0;
   for (const [flag, value] of given) {

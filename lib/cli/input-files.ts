@@ -6,10 +6,10 @@ import { decodeJson, isRecord, MAX_JSON_BYTES } from "../base/json.js";
 import { printable } from "../base/text/redact.js";
 import { overlaySettings } from "../demand/settings/overlay.js";
 import { parseSettings, requireObject } from "../demand/settings/parse.js";
-import { DEMO_SCENARIO } from "../market/demo-scenario.js";
-import type { Scenario, ScenarioInput } from "../market/scenario.js";
-import { scenarioSchema } from "../market/scenario.js";
-import { scenarioWarnings } from "../market/warnings.js";
+import { DEMO_SCENARIO } from "../market/scenario/demo-scenario.js";
+import type { Scenario, ScenarioInput } from "../market/scenario/scenario.js";
+import { scenarioSchema } from "../market/scenario/scenario.js";
+import { scenarioWarnings } from "../market/warnings/scenario-warnings.js";
 import type { Flag } from "./command.js";
 
 function readJsonFile<T>(path: string, check: (json: unknown) => T): T {
@@ -39,7 +39,7 @@ export interface ScenarioFile {
 
 export const SETTINGS_FLAG: Flag = {
   value: "FILE",
-  help: "lay these settings over the scenario's, such as those from fit",
+  help: "override the scenario's settings with those in this file, such as one from fit",
 };
 
 /** Without a path, the demo's market for a day. */

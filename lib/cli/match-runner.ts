@@ -5,10 +5,10 @@ import { profitsOf, type Trials } from "../market/audit/trials.js";
 import { type Experiment, matchCount } from "../market/experiments/experiment.js";
 import { roundsOf } from "../market/experiments/rounds.js";
 import { Scoreboard } from "../market/experiments/scoreboard.js";
-import { type Job, type PlayedMatch, planOf } from "../simulate/experiments/job.js";
-import { KINDS } from "../simulate/experiments/kinds.js";
-import type { MatchFiles, Shard } from "../simulate/experiments/match-files.js";
-import { Pool } from "../simulate/experiments/pool.js";
+import { type Job, type PlayedMatch, planOf } from "../simulate/matches/job.js";
+import { KINDS } from "../simulate/matches/kinds.js";
+import type { MatchFiles, Shard } from "../simulate/matches/match-files.js";
+import { Pool } from "../simulate/matches/pool.js";
 import type { Trace } from "../simulate/trace.js";
 import { Progress } from "./progress.js";
 

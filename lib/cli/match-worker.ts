@@ -1,3 +1,3 @@
-import { serveMatches } from "../simulate/experiments/serve-matches.js";
+import { serveMatches } from "../simulate/matches/serve-matches.js";
 
 serveMatches();

@@ -6,7 +6,10 @@ import { SETTINGS_FLAG } from "./input-files.js";
 // The flags of every command that plays episodes.
 
 export const PLAY_FLAGS: Record<string, Flag> = {
-  seed: { value: "N", help: "of the first episode; default the scenario's, else a drawn one" },
+  seed: {
+    value: "N",
+    help: "the random seed of the first episode, to which each later one adds 1; default the scenario's seed, or a random one",
+  },
   settings: SETTINGS_FLAG,
   json: { help: "print the result as JSON" },
   "bot-timeout": { value: "SECONDS", help: "how long a bot may be silent; default 30" },

@@ -9,9 +9,9 @@ import type { Layout } from "../market/learning/layout.js";
 import { checkRows, rowLengthOf } from "../market/learning/rows.js";
 import { scaleOptionFields } from "../market/learning/scales.js";
 import { statementLengthOf } from "../market/learning/statement.js";
-import type { Scenario } from "../market/scenario.js";
-import { scenarioSchema } from "../market/scenario.js";
-import { scenarioWarnings } from "../market/warnings.js";
+import type { Scenario } from "../market/scenario/scenario.js";
+import { scenarioSchema } from "../market/scenario/scenario.js";
+import { scenarioWarnings } from "../market/warnings/scenario-warnings.js";
 import { BatchBots, BotFailure, refuseTooManyBots } from "../simulate/batch-bots.js";
 import { readScenario } from "./input-files.js";
 

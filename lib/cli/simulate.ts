@@ -5,10 +5,10 @@ import { InvalidInputError } from "../base/errors.js";
 import { numeric, oneOf } from "../base/fields.js";
 import { aligned } from "../base/text/table.js";
 import { describeTrips } from "../demand/shoppers/trip-counts.js";
-import { figureCells } from "../market/figures-table.js";
-import type { Scenario } from "../market/scenario.js";
-import { drawSeed } from "../market/simulation.js";
+import type { Scenario } from "../market/scenario/scenario.js";
+import { drawSeed } from "../market/simulation/simulation.js";
 import { EXTERNAL } from "../market/strategies/registry.js";
+import { figureCells } from "../market/trading/figures-table.js";
 import { startBots, stopBots } from "../simulate/bot.js";
 import { Driver } from "../simulate/driver.js";
 import type { Means } from "../simulate/means.js";
@@ -115,7 +115,8 @@ export const command = defineCommand({
     );
     const warnings = [...known, ...found];
 
-    const [summary, cells] = [describeRun(means, firstSeed), figureCells(means.merchants)];
+    const summary = describeRun(means, firstSeed);
+    const cells = figureCells(means.merchants);
     const lines = [summary, "", ...aligned(cells)];
     if (reportPath && recorder?.traced) {
       const { episode, tracer } = recorder.traced;

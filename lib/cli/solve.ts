@@ -2,7 +2,7 @@ import * as z from "zod";
 import { printable } from "../base/text/redact.js";
 import { aligned } from "../base/text/table.js";
 import { occasionFields } from "../demand/shoppers/occasion.js";
-import type { Scenario } from "../market/scenario.js";
+import type { Scenario } from "../market/scenario/scenario.js";
 import type { Benchmark, Solution } from "../market/solve/solve.js";
 import { solve } from "../market/solve/solve.js";
 import { defineCommand } from "./command.js";
@@ -32,7 +32,7 @@ export const command = defineCommand({
   files: 1,
   flags: {
     period: { value: "N", help: "solve this period, if a formula's tastes change; default 0" },
-    seed: { value: "N", help: "with the shocks of this seed; default none" },
+    seed: { value: "N", help: "draw a formula's random shocks from this seed; default no shocks" },
     settings: SETTINGS_FLAG,
     json: { help: "print the result as JSON" },
   },

@@ -14,9 +14,9 @@ import { DEFAULT_PORT } from "../local/instance.js";
 import type { RunnerOptions } from "../local/options.js";
 import { readableLine } from "../local/readable-log.js";
 import { type Runner, startRunner } from "../local/runner.js";
-import { figureCells } from "../market/figures-table.js";
 import { EXTERNAL } from "../market/strategies/registry.js";
-import { openMarketWarnings } from "../market/warnings.js";
+import { figureCells } from "../market/trading/figures-table.js";
+import { openMarketWarnings } from "../market/warnings/scenario-warnings.js";
 import { isLoopbackHost } from "../marketplace/address-guard.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
@@ -31,9 +31,16 @@ const OUTPUT_DELAY_MS = 20;
 const flags: Record<string, Flag> = {
   "marketplace-url": { value: "URL", variable: "PRICEWARS_MARKETPLACE_URL", help: "buy here, not in the demo" },
   "producer-url": { value: "URL", variable: "PRICEWARS_PRODUCER_URL", help: "that marketplace's producer" },
-  "consumer-url": { value: "URL", variable: "PRICEWARS_CONSUMER_URL", help: "this API as the platform reaches it" },
+  "consumer-url": {
+    value: "URL",
+    variable: "PRICEWARS_CONSUMER_URL",
+    help: "the address at which the platform can call this API",
+  },
   market: { value: "SCENARIO", help: "run this scenario's market and shoppers as the demo" },
-  "market-port": { value: "PORT", help: "the demo marketplace's port; default the last one, or any free one" },
+  "market-port": {
+    value: "PORT",
+    help: "the demo marketplace's port; default the one used last time, or any free one",
+  },
   settings: { value: "FILE", help: "apply the settings in this JSON file" },
   fresh: { help: "go back to the default settings first; addresses and records stay" },
   "no-resume": { help: "end a run that outlived the last process, instead of resuming it" },
@@ -85,8 +92,8 @@ function readMarket(path: string): ScenarioFile {
 function runnerOptions(values: z.infer<typeof schema>): Omit<RunnerOptions, "showsNames"> {
   const token = process.env.CONSUMER_API_TOKEN?.trim() || undefined;
   if (token && !/^[ -~]+$/.test(token)) throw new InvalidInputError("CONSUMER_API_TOKEN must be plain ASCII");
-  const reach = isLoopbackHost(values.host) ? "loopback" : "network";
-  if (reach === "network" && !token && !values["no-auth"]) {
+  const exposure = isLoopbackHost(values.host) ? "loopback" : "network";
+  if (exposure === "network" && !token && !values["no-auth"]) {
     throw new InvalidInputError(
       `--host ${values.host} lets other machines in; set CONSUMER_API_TOKEN or pass --no-auth`,
     );
@@ -100,7 +107,7 @@ function runnerOptions(values: z.infer<typeof schema>): Omit<RunnerOptions, "sho
   return {
     port: values.port,
     host: values.host,
-    reach,
+    exposure,
     dataDir: values["data-dir"],
     marketplaceUrl,
     demo: { ...(market ?? readScenario(undefined)), port: values["market-port"], corsOrigins: values["cors-origins"] },

@@ -7,7 +7,7 @@ export const command = defineCommand({
   usage: "SCENARIO [options]",
   files: 1,
   flags: {
-    field: { help: "add the built-in strategies of the field as entrants, with the first merchant's offers" },
+    field: { help: "let a standard set of built-in strategies enter too, each with the first merchant's offers" },
     ...experimentFlags,
   },
   schema: experimentSchema,

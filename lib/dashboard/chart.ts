@@ -113,7 +113,8 @@ function options(current: () => Drawing, fromZero: boolean, width: number, heigh
   const legend = (format: Line["format"]) => (_: uPlot, value: number | null, series: number, i: number | null) => {
     if (typeof value !== "number") return "";
     const range = current().lines[series - 1]?.range;
-    const [low, high] = [range?.low[i ?? 0] ?? value, range?.high[i ?? 0] ?? value];
+    const low = range?.low[i ?? 0] ?? value;
+    const high = range?.high[i ?? 0] ?? value;
     return low === high ? format(value) : `${format(value)} (${format(low)} to ${format(high)})`;
   };
   const axis = (format: Line["format"], more: uPlot.Axis): uPlot.Axis => ({

@@ -1,7 +1,7 @@
 import { money, signedMoney } from "../base/text/money.js";
 import type { Rank } from "../market/experiments/ranking.js";
-import type { Charts, ExperimentReport } from "../simulate/experiments/charts.js";
-import type { FindingsTable } from "../simulate/experiments/findings.js";
+import type { Charts, ExperimentReport } from "../simulate/findings/charts.js";
+import type { FindingsTable } from "../simulate/findings/findings.js";
 import { Chart } from "./chart.js";
 import { seriesColor } from "./colors.js";
 import { byId, element, show, table } from "./dom.js";
@@ -69,7 +69,7 @@ function tableCard({ title, cells: [headings = [], ...rows], ranks, isNumeric }:
 }
 
 function showDifferences({ merchant, firstSeed, values, mean }: NonNullable<Charts["differences"]>): void {
-  const reach = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0) || 1;
+  const axisLimit = values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0) || 1;
   const format = signedMoney;
   // The level lines run half a seed further, so that no dot sits on the edge.
   const seeds = [firstSeed - 0.5, ...values.map((_, i) => firstSeed + i), firstSeed + values.length - 0.5];
@@ -87,7 +87,7 @@ function showDifferences({ merchant, firstSeed, values, mean }: NonNullable<Char
         values: [null, ...values, null],
       },
     ],
-    { span: [-reach, reach] },
+    { span: [-axisLimit, axisLimit] },
   );
 }
 

@@ -1,4 +1,4 @@
-import type { Findings } from "../simulate/experiments/findings.js";
+import type { Findings } from "../simulate/findings/findings.js";
 import { byId, element, oneLine, show } from "./dom.js";
 
 // A tournament's duels, as profits or as leads.

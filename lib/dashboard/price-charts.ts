@@ -1,6 +1,6 @@
 import { money } from "../base/text/money.js";
 import { percent } from "../base/text/percent.js";
-import type { Panel, PriceView } from "../simulate/experiments/charts.js";
+import type { Panel, PriceView } from "../simulate/findings/charts.js";
 import type { Excerpt, Ranges, Trace } from "../simulate/trace.js";
 import { BOX_HEIGHT, Chart, type Line, type XAxis } from "./chart.js";
 import { seriesColor } from "./colors.js";
@@ -153,7 +153,7 @@ class PriceCard {
       );
       const line = {
         label: `${isBestResponse ? "best response" : name}${hasSeveral ? `, offer ${offer_id}` : ""}`,
-        color: isBestResponse ? "--text" : this.view.colorsBySeat ? seriesColor(merchant) : this.colorOf(name),
+        color: isBestResponse ? "--text" : this.view.colorsByPosition ? seriesColor(merchant) : this.colorOf(name),
         dashed: isBestResponse,
         wide: offer_id === 1 && !isBestResponse && names.length === 2,
         stepped: true,

@@ -1,14 +1,14 @@
 import { describeError, InvalidInputError } from "../base/errors.js";
 import { featureNames } from "../demand/choice/features.js";
-import { namesIn, readChoiceTable } from "./choice-table.js";
+import { namesIn, readChoiceTable } from "./choices/choice-table.js";
+import { MoreUnitsThanVisitorsError } from "./choices/groups.js";
 import { type CountFit, fitCounts } from "./counts/fit-counts.js";
-import { fitLogit, type LogitFit } from "./fit-logit.js";
-import { MoreUnitsThanVisitorsError } from "./groups.js";
+import { COUNT_FLAGS, type FitRequest, LOGIT_FLAGS } from "./data/request.js";
+import type { Remarks } from "./data/sample.js";
+import { fitLogit, type LogitFit } from "./logit/fit-logit.js";
 import { readPlatformLogs } from "./logs/platform-logs.js";
-import { COUNT_FLAGS, type FitRequest, LOGIT_FLAGS } from "./request.js";
-import type { Remarks } from "./sample.js";
 import { inFile, openTable, Table } from "./table/table.js";
-import { ALL_USUAL_NAMES, usualColumn } from "./usual-columns.js";
+import { ALL_USUAL_NAMES, usualColumn } from "./table/usual-columns.js";
 
 export type Fit = LogitFit | CountFit;
 

@@ -2,14 +2,14 @@ import { normalTail } from "../base/normal-tail.js";
 import { money } from "../base/text/money.js";
 import { printable } from "../base/text/redact.js";
 import { aligned } from "../base/text/table.js";
-import { describeRange } from "../market/data-range.js";
+import { describeRange } from "../market/warnings/data-range.js";
 import type { CountFit } from "./counts/fit-counts.js";
 import type { BestPrice } from "./counts/products.js";
-import type { Effects } from "./effects.js";
 import type { Fit } from "./fit.js";
-import type { LogitFit } from "./fit-logit.js";
-import type { Effect } from "./interval.js";
+import type { Effects } from "./logit/effects.js";
+import type { LogitFit } from "./logit/fit-logit.js";
 import type { EstimatedTerm } from "./model/estimate.js";
+import type { Effect } from "./model/interval.js";
 import type { Shares } from "./replay/shares.js";
 import { quoted } from "./table/cells.js";
 

@@ -19,7 +19,8 @@ export class Admission {
   /** Resolves to false if the visit is dropped. */
   enter(): Promise<boolean> {
     return new Promise((resolve) => {
-      if (this.waiting.push({ since: this.clock.now(), resolve }) === 1) setImmediate(this.turn);
+      this.waiting.push({ since: this.clock.now(), resolve });
+      if (this.waiting.length === 1) setImmediate(this.turn);
     });
   }
 

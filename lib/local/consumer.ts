@@ -71,7 +71,7 @@ export async function startConsumer(
     BASE_PATH: options.basePath,
     ALLOW_LOCAL_ADDRESSES: "true",
   };
-  setEnvironment({ ...environment, CONSUMER_API_TOKEN: options.token, OPEN_ACCESS: options.reach });
+  setEnvironment({ ...environment, CONSUMER_API_TOKEN: options.token, OPEN_ACCESS: options.exposure });
   useTableShortcut(emulators.items.of(resources.TABLE_NAME));
   const context = awsContext(readEnvironment());
   await recoverFromRestart(context);

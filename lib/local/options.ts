@@ -4,7 +4,7 @@ export interface RunnerOptions {
   port: number;
   host: string;
   /** Whether `host` can be reached from other machines. */
-  reach: "loopback" | "network";
+  exposure: "loopback" | "network";
   dataDir?: string;
   /** Without one, the demo marketplace is started. */
   marketplaceUrl?: string;

@@ -2,9 +2,9 @@ import type { GatewayAnswer, GatewayEvent } from "../api/gateway.js";
 import { decodeJson, isRecord } from "../base/json.js";
 import { applyPatch } from "../demand/settings/patch.js";
 import type { Settings } from "../demand/settings/schema.js";
-import { drawsOf, withDraws } from "../market/draw-scenario.js";
-import type { Scenario } from "../market/scenario.js";
-import { drawSeed } from "../market/simulation.js";
+import { drawsOf, withDraws } from "../market/scenario/draw-scenario.js";
+import type { Scenario } from "../market/scenario/scenario.js";
+import { drawSeed } from "../market/simulation/simulation.js";
 
 export type ApiHandler = (event: GatewayEvent) => Promise<GatewayAnswer>;
 

@@ -16,7 +16,8 @@ export class ByteSemaphore {
     this.queue.add(entry);
     setImmediate(this.grantNext);
     return () => {
-      if (!isReleased && !this.queue.delete(entry)) this.bytesHeld -= bytes;
+      const wasWaiting = this.queue.delete(entry);
+      if (!isReleased && !wasWaiting) this.bytesHeld -= bytes;
       isReleased = true;
       setImmediate(this.grantNext);
     };

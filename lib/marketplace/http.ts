@@ -42,7 +42,8 @@ function dispatch(agent: Agent, { url, method, headers, body, timeoutMs, sendBy 
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let head: Omit<HttpResponse, "body"> = { status: 0 };
-    let [size, announced] = [0, 0];
+    let size = 0;
+    let announced = 0;
     let resume: () => void;
     let leaveByteSemaphore: (() => void) | undefined;
     let abortSent: ((error: Error) => void) | undefined;

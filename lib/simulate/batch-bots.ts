@@ -1,7 +1,7 @@
 import { InvalidInputError } from "../base/errors.js";
 import type { Batch } from "../market/learning/batch.js";
 import { OPCODES } from "../market/learning/rows.js";
-import type { Scenario } from "../market/scenario.js";
+import type { Scenario } from "../market/scenario/scenario.js";
 import { type Bot, type BotOptions, startBots, stopBots } from "./bot.js";
 import { askBots, type Players } from "./play.js";
 

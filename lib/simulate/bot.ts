@@ -8,9 +8,9 @@ import { isRecord } from "../base/json.js";
 import { botSeed } from "../base/random.js";
 import { printable } from "../base/text/redact.js";
 import type { Layout } from "../market/learning/layout.js";
-import type { Answer, Observation } from "../market/protocol.js";
-import { AnswerError, checkAnswer } from "../market/protocol.js";
-import type { Scenario } from "../market/scenario.js";
+import type { Scenario } from "../market/scenario/scenario.js";
+import type { Answer, Observation } from "../market/simulation/protocol.js";
+import { AnswerError, checkAnswer } from "../market/simulation/protocol.js";
 import { parseLine, quotedLine, readLines } from "./line-reader.js";
 import { policyFields, requestedLayout, type Situation, vectorRequestSchema } from "./vector-request.js";
 import { writing } from "./write-file.js";
@@ -199,7 +199,8 @@ export class Bot {
     }
     const seconds = (this.options.timeoutMs ?? 0) / 1000;
     this.fail(`said nothing for ${seconds} s; it must flush its output after each line, as with print(…, flush=True)`);
-    if (++this.unanswered < MAX_UNANSWERED) return;
+    this.unanswered++;
+    if (this.unanswered < MAX_UNANSWERED) return;
     this.death = new AnswerError(`was ended after ${MAX_UNANSWERED} turns without an answer`);
     this.kill();
   }

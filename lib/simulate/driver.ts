@@ -3,11 +3,11 @@ import type { Readable, Writable } from "node:stream";
 import * as z from "zod";
 import { describeError, InvalidInputError } from "../base/errors.js";
 import { isRecord } from "../base/json.js";
-import type { Episode } from "../market/episode.js";
-import type { Answer } from "../market/protocol.js";
-import { AnswerError } from "../market/protocol.js";
-import type { Observations } from "../market/simulation.js";
-import { checkedAnswers } from "../market/simulation.js";
+import type { Episode } from "../market/simulation/episode.js";
+import type { Answer } from "../market/simulation/protocol.js";
+import { AnswerError } from "../market/simulation/protocol.js";
+import type { Observations } from "../market/simulation/simulation.js";
+import { parseAnswers } from "../market/simulation/simulation.js";
 import { parseLine, quotedLine, readLines } from "./line-reader.js";
 
 /** The last observation needs no answer, but a driver that sends one should not find the pipe closed. */
@@ -29,8 +29,9 @@ export class Driver {
     private readonly output: Writable,
   ) {
     const push = (line: string | Error): void => {
+      this.lines.push(line);
       // A driver that writes ahead waits in the pipe, not in memory.
-      if (this.lines.push(line) > 1000) input.pause();
+      if (this.lines.length > 1000) input.pause();
       this.wake?.();
     };
     const leave = (): void => {
@@ -64,7 +65,7 @@ export class Driver {
     try {
       const given = parseLine(line);
       const { data } = isRecord(given) && "reset" in given ? resetSchema.safeParse(given) : { data: undefined };
-      return data ? { reset: data.reset === true ? undefined : data.reset } : checkedAnswers(episode, given);
+      return data ? { reset: data.reset === true ? undefined : data.reset } : parseAnswers(episode, given);
     } catch (error) {
       const cause =
         error instanceof AnswerError ? `step ${episode.step}: the driver ${error.message}` : describeError(error);

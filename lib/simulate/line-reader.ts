@@ -1,6 +1,6 @@
 import type { Readable } from "node:stream";
 import { printable } from "../base/text/redact.js";
-import { AnswerError } from "../market/protocol.js";
+import { AnswerError } from "../market/simulation/protocol.js";
 
 const MAX_LINE_BYTES = 1024 * 1024;
 
@@ -14,11 +14,14 @@ export function readLines(stream: Readable, onLine: (line: string) => void, onTo
       if (!skipping) rest += piece;
       if (rest.length > MAX_LINE_BYTES) {
         onTooLong(rest);
-        [rest, skipping] = ["", true];
+        rest = "";
+        skipping = true;
       }
       if (i === pieces.length - 1) return;
-      const [line, skipped] = [rest, skipping];
-      [rest, skipping] = ["", false];
+      const line = rest;
+      const skipped = skipping;
+      rest = "";
+      skipping = false;
       if (!skipped && line.trim()) onLine(line);
     }
   });

@@ -2,8 +2,8 @@ import type { Figures } from "../base/figures.js";
 import { FIGURES } from "../base/figures.js";
 import { RunningMean } from "../base/running-mean.js";
 import { noTrips } from "../demand/shoppers/trip-counts.js";
-import type { Totals } from "../market/episode.js";
-import type { FiguresRow } from "../market/figures-table.js";
+import type { Totals } from "../market/simulation/episode.js";
+import type { FiguresRow } from "../market/trading/figures-table.js";
 
 export interface Means extends Totals {
   merchants: FiguresRow[];

@@ -2,11 +2,11 @@ import { closeSync, mkdirSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isoTime } from "../base/clock.js";
 import { FIGURES } from "../base/figures.js";
-import { drawsOf } from "../market/draw-scenario.js";
-import type { Episode, SimulatedVisit } from "../market/episode.js";
-import type { Listing, Product } from "../market/listing.js";
-import { SALE_COLUMNS, SNAPSHOT_COLUMNS, saleRow, snapshotRows } from "../market/platform-logs.js";
-import type { Scenario } from "../market/scenario.js";
+import { drawsOf } from "../market/scenario/draw-scenario.js";
+import type { Scenario } from "../market/scenario/scenario.js";
+import type { Episode, SimulatedVisit } from "../market/simulation/episode.js";
+import type { Listing, Product } from "../market/trading/listing.js";
+import { SALE_COLUMNS, SNAPSHOT_COLUMNS, saleRow, snapshotRows } from "../market/trading/platform-logs.js";
 import type { VisitRecord } from "../state/record.js";
 import { OUT_OF_STOCK, pickFields } from "../state/record.js";
 import { FORMATS, toCsv } from "../state/record-formats.js";
@@ -32,7 +32,8 @@ class BatchedFile<Row> {
   }
 
   add(row: Row): void {
-    if (this.rows.push(row) === ROWS_AT_A_TIME) this.flush();
+    this.rows.push(row);
+    if (this.rows.length === ROWS_AT_A_TIME) this.flush();
   }
 
   close(): void {

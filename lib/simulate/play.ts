@@ -1,8 +1,8 @@
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
-import type { Episode } from "../market/episode.js";
-import type { ScenarioMerchant } from "../market/merchant.js";
-import type { Answer } from "../market/protocol.js";
-import { externalObservations } from "../market/simulation.js";
+import type { Episode } from "../market/simulation/episode.js";
+import type { ScenarioMerchant } from "../market/simulation/merchant.js";
+import type { Answer } from "../market/simulation/protocol.js";
+import { externalObservations } from "../market/simulation/simulation.js";
 import type { Bot } from "./bot.js";
 import type { Driver, Interruption } from "./driver.js";
 

@@ -1,9 +1,9 @@
 import { InvalidInputError } from "../base/errors.js";
 import { quotedName } from "../base/text/redact.js";
-import type { EpisodeListener } from "../market/episode.js";
-import { Episode } from "../market/episode.js";
-import { EpisodeWarnings } from "../market/episode-warnings.js";
-import type { Scenario } from "../market/scenario.js";
+import type { Scenario } from "../market/scenario/scenario.js";
+import type { EpisodeListener } from "../market/simulation/episode.js";
+import { Episode } from "../market/simulation/episode.js";
+import { EpisodeWarnings } from "../market/simulation/episode-warnings.js";
 import { EXTERNAL } from "../market/strategies/registry.js";
 import { Dependence } from "./dependence.js";
 import type { Interruption } from "./driver.js";
@@ -52,7 +52,9 @@ export async function runEpisodes(scenario: Scenario, plan: Plan): Promise<Outco
     onBotError(merchant, message) {
       if (plan.onBotError === "stop") throw new InvalidInputError(message);
       const own = failures[merchant];
-      if (own && own.count++ === 0) own.first = message;
+      if (!own) return;
+      if (own.count === 0) own.first = message;
+      own.count++;
     },
     onProgress: ({ time, end }) => plan.onProgress?.((means.episodes + time / end) / episodes),
   };

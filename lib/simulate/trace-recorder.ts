@@ -1,4 +1,4 @@
-import type { Episode } from "../market/episode.js";
+import type { Episode } from "../market/simulation/episode.js";
 import type { Recorder } from "./run-episodes.js";
 import { Tracer } from "./trace.js";
 

@@ -1,6 +1,6 @@
 import { inStock } from "../demand/choice/offer.js";
-import type { Episode } from "../market/episode.js";
 import type { MatchProbe } from "../market/experiments/details.js";
+import type { Episode } from "../market/simulation/episode.js";
 
 /** `points` is even. */
 const LIMITS = { points: 1000, offers: 500, hasProfits: true };

@@ -4,14 +4,14 @@ import { parseInput } from "../base/fields.js";
 import { type Layout, layoutOf, layoutSchema } from "../market/learning/layout.js";
 import { differencesFrom, ownInPlace, rivalsInPlace } from "../market/learning/matching.js";
 import { lowestPrice, writeObservation } from "../market/learning/observation-vector.js";
-import type { Listing } from "../market/listing.js";
-import type { Market } from "../market/market.js";
-import type { ScenarioMerchant } from "../market/merchant.js";
-import type { Observation } from "../market/protocol.js";
-import { AnswerError } from "../market/protocol.js";
-import type { Scenario } from "../market/scenario.js";
-import { scenarioSchema } from "../market/scenario.js";
+import type { Scenario } from "../market/scenario/scenario.js";
+import { scenarioSchema } from "../market/scenario/scenario.js";
+import type { ScenarioMerchant } from "../market/simulation/merchant.js";
+import type { Observation } from "../market/simulation/protocol.js";
+import { AnswerError } from "../market/simulation/protocol.js";
 import { EXTERNAL } from "../market/strategies/registry.js";
+import type { Listing } from "../market/trading/listing.js";
+import type { Market } from "../market/trading/market.js";
 
 // A trained policy answers its first line with a request for vectors. It gets that line again, and all later ones,
 // with the observation that it saw in training.

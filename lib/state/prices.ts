@@ -56,11 +56,13 @@ export function samplePrices(offers: readonly Offer[]): PriceSample {
   for (const offer of offers
     .filter(inStock)
     .sort((a, b) => compareIds(a.product_id, b.product_id) || a.price - b.price)) {
-    const [merchant, product] = [String(offer.merchant_id), String(offer.product_id)];
+    const merchant = String(offer.merchant_id);
+    const product = String(offer.product_id);
     const prices = merchants.get(merchant) ?? new Map<string, number>();
     if (prices.has(product)) continue;
     merchants.set(merchant, prices.set(product, offer.price));
-    if (++lines === MAX_LINES) break;
+    lines++;
+    if (lines === MAX_LINES) break;
   }
   return [...merchants].map(([merchant, prices]) => [merchant, [...prices]]);
 }
@@ -104,7 +106,8 @@ function addToBucket(line: PriceLine, bucket: number, mean: number, low = mean, 
   Object.assign(line, { lows, highs, samples });
   for (const values of [prices, lows, highs]) while (values.length <= bucket) values.push(null);
   while (samples.length <= bucket) samples.push(0);
-  const [known, total] = [prices[bucket] ?? mean, (samples[bucket] as number) + count];
+  const known = prices[bucket] ?? mean;
+  const total = (samples[bucket] as number) + count;
   prices[bucket] = known === mean ? mean : Number((known + ((mean - known) * count) / total).toPrecision(8));
   lows[bucket] = Math.min(lows[bucket] ?? low, low);
   highs[bucket] = Math.max(highs[bucket] ?? high, high);

@@ -168,8 +168,10 @@ export const latestByIndex = <Visit extends { index: number }>(visits: Visit[]):
 export function withRecords(tally: Tally, records: readonly Counted[], startedAt: number): Tally {
   if (records.length === 0) return tally;
   const result = structuredClone(tally);
-  const [merchant, product] = [groupFinder(result.merchants), groupFinder(result.products)];
-  const [behavior, segment] = [groupFinder(result.behaviors), groupFinder(result.segments)];
+  const merchant = groupFinder(result.merchants);
+  const product = groupFinder(result.products);
+  const behavior = groupFinder(result.behaviors);
+  const segment = groupFinder(result.segments);
   for (const counted of records) {
     const { merchant_id, product_id, behavior: name, segment: label = name } = counted.record;
     add(

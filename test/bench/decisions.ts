@@ -37,7 +37,8 @@ export async function decisions() {
     ["logit_coefficients, legacy", onlyBehavior("logit_coefficients", { formula: "legacy" })],
   ];
   for (const products of [1, 20, 1000]) {
-    const [small, large] = [markets(1000, products), markets(10_000, products)];
+    const small = markets(1000, products);
+    const large = markets(10_000, products);
     for (const [label, settings] of mixes) {
       const rounds = Array.from({ length: ROUNDS }, () => [
         millisecondsEach(settings, small),

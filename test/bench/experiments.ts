@@ -89,7 +89,8 @@ export async function python() {
 /** Needs stable-baselines3 too. */
 export async function ppo() {
   execFileSync(PYTHON, ["python/benchmarks/example.py", "ppo"], { stdio: "inherit" });
-  const [folder, began] = [scratchDir(), performance.now()];
+  const folder = scratchDir();
+  const began = performance.now();
   execFileSync(PYTHON, [resolve("examples/ppo/train.py")], { cwd: folder, stdio: "inherit" });
   report("the whole example", `${Math.round((performance.now() - began) / 1000)} s`);
   const entered = JSON.parse(readFileSync(join(folder, "entered.json"), "utf8"));

@@ -62,7 +62,8 @@ const overloaded = (options) =>
     async ({ call, pid }, market) => {
       report(`${options.offers} ${options.changing ? "changing" : "unchanged"} offers, asked 60,000 a minute`, "");
       await call("POST", "/setting", { consumer_per_minute: 60_000 });
-      const [polls, sizes] = [[], []];
+      const polls = [];
+      const sizes = [];
       for (const end = Date.now() + numbers("BENCH_SECONDS", [60])[0] * 1000; Date.now() < end; await sleep(1000)) {
         polls.push(await timed(() => call("GET", "/status")));
         sizes.push(residentMb(pid));
@@ -115,7 +116,8 @@ export async function visit() {
           await sleep(ms);
           return [cpuMs(pid), (await market.seen()).reads.length];
         };
-        const [before, after] = [await sample(8000), await sample(15_000)];
+        const before = await sample(8000);
+        const after = await sample(15_000);
         return (after[0] - before[0]) / (after[1] - before[1]);
       },
       options,

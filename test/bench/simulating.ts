@@ -1,7 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { createSimulation } from "../../lib/market/simulation.js";
+import { createSimulation } from "../../lib/market/simulation/simulation.js";
 import { CALVANO, played, scenarioOf, scenarioPath, seller } from "../support/scenarios.js";
 import { median, report, runCli, scenarioFile, scratchDir } from "./harness.js";
 
@@ -36,7 +36,9 @@ const millions = (rate) => `${(rate / 1e6).toFixed(2)} million a second`;
 
 /** The market of `sampled`, hard-wired, with Math.random. */
 function plainVisits(steps) {
-  let [prices, visits, time] = [[25, 26, 27], 0, 0];
+  let prices = [25, 26, 27];
+  let visits = 0;
+  let time = 0;
   const revenue = [0, 0, 0];
   for (let step = 1; step <= steps; step++) {
     const rival = Math.min(prices[0], prices[1]);
@@ -45,7 +47,8 @@ function plainVisits(steps) {
       Math.max(10, Math.min(prices[0], prices[2]) - 0.05),
       rival <= 17 || rival > 30 ? 30 : rival - 0.1,
     ];
-    const [low, high] = [Math.min(...prices), Math.max(...prices)];
+    const low = Math.min(...prices);
+    const high = Math.max(...prices);
     const share = (weights, outside) =>
       weights.map((weight) => weight / (outside + weights[0] + weights[1] + weights[2]));
     const cheapest = prices.map((price) => Number(price === low));
@@ -62,7 +65,8 @@ function plainVisits(steps) {
       cheapest.map((is) => is * Math.exp(-low / 30)),
     ];
     for (; time < step * 5000; time -= 10 * Math.log1p(-Math.random()), visits++) {
-      const [probabilities, draw] = [mix[Math.floor(Math.random() * 4)], Math.random()];
+      const probabilities = mix[Math.floor(Math.random() * 4)];
+      const draw = Math.random();
       const pick =
         draw < probabilities[0]
           ? 0
@@ -80,8 +84,10 @@ function plainVisits(steps) {
 function plainSteps(steps) {
   let profit = 0;
   for (let i = 0; i < steps; i++) {
-    const [p, q] = [1.4 + Math.random() / 2, 1.4 + Math.random() / 2];
-    const [a, b] = [Math.exp(8 - 4 * p), Math.exp(8 - 4 * q)];
+    const p = 1.4 + Math.random() / 2;
+    const q = 1.4 + Math.random() / 2;
+    const a = Math.exp(8 - 4 * p);
+    const b = Math.exp(8 - 4 * q);
     profit += ((p - 1) * a + (q - 1) * b) / (1 + a + b);
   }
   return profit > 0 ? steps : 0;

@@ -78,7 +78,8 @@ const duel = (name, price) =>
   );
 
 it("a comparison's report explains, and opens on a typical seed with both sides", async () => {
-  const [name, output] = [`</script>${MARKUP}`, scratchDir()];
+  const name = `</script>${MARKUP}`;
+  const output = scratchDir();
   await cli(["compare", duel(name, 20), duel(name, 28), "--output", output]);
   const page = await open(pathToFileURL(join(output, "report.html")).href);
   await page.shows("#tables", /margin on each unit.*by segment.*unit_price/s);
@@ -94,7 +95,8 @@ it("a comparison's report explains, and opens on a typical seed with both sides"
 });
 
 it("an audit's report has its three charts", async () => {
-  const [name, output] = [`</script>${MARKUP}`, scratchDir()];
+  const name = `</script>${MARKUP}`;
+  const output = scratchDir();
   await cli(["audit", duel(name, 20), "--episodes", "3", "--output", output]);
   const page = await open(pathToFileURL(join(output, "report.html")).href);
   await page.shows("#curve", `${name}, as it plays`);

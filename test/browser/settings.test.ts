@@ -26,7 +26,8 @@ async function openSettings(settings) {
 
 it("shows errors beside their fields, keeps a change made elsewhere, and rolls back", async () => {
   const { runner, page, save, segment } = await openSettings();
-  const [rate, n] = [page.getByLabel("Trips a minute each"), page.getByLabel("n", { exact: true })];
+  const rate = page.getByLabel("Trips a minute each");
+  const n = page.getByLabel("n", { exact: true });
   await rate.fill("-5");
   await page.getByLabel("Behavior of the new segment").selectOption("n_cheap");
   await page.press("Add segment");

@@ -77,7 +77,8 @@ it("deploys, buys under each function's own role, holds its schedule on Stop, ke
   };
 
   expect(await deploy("https://first.example")).toContain("An API token has been created");
-  const [token, market] = [await readToken(), await serveMarket()];
+  const token = await readToken();
+  const market = await serveMarket();
   const [api, schedule, visit, underprivileged] = await Promise.all([
     start("api"),
     start("schedule"),

@@ -25,7 +25,8 @@ it("the example merchant joins the demo, sells, and is in the books at the end",
   await runner.call("DELETE", "/setting");
   await eventually(() => runner.output).toContain("has ended");
 
-  const [merchants, stats] = [await merchantsOf(runner), await runner.get("/stats")];
+  const merchants = await merchantsOf(runner);
+  const stats = await runner.get("/stats");
   expect(Object.keys(merchants)).toEqual(["undercutter", "two-bound", "premium", "newcomer"]);
   for (const { merchant_id, units, revenue } of Object.values(merchants))
     expect(stats.by_merchant[merchant_id]).toMatchObject({ units, revenue });

@@ -21,7 +21,8 @@ function project(scenario, files = {}) {
   const folder = scratchDir();
   for (const [name, text] of Object.entries({ "scenario.json": JSON.stringify(scenario), ...files }))
     writeFileSync(join(folder, name), text);
-  const [path, output] = [join(folder, "scenario.json"), join(folder, "out")];
+  const path = join(folder, "scenario.json");
+  const output = join(folder, "out");
   const run = (...flags) => cli(["tournament", path, "--episodes", "3", ...flags]);
   const json = async (...flags) => JSON.parse((await run("--json", ...flags)).stdout);
   return {

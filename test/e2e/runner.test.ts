@@ -114,7 +114,8 @@ describe("with a named marketplace", () => {
   });
 
   it("lets the marketplace named at start win over the stored one and the file's", async () => {
-    const [old, named] = [await serveMarket(), await serveMarket()];
+    const old = await serveMarket();
+    const named = await serveMarket();
     const file = scratchFile(
       Buffer.from(`\uFEFF${JSON.stringify({ marketplace_url: old.url, producer_url: old.url, seed: 4 })}`, "utf16le"),
     );
@@ -165,7 +166,8 @@ describe("with a named marketplace", () => {
   });
 
   it("checks its token, refuses a large body, and ignores the user's AWS setup", async () => {
-    const [market, elsewhere] = [await serveMarket(), await serveMarket()];
+    const market = await serveMarket();
+    const elsewhere = await serveMarket();
     const env = {
       CONSUMER_API_TOKEN: "s3cret",
       AWS_ENDPOINT_URL: elsewhere.url,

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import Papa from "papaparse";
 import { describe, expect, it } from "vitest";
-import { createSimulation } from "../../lib/market/simulation.js";
+import { createSimulation } from "../../lib/market/simulation/simulation.js";
 import { against, CLI, cli, eventually, execute, isAlive, startRunner } from "../support/cli.js";
 import { offersAt } from "../support/factories.js";
 import { scratchDir, scratchFile } from "../support/files.js";

@@ -63,7 +63,8 @@ it("one class is the plain fit", async () => {
 it.each(["person", undefined])("a weight repeats a choice, with the person %s", async (person) => {
   const rows = MIXED.slice(0, 1500);
   const copies = rows.filter(([visit]) => visit % 2).map((row) => [...row.with(0, -row[0]), personOf(row)]);
-  const [weighted, repeated] = [await fit(rows, { person, weight: "n" }), await fit([...rows, ...copies], { person })];
+  const weighted = await fit(rows, { person, weight: "n" });
+  const repeated = await fit([...rows, ...copies], { person });
   expect(weighted.latent.bic).toBeCloseTo(repeated.latent.bic, 3);
 });
 
@@ -92,7 +93,8 @@ it("the gradient and the information are the likelihood's derivatives", () => {
     };
     const { gradient, complete, missing } = at(0, 0);
     for (let j = 0; j < 8; j++) {
-      const [up, down] = [at(j, 1e-5), at(j, -1e-5)];
+      const up = at(j, 1e-5);
+      const down = at(j, -1e-5);
       expect(gradient[j]).toBeCloseTo((up.value - down.value) / 2e-5, 5);
       for (let i = 0; i < 8; i++)
         expect(missing.get(i, j) - complete.get(i, j)).toBeCloseTo((up.gradient[i] - down.gradient[i]) / 2e-5, 5);

@@ -219,6 +219,7 @@ describe("flags that stand for an edit of the file", () => {
 });
 
 describe("files with known values", () => {
+  const SURVEY = "examples/survey/choices.csv";
   const expected = fixture("fit/expected.json");
   const fitSample = async (name) => {
     const flags = Object.fromEntries(
@@ -228,9 +229,8 @@ describe("files with known values", () => {
         .map((flag) => flag.split(" ")),
     );
     const column = flags.column && Object.fromEntries([flags.column.split("=")]);
-    return fitAsJson(
-      await fitFile(`test/fixtures/fit/${name}`, { ...flags, features: flags.features.split(","), column }),
-    );
+    const path = name === "survey.csv" ? SURVEY : `test/fixtures/fit/${name}`;
+    return fitAsJson(await fitFile(path, { ...flags, features: flags.features.split(","), column }));
   };
 
   it.each(Object.keys(expected).filter((name) => expected[name].coefficients))("%s", async (name) => {
@@ -242,7 +242,7 @@ describe("files with known values", () => {
   });
 
   it("an attribute is held at its mean over the rows in use", async () => {
-    const { data } = Papa.parse(readFileSync("test/fixtures/fit/survey.csv", "utf8").trim(), {
+    const { data } = Papa.parse(readFileSync(SURVEY, "utf8").trim(), {
       header: true,
       dynamicTyping: true,
     });

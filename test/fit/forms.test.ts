@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { fitFile } from "../../lib/fit/fit.js";
-import { MAX_WORKBOOK_BYTES } from "../../lib/fit/limits.js";
+import { MAX_WORKBOOK_BYTES } from "../../lib/fit/table/limits.js";
 import { csv, expectSameFit } from "../support/choice-data.js";
 import { scratchFile } from "../support/files.js";
 import { BRANDS, fit, longForm, VISITORS, weeksOf } from "../support/weekly-choices.js";
@@ -78,10 +78,8 @@ describe("the fit is that of the long twin, for", async () => {
   it("units among buyers alone, also in classes", async () => {
     const buyers = longForm(weeks.map((week) => ({ ...week, picks: week.picks.filter((i) => i < 3) })));
     const request = { features: ["price"], classes: 2 };
-    const [long, short] = [
-      await fit(buyers, { ...request, outcome: "chosen", group: "visit" }),
-      await fit(weekly(), { ...request, units: "units", group: "week" }),
-    ];
+    const long = await fit(buyers, { ...request, outcome: "chosen", group: "visit" });
+    const short = await fit(weekly(), { ...request, units: "units", group: "week" });
     const byWeek = await fit(buyers, { features: ["price"], outcome: "chosen", group: "visit", cluster: "week" });
     expectSameFit(short, byWeek);
     expectSameFit(await fit(weekly(), { features: ["price"], units: "units", group: "week" }), byWeek);
@@ -119,7 +117,8 @@ it("the intervals of the elasticity and of a term's worth cover the truth about 
     const [{ elasticity, willingnessToPay }] = (
       await fit([["week", "price", "size", "units", "visitors"], ...rows], request)
     ).effects;
-    let [response, sales] = [0, 0];
+    let response = 0;
+    let sales = 0;
     for (const { offers } of weeks) {
       const weights = offers.map(({ price, amount }) => Math.exp(2 - price + amount / 20));
       for (const [i, weight] of weights.entries()) {

@@ -50,9 +50,13 @@ it.each([
 
 it("one merchant's sales give a binary logit, with the wait as a control", async () => {
   const time = (seconds) => new Date(seconds * 1000).toISOString();
-  const [market, sales, byHand] = [[], [], []];
+  const market = [];
+  const sales = [];
+  const byHand = [];
   for (let i = 0, now = 0; i <= 60; i++) {
-    const [price, wait, sold] = [10 + (i % 7), 1 + (i % 5), (i * i) % 11 < 4];
+    const price = 10 + (i % 7);
+    const wait = 1 + (i % 5);
+    const sold = (i * i) % 11 < 4;
     market.push([time(now), 1, 1, "me", price], [time(now), 1, 2, "rival", 12.5]);
     for (let k = 0; k < (sold ? 1 + (i % 2) : 0); k++) sales.push([time(now + 0.5), 1]);
     if (i < 60) byHand.push([price < 12.5 ? 1 : 2, Math.log(wait), Number(sold)]);

@@ -2,8 +2,8 @@ import { expect, it } from "vitest";
 import { NO_FIGURES } from "../../lib/base/figures.js";
 import { LiveEpisode } from "../../lib/local/demo/live-episode.js";
 import { RunLedger } from "../../lib/local/demo/run-ledger.js";
-import { scenarioSchema } from "../../lib/market/scenario.js";
-import { Scene } from "../../lib/market/scene.js";
+import { scenarioSchema } from "../../lib/market/scenario/scenario.js";
+import { Scene } from "../../lib/market/simulation/scene.js";
 import { eventually } from "../support/cli.js";
 import { openMarket } from "../support/demo-market.js";
 import { scenarioOf, seller } from "../support/scenarios.js";
@@ -38,7 +38,8 @@ it("each run starts the scenario's merchants afresh, keeps the guests, and has b
     clock.ahead += 60_000;
     return { first, second, books: (await call("GET", `/books?run=${id}`)).body };
   };
-  const [a, b] = [await run("a"), await run("b")];
+  const a = await run("a");
+  const b = await run("b");
   expect([a.first, a.second].map((listed) => listed.map(({ price }) => price))).toEqual([
     [29, 29, 60, 70],
     [28, 28, 60, 70],

@@ -34,7 +34,8 @@ it("a merchant registers, is found under its hash, and takes its offers along wh
 
 it("nobody offers what they did not order, or touches another's offer", async () => {
   const { join } = await openMarket();
-  const [a, b] = [await join("a"), await join("b")];
+  const a = await join("a");
+  const b = await join("b");
   const [lot, other] = (await a.order(40)).products;
   const post = async (who, change, list = false) => {
     const offered = { ...a.offerOf(lot), ...change };
@@ -112,7 +113,8 @@ it("concurrent buys never oversell, each sale is told once and in order, and the
 
 it("a merchant exports its own sales and the snapshots that it triggered", async () => {
   const { call, buy, join } = await openMarket();
-  const [a, b] = [await join("a"), await join("b")];
+  const a = await join("a");
+  const b = await join("b");
   const [[own], [other]] = [await a.stock(1), await b.stock(1)];
   for (const listed of [own, own, other]) await buy(listed);
   const rowsOf = async (topic) =>
@@ -160,7 +162,8 @@ it("limits updates, bodies and offers, and refuses other sites' pages", async ()
 
 it("a hanging merchant delays nobody else", async () => {
   const { buy, join } = await openMarket();
-  const [hanging, prompt] = [await join("hanging", () => undefined), await join("prompt")];
+  const hanging = await join("hanging", () => undefined);
+  const prompt = await join("prompt");
   const offers = [...(await hanging.stock(1)), ...(await hanging.stock(1)), ...(await prompt.stock(1))];
   for (const listed of offers) expect(await buy(listed)).toBe(204);
   await eventually(() => [hanging.sales.length, prompt.sales.length]).toEqual([1, 1]);
@@ -178,7 +181,9 @@ it("notices go only to where the registration came from", () => {
 
 it("a notice is tried once, and the backlog is bounded", async () => {
   const clock = new VirtualClock();
-  const [sent, reports, faults] = [[], [], [undefined, "reset", "unanswered", undefined, "unreachable"]];
+  const sent = [];
+  const reports = [];
+  const faults = [undefined, "reset", "unanswered", undefined, "unreachable"];
   const request = async ({ body }) => {
     sent.push(JSON.parse(body).n);
     const fault = faults.shift();

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { audit } from "../../lib/index.js";
-import { drawsOf } from "../../lib/market/draw-scenario.js";
+import { drawsOf } from "../../lib/market/scenario/draw-scenario.js";
 import { CALVANO, CLOCKWORK, mean, scenarioOf, seller } from "../support/scenarios.js";
 
 const JOINT = 1.924981;
@@ -120,7 +120,8 @@ it.each([
 it("shoppers who want more than is left count as out of stock", () => {
   const settings = { ...CLOCKWORK, min_buying_amount: 1, max_buying_amount: 5, max_buying_price: 30 };
   const profitWith = (stock) => audit(scenarioOf([seller("a", "fixed", 30, { offer: { stock } })], { settings }), TWO);
-  const [scarce, ample] = [profitWith(6), profitWith(null)];
+  const scarce = profitWith(6);
+  const ample = profitWith(null);
   expect(scarce.regret.out_of_stock).toBeGreaterThan(500);
   expect(scarce.profit + scarce.stock_costs + scarce.regret.total).toBeCloseTo(ample.profit, 6);
 });

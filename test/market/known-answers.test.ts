@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { createSimulation } from "../../lib/market/simulation.js";
+import { createSimulation } from "../../lib/market/simulation/simulation.js";
 import { mean, played, scenarioNamed, scenarioOf, seller } from "../support/scenarios.js";
 
 const meanOver = (episodes, figure) => mean(Array.from({ length: episodes }, (_, seed) => figure(seed)));
@@ -15,7 +15,8 @@ it("without the opening visit, an episode has its expected number of shoppers", 
 
 it("Gallego and van Ryzin's policy earns its proven value", () => {
   const value = (units, minutes) => {
-    let [total, term] = [1, 1];
+    let total = 1;
+    let term = 1;
     for (let i = 1; i <= units; i++) {
       term *= (10 * minutes) / Math.E / i;
       total += term;
@@ -23,7 +24,8 @@ it("Gallego and van Ryzin's policy earns its proven value", () => {
     return 10 * Math.log(total);
   };
   const policy = ({ s: { offers, seconds } }) => {
-    const [units, minutes] = [offers[0].amount, 1 - seconds / 60];
+    const units = offers[0].amount;
+    const minutes = 1 - seconds / 60;
     return { s: { prices: { 1: 10 + value(units, minutes) - value(units - 1, minutes) } } };
   };
   const scenario = scenarioNamed("season", { opening_visit: false });

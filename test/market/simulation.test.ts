@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { arrivals } from "../../lib/demand/arrivals/arrivals.js";
 import { parseSettings } from "../../lib/demand/settings/parse.js";
-import { scenarioSchema } from "../../lib/market/scenario.js";
-import { createSimulation } from "../../lib/market/simulation.js";
-import { scenarioWarnings } from "../../lib/market/warnings.js";
+import { scenarioSchema } from "../../lib/market/scenario/scenario.js";
+import { createSimulation } from "../../lib/market/simulation/simulation.js";
+import { scenarioWarnings } from "../../lib/market/warnings/scenario-warnings.js";
 import { CALVANO, CLOCKWORK, scenarioOf, seller } from "../support/scenarios.js";
 
 const started = (...args) => {

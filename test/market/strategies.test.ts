@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { parseSettings } from "../../lib/demand/settings/parse.js";
-import { Account } from "../../lib/market/account.js";
-import { Episode } from "../../lib/market/episode.js";
-import { scenarioSchema } from "../../lib/market/scenario.js";
-import { demandOf, Scene } from "../../lib/market/scene.js";
+import { scenarioSchema } from "../../lib/market/scenario/scenario.js";
+import { Episode } from "../../lib/market/simulation/episode.js";
+import { demandOf, Scene } from "../../lib/market/simulation/scene.js";
+import { Account } from "../../lib/market/trading/account.js";
 import { mean, played, scenarioNamed, scenarioOf, seller } from "../support/scenarios.js";
 
 const sceneOf = (scenario) => new Scene(scenarioSchema.parse(scenario), 1);

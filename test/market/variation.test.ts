@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { drawScenario, drawsOf } from "../../lib/market/draw-scenario.js";
-import { scenarioSchema } from "../../lib/market/scenario.js";
-import { createSimulation } from "../../lib/market/simulation.js";
+import { drawScenario, drawsOf } from "../../lib/market/scenario/draw-scenario.js";
+import { scenarioSchema } from "../../lib/market/scenario/scenario.js";
+import { createSimulation } from "../../lib/market/simulation/simulation.js";
 import { solve } from "../../lib/market/solve/solve.js";
 import { mean, played, scenarioNamed, scenarioOf, seller } from "../support/scenarios.js";
 

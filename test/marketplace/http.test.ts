@@ -20,7 +20,8 @@ const fetchOffers = (_, url, deadline) => new OfferReader(ports).fetch(url, dead
 
 it("many large answers at once all arrive whole, with or without a length, and one list is parsed once", async () => {
   const body = JSON.stringify(Array.from({ length: 4000 }, (_, i) => offer({ offer_id: i })));
-  let [requests, mostWaiting] = [0, 0];
+  let requests = 0;
+  let mostWaiting = 0;
   const { url } = await serveForTest((_, response) => {
     if (requests++ % 2) response.write("");
     response.end(body);
@@ -35,7 +36,8 @@ it("many large answers at once all arrive whole, with or without a length, and o
 describe("on real sockets", () => {
   it("a read is repeated once after a reset, and a buy never", async () => {
     const flaky = (request, response, count) => (count === 1 ? request.socket.destroy() : response.end("[]"));
-    const [reading, buying] = [await counting(flaky), await counting(flaky)];
+    const reading = await counting(flaky);
+    const buying = await counting(flaky);
     expect(await fetchOffers(ports, reading.url)).toEqual({ offers: [] });
     expect(await buyAt(buying.url)).toMatchObject({ outcome: "unknown", reason: expect.stringContaining("reset") });
     expect([reading.requests, buying.requests]).toEqual([2, 1]);

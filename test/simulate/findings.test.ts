@@ -4,9 +4,9 @@ import { planComparison } from "../../lib/market/experiments/compare-plan.js";
 import { playHere } from "../../lib/market/experiments/rounds.js";
 import { planTournament } from "../../lib/market/experiments/tournament.js";
 import { Dependence } from "../../lib/simulate/dependence.js";
-import { concludeComparison } from "../../lib/simulate/experiments/comparison-findings.js";
-import { inWholeCents } from "../../lib/simulate/experiments/findings.js";
-import { concludeTournament } from "../../lib/simulate/experiments/tournament-findings.js";
+import { concludeComparison } from "../../lib/simulate/findings/comparison.js";
+import { inWholeCents } from "../../lib/simulate/findings/findings.js";
+import { concludeTournament } from "../../lib/simulate/findings/tournament.js";
 import { CLOCKWORK, scenarioOf, seller } from "../support/scenarios.js";
 
 const asking = (price, more) => scenarioOf([seller("mine", "fixed", price)], { settings: CLOCKWORK, ...more });
@@ -45,7 +45,8 @@ it.each([
   [undefined, (_, noise) => noise],
   [undefined, () => 0.1],
 ])("a series is said to %s", (words, valueAt) => {
-  const [series, random] = [new Dependence(), decisionRandom(1, 0)];
+  const series = new Dependence();
+  const random = decisionRandom(1, 0);
   for (let i = 0; i < 40; i++) series.add(valueAt(i, random()));
   expect(series.describe()).toBe(words);
 });

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { scenarioSchema } from "../../lib/market/scenario.js";
+import { scenarioSchema } from "../../lib/market/scenario/scenario.js";
 import { runEpisodes } from "../../lib/simulate/run-episodes.js";
 import { CLOCKWORK, scenarioOf, seller } from "../support/scenarios.js";
 

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { Episode } from "../../lib/market/episode.js";
-import { scenarioSchema } from "../../lib/market/scenario.js";
+import { scenarioSchema } from "../../lib/market/scenario/scenario.js";
+import { Episode } from "../../lib/market/simulation/episode.js";
 import { Tracer } from "../../lib/simulate/trace.js";
 import { addPrices, emptyPriceHistory } from "../../lib/state/prices.js";
 import { scenarioNamed } from "../support/scenarios.js";

@@ -79,7 +79,8 @@ class Terminal {
   }
 
   expectFigure(figure) {
-    const [plain, digits] = [figure.replaceAll(",", ""), figure.split(".")[1]?.length ?? 0];
+    const plain = figure.replaceAll(",", "");
+    const digits = figure.split(".")[1]?.length ?? 0;
     expect(this.output.match(NUMBER).map((number) => Number(number.replaceAll(",", "")).toFixed(digits))).toContain(
       plain,
     );

@@ -47,7 +47,8 @@ describe("the control item", () => {
       },
       { weight: 1, arbitrary: fc.constant(["POST", "/setting/products"]) },
     );
-    let [largest, accepted] = [0, 0];
+    let largest = 0;
+    let accepted = 0;
     const steps = fc.array(fc.tuple(request, fc.constantFrom(0, 0, 0.3, 0.8)), { minLength: 150, maxLength: 150 });
     const property = fc.asyncProperty(steps, fc.boolean(), async (sequence, ticking) => {
       const world = Object.assign(new World(), { ticking });

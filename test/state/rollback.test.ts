@@ -32,7 +32,8 @@ async function deploy(from, to) {
 }
 
 it.skipIf(!hasRelease)("the last release reads what this one writes, and leaves the books whole", async () => {
-  const [world, released] = [new World(), await releasedWorld()];
+  const world = new World();
+  const released = await releasedWorld();
   world.market.keepsBooks = true;
   await world.run(20, { record_offers: true, probability_of_buy: 70, return_minutes: 0.1 });
   await world.clock.until(world.invoke("visit", (context) => handleVisitEvent(context, scheduledEvent("a"))));

@@ -22,7 +22,9 @@ const perVisitDrawing = ([low, high]) => perVisit((low + high) / 2) - (high - lo
 
 /** E[min(N, stock)] for a Poisson N. */
 function soldOf(stock, mean) {
-  let [sold, chance, atMost] = [0, Math.exp(-mean), 0];
+  let sold = 0;
+  let chance = Math.exp(-mean);
+  let atMost = 0;
   for (let n = 0; n < stock; n++) {
     atMost += chance;
     sold += 1 - atMost;

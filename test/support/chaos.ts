@@ -32,7 +32,8 @@ export async function runWithFaults(minutes, settings = {}) {
   for (let i = 0; i < minutes * 2.4; i++) world.clock.sleep(random() * minutes * 60_000).then(world.tick);
   await world.pass(minutes * 60 + 120);
   world.fault = () => undefined;
-  const [stats, visits] = [await world.get("/stats"), await world.visits()];
+  const stats = await world.get("/stats");
+  const visits = await world.visits();
 
   // A sale's amount, one of a million, and its price tell which visits it can belong to.
   const tally = (items) =>

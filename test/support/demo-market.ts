@@ -4,7 +4,7 @@ import { systemClock } from "../../lib/base/clock.js";
 import { decisionRandom } from "../../lib/base/random.js";
 import { LiveMarket } from "../../lib/local/demo/live-market.js";
 import { createMarketServer } from "../../lib/local/demo/server.js";
-import { scenarioSchema } from "../../lib/market/scenario.js";
+import { scenarioSchema } from "../../lib/market/scenario/scenario.js";
 import { createHttp } from "../../lib/marketplace/http.js";
 import { scenarioOf, seller } from "./scenarios.js";
 import { serveForTest } from "./servers.js";

@@ -42,7 +42,8 @@ export class FakeMarket {
 
   /** All sales so far, as one merchant's, at a cost of 4 each. */
   books() {
-    const [units, revenue] = [this.sales.length, this.sales.reduce((sum, { price }) => sum + price, 0)];
+    const units = this.sales.length;
+    const revenue = this.sales.reduce((sum, { price }) => sum + price, 0);
     return [
       { merchant_id: "m1+/=", units, revenue, order_cost: 4 * units, holding_cost: 0, profit: revenue - 4 * units },
     ];

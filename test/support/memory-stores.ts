@@ -15,7 +15,8 @@ export const sizeOf = ({ partition, sort, stamp, value, attachment }) =>
 
 /** Counts use by the second, and tells whether a limit is passed. */
 function meter(clock) {
-  let [second, used] = [0, new Map()];
+  let second = 0;
+  let used = new Map();
   return (key, amount, limit) => {
     if (Math.floor(clock.now() / 1000) !== second) [second, used] = [Math.floor(clock.now() / 1000), new Map()];
     if ((used.get(key) ?? 0) + amount > limit) return false;

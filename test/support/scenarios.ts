@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { createSimulation } from "../../lib/market/simulation.js";
+import { createSimulation } from "../../lib/market/simulation/simulation.js";
 
 export const CALVANO = [{ name: "multinomial_logit", settings: { coefficients: { intercept: 8, price: -4 } } }];
 

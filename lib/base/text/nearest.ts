@@ -4,7 +4,8 @@ import { printable } from "./redact.js";
 /** A suffix such as `; did you mean "price"?`, or nothing unless a candidate is near: a typo, or its start. */
 export function suggest(word: string, candidates: readonly string[]): string {
   const bare = (text: string): string => text.slice(0, 100).toLowerCase().replace(/^-+/, "");
-  const [typed, known] = [bare(word), candidates.map(bare)];
+  const typed = bare(word);
+  const known = candidates.map(bare);
   if (typed === "" || known.length === 0) return "";
   const nearest = closest(typed, known);
   const slips = distance(typed, nearest);

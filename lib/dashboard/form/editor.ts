@@ -33,7 +33,8 @@ let lastId = 0;
 
 export function slotFor(control: HTMLElement): Slot {
   const message = (className: string): HTMLElement => element("p", { className, id: `${className}-${++lastId}` });
-  const [error, warning] = [message("error"), message("warning")];
+  const error = message("error");
+  const warning = message("warning");
   control.setAttribute("aria-describedby", `${error.id} ${warning.id}`);
   return { control, error, warning };
 }

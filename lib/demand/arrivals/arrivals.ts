@@ -53,6 +53,7 @@ type GapPattern = Omit<ArrivalPattern, "opening_visit" | "rate_profile">;
 /** The gap, in load, for a draw from [0, 1). Infinite at a rate of 0. */
 function gap(pattern: GapPattern, draw: number): number {
   const period = 60_000 / pattern.consumer_per_minute;
+  // A Poisson process has exponential gaps, drawn here by inversion (Devroye, 1986).
   if (pattern.arrival_process === "poisson") return (-Math.log1p(-draw) * period) / pattern.amount_of_consumers;
   const wait = pattern.min_wait + draw * (pattern.max_wait - pattern.min_wait);
   return (period + 1000 * wait) / pattern.amount_of_consumers;

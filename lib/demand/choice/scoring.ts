@@ -29,7 +29,8 @@ function clip(polygon: readonly Point[], f: Linear): Point[] {
   const kept: Point[] = [];
   polygon.forEach((from, i) => {
     const to = polygon[(i + 1) % polygon.length] as Point;
-    const [before, after] = [valueAt(f, from), valueAt(f, to)];
+    const before = valueAt(f, from);
+    const after = valueAt(f, to);
     if (before <= 0) kept.push(from);
     if ((before < 0 && after > 0) || (before > 0 && after < 0)) {
       const share = before / (before - after);
@@ -42,7 +43,9 @@ function clip(polygon: readonly Point[], f: Linear): Point[] {
 function integrate(polygon: readonly Point[], f: Linear): number {
   let total = 0;
   for (let i = 2; i < polygon.length; i++) {
-    const [a, b, c] = [polygon[0], polygon[i - 1], polygon[i]] as [Point, Point, Point];
+    const a = polygon[0] as Point;
+    const b = polygon[i - 1] as Point;
+    const c = polygon[i] as Point;
     const area = Math.abs((b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])) / 2;
     total += (area * (valueAt(f, a) + valueAt(f, b) + valueAt(f, c))) / 3;
   }

@@ -45,7 +45,8 @@ export const panelSize = (settings: PanelSettings): number =>
 
 /** The sizes of the groups that take turns, in rising order. Their return times lie evenly over the spread. */
 export function groupSizes(settings: PanelSettings): number[] {
-  const [size, spread] = [panelSize(settings), settings.return_spread ?? 0];
+  const size = panelSize(settings);
+  const spread = settings.return_spread ?? 0;
   // With G groups, return times come in steps of G visits. A range of 2 × spread × size has room for only so many.
   const count = Math.min(MAX_GROUPS, Math.max(1, Math.round(Math.sqrt(2 * spread * size))));
   const inFirst = (groups: number): number => Math.round(size * (groups / count) * (1 - spread * (1 - groups / count)));

@@ -128,14 +128,14 @@ export class DemandModel {
   private addPicks(
     total: Float64Array,
     entry: number,
-    reach: number,
+    weight: number,
     seen: readonly Offer[],
     positions?: number[],
   ): void {
     if (this.buffer.length !== seen.length) this.buffer = new Float64Array(seen.length);
     const picks = pickProbabilities(seen, this.mix.pickers[entry] as Picker, this.context, this.buffer);
     for (let i = 0; i < seen.length; i++)
-      (total[positions ? (positions[i] as number) : i] as number) += reach * (picks[i] as number);
+      (total[positions ? (positions[i] as number) : i] as number) += weight * (picks[i] as number);
   }
 }
 

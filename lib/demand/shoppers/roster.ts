@@ -62,7 +62,8 @@ function formGroups(sizes: number[], shares: Float64Array, seed: number): Group[
   return sizes.map((size, g) => {
     // The last rounding is at random, which gives even a tiny segment its weight on average over the seeds.
     const threshold = g === sizes.length - 1 ? random() : 0.5;
-    let [cumulative, end] = [0, 0];
+    let cumulative = 0;
+    let end = 0;
     const segmentEnds = Array.from(carried, (carry, entry) => {
       cumulative += shares[entry] as number;
       end = Math.min(size, Math.max(end, Math.floor((cumulative + carry) * size + threshold)));

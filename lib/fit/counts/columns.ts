@@ -1,11 +1,11 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { fromNumericText } from "../../base/fields.js";
 import { findFeature } from "../../demand/choice/features.js";
-import type { FitRequest } from "../request.js";
-import type { Remarks } from "../sample.js";
+import type { FitRequest } from "../data/request.js";
+import type { Remarks } from "../data/sample.js";
 import { MissingTableError, quoted } from "../table/cells.js";
 import { type Header, nameKey } from "../table/header.js";
-import { type Role, usualColumn } from "../usual-columns.js";
+import { type Role, usualColumn } from "../table/usual-columns.js";
 import { orderLinesError } from "./order-lines.js";
 
 // Which column of a seller's report means what: the one that a flag names, or else the one with the usual name.

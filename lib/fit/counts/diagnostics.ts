@@ -15,7 +15,7 @@ const ALPHA = 0.01;
 
 const rounded = (value: number): string => value.toFixed(1);
 
-/** One Newton step from the common elasticity towards each product's own, with a robust error and Bonferroni's bound. */
+/** One Newton step from the common elasticity towards each product's own, with a robust error (White, 1982) and Bonferroni's bound (Dunn, 1961). */
 function* unlikeProducts({ units, product }: SalesReport, { terms, means, logPrices }: CountModel): Generator<string> {
   const { codes, labels } = product;
   if (labels.length < 2) return;

@@ -1,9 +1,9 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { meanOf, sum, vector } from "../../demand/choice/vectors.js";
+import type { Remarks } from "../data/sample.js";
 import { type EstimatedTerm, inDataUnits } from "../model/estimate.js";
 import { newton } from "../model/newton.js";
 import { cautious, fewClusters, sandwich } from "../model/sandwich.js";
-import type { Remarks } from "../sample.js";
 import { quoted } from "../table/cells.js";
 import { isNestedIn } from "./factor.js";
 import { PoissonLikelihood } from "./poisson.js";

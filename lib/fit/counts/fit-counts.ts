@@ -1,10 +1,10 @@
-import type { ScenarioInput } from "../../market/scenario.js";
-import { criticalValue, type Effect, withMargin } from "../interval.js";
+import type { ScenarioInput } from "../../market/scenario/scenario.js";
+import type { FitRequest } from "../data/request.js";
+import type { Remarks } from "../data/sample.js";
+import { weakEffectWarnings } from "../logit/prices.js";
 import type { EstimatedTerm } from "../model/estimate.js";
-import { weakEffectWarnings } from "../prices.js";
+import { criticalValue, type Effect, withMargin } from "../model/interval.js";
 import type { FittedSettings } from "../replay/settings.js";
-import type { FitRequest } from "../request.js";
-import type { Remarks } from "../sample.js";
 import { quoted } from "../table/cells.js";
 import type { Table } from "../table/table.js";
 import { diagnose } from "./diagnostics.js";

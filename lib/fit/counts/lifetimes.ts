@@ -1,5 +1,5 @@
 import { listed } from "../../base/text/list.js";
-import type { Remarks } from "../sample.js";
+import type { Remarks } from "../data/sample.js";
 import { quoted } from "../table/cells.js";
 import type { Labels } from "../table/label-column.js";
 

@@ -1,5 +1,5 @@
-import type { FitRequest } from "../request.js";
-import type { Remarks, SaleCounts } from "../sample.js";
+import type { FitRequest } from "../data/request.js";
+import type { Remarks, SaleCounts } from "../data/sample.js";
 import { labelAt } from "../table/label-column.js";
 import type { Table } from "../table/table.js";
 import type { Snapshot, Snapshots } from "./snapshots.js";
@@ -41,7 +41,8 @@ export function joinSales(
   remarks: Remarks,
 ): JoinedSales {
   const { header } = table;
-  const [times, offer] = [table.times("timestamp"), table.labels("offer_id")];
+  const times = table.times("timestamp");
+  const offer = table.labels("offer_id");
   const [product, merchant] = ["product_id", "merchant_id"].map((name) => header.has(name) && table.labels(name));
   const code = header.has("http_code") ? table.numbers("http_code") : undefined;
   const paid = offered && table.ifPresent("price", table.numbers);

@@ -1,5 +1,5 @@
 import { countBelow } from "../../base/sorted.js";
-import type { Groups } from "../sample.js";
+import type { Groups } from "../data/sample.js";
 import { type Labels, labelAt } from "../table/label-column.js";
 import type { Rows } from "../table/read-rows.js";
 

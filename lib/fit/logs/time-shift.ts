@@ -21,10 +21,8 @@ export function checkSalePrices(
 ): string[] {
   const agreeing = (tried: number[], hours: number): number =>
     tried.filter((sale) => Math.abs(priceGap(sale, hours)) <= HALF_A_CENT).length;
-  const [same, other] = [
-    agreeing(sales, shift),
-    sales.filter((sale) => Math.abs(priceGap(sale, shift)) > HALF_A_CENT).length,
-  ];
+  const same = agreeing(sales, shift);
+  const other = sales.filter((sale) => Math.abs(priceGap(sale, shift)) > HALF_A_CENT).length;
   const finding = `${other} of ${same + other} joined sale(s) have another price than their snapshot`;
   const warnings = other > TOLERATED_SHARE * (same + other) ? [finding] : [];
   if (2 * same >= sales.length && warnings.length === 0) return [];

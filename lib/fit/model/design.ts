@@ -1,6 +1,6 @@
 import { InvalidInputError } from "../../base/errors.js";
-import type { Groups, Term } from "../sample.js";
-import { nothingShare, sizeOf } from "../sample.js";
+import type { Groups, Term } from "../data/sample.js";
+import { nothingShare, sizeOf } from "../data/sample.js";
 import { quoted } from "../table/cells.js";
 
 const MEDIAN_SAMPLE = 5000;
@@ -17,7 +17,7 @@ export interface Design {
   differences: Float64Array;
   /** The first row of each choice, and at last the number of rows. */
   starts: Int32Array;
-  /** For each choice, how many alike it stands for. */
+  /** For each choice, how many identical choices it stands for. */
   weights?: Float64Array;
   /** For counts and rates: each unchosen row's share of its choice's weight. */
   shares?: Float64Array;

@@ -1,7 +1,7 @@
 import { Matrix } from "ml-matrix";
 import { InvalidInputError } from "../../base/errors.js";
-import type { Groups, Term } from "../sample.js";
-import { nothingShare, sizeOf } from "../sample.js";
+import type { Groups, Term } from "../data/sample.js";
+import { nothingShare, sizeOf } from "../data/sample.js";
 import { quoted } from "../table/cells.js";
 import { buildDesign, type Design, INTERCEPT, type Scale } from "./design.js";
 import { clusteredCovariance, evenLogLikelihood } from "./likelihood.js";
@@ -39,7 +39,9 @@ export interface ScaledFit extends Estimate {
 function interceptLogLikelihood(groups: Groups): number {
   const kinds = new Map<number, number>();
   for (let g = 0; g < groups.chosen.length; g++) {
-    const [size, weight, left] = [sizeOf(groups, g), groups.weights?.[g] ?? 1, nothingShare(groups, g)];
+    const size = sizeOf(groups, g);
+    const weight = groups.weights?.[g] ?? 1;
+    const left = nothingShare(groups, g);
     if (left > 0) kinds.set(-size, (kinds.get(-size) ?? 0) + weight * left);
     if (left < 1) kinds.set(size, (kinds.get(size) ?? 0) + weight * (1 - left));
   }

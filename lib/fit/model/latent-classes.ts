@@ -31,6 +31,7 @@ export interface LatentClasses {
   /** The largest first. */
   classes: LatentClass[];
   logLikelihood: number;
+  /** The Bayesian information criterion (Schwarz, 1978). */
   bic: number;
   starts: number;
   reachedBest: number;
@@ -43,7 +44,7 @@ interface Peak {
   converged: boolean;
 }
 
-/** `trust` of 1 gives the observed information, as Newton's method uses; 0 gives the slow but sure steps of EM. */
+/** `trust` of 1 gives the observed information, as Newton's method uses; 0 gives the slow but sure steps of EM (Dempster, Laird and Rubin, 1977). */
 const inverseInformation = ({ complete, missing }: MixtureDerivatives, trust: number): Matrix | undefined =>
   invert(Matrix.eye(complete.rows).mul(RIDGE).add(complete).sub(Matrix.mul(missing, trust))).inverse;
 
@@ -71,7 +72,8 @@ function climb(mixture: Mixture, start: number[]): Peak {
       const candidate = parameters.map((value, j) => value + (step[j] as number) * 2 ** -halvings);
       const reached = mixture.logLikelihoodAt(candidate);
       if (!(reached > logLikelihood)) continue;
-      [parameters, logLikelihood] = [candidate, reached];
+      parameters = candidate;
+      logLikelihood = reached;
       break;
     }
   }
@@ -98,7 +100,8 @@ function describeClasses(
     inverseInformation(mixture.derivatives(), 1) ?? Matrix.zeros(mixture.size, mixture.size).fill(Number.NaN);
   const size = fit.scales.length;
   const classes = Array.from(mixture.sharesOf(parameters), (share, k) => {
-    const [first, last] = [k * size, (k + 1) * size - 1];
+    const first = k * size;
+    const last = (k + 1) * size - 1;
     const own = covariance.subMatrix(first, last, first, last);
     const isVague = (j: number): boolean => !(own.get(j, j) < UNIDENTIFIED ** 2);
     const terms = inDataUnits(fit, mixture.coefficientsOf(parameters, k), own);
@@ -130,7 +133,8 @@ export function fitLatentClasses(
   const classes = describeClasses(fit, mixture, best);
   const bicOf = (logLikelihood: number, parameters: number): number =>
     parameters * Math.log(choices) - 2 * logLikelihood;
-  const [bic, bicOfOne] = [bicOf(best.logLikelihood, mixture.size), bicOf(fit.logLikelihood, design.names.length)];
+  const bic = bicOf(best.logLikelihood, mixture.size);
+  const bicOfOne = bicOf(fit.logLikelihood, design.names.length);
 
   const warnings = classes.flatMap(({ share, vague }, k) => {
     if (share * mixture.population < 1)

@@ -1,5 +1,5 @@
 import type { Matrix } from "ml-matrix";
-import { sizeOf } from "../sample.js";
+import { sizeOf } from "../data/sample.js";
 import type { Design } from "./design.js";
 import { OuterProducts } from "./outer-products.js";
 import { clusterCount, sandwich } from "./sandwich.js";
@@ -86,7 +86,7 @@ export function derivativesOf(
   return { gradient: [...gradient], information: information.total() };
 }
 
-/** The sandwich estimate of the covariance, with the small-sample factor G / (G − 1) for G clusters. */
+/** The sandwich estimate of the covariance (Liang and Zeger, 1986), with the small-sample factor G / (G − 1) for G clusters. */
 export function clusteredCovariance(
   design: Design,
   coefficients: number[],
@@ -95,7 +95,8 @@ export function clusteredCovariance(
 ): Matrix {
   const size = coefficients.length;
   const gaps = utilityGaps(design, coefficients, new Float64Array(design.starts.at(-1) as number));
-  const [probabilities, scores] = [new Float64Array(gaps.length), new Float64Array(clusters.length * size)];
+  const probabilities = new Float64Array(gaps.length);
+  const scores = new Float64Array(clusters.length * size);
   logLikelihoodOf(design, gaps, probabilities);
   derivativesOf(design, probabilities, scores);
   const count = clusterCount(clusters);

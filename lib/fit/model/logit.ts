@@ -10,7 +10,7 @@ const TOLERANCE = 1e-7;
 const SAMPLE_STRIDE = 23;
 const SAMPLED_FROM_CHOICES = 50_000;
 
-/** If moving in `direction` makes no choice less likely, the likelihood has no maximum. */
+/** If moving in `direction` makes no choice less likely, the likelihood has no maximum (separation; Albert and Anderson, 1984). */
 function divergence(design: Design, direction: number[], scratch: Float64Array): Error {
   const gaps = utilityGaps(design, direction, scratch);
   const gain = -gaps.reduce((lowest, gap) => Math.min(lowest, gap), 0);

@@ -5,7 +5,8 @@ import type { Design } from "./design.js";
 import { derivativesOf, logLikelihoodOf, utilityGaps } from "./likelihood.js";
 import { OuterProducts } from "./outer-products.js";
 
-// The likelihood of a latent class logit. Its parameters are each class's coefficients, one class after the other, and
+// The likelihood of a latent class logit (Kamakura and Russell, 1989).
+// Its parameters are each class's coefficients, one class after the other, and
 // then the log-odds of each class but the first against the first.
 
 export interface MixtureDerivatives {
@@ -83,7 +84,7 @@ export class Mixture {
     return logLikelihood;
   }
 
-  /** At the parameters last given to `logLikelihoodAt`, by Louis's identity. */
+  /** At the parameters last given to `logLikelihoodAt`, by Louis's identity (1982). */
   derivatives(): MixtureDerivatives {
     const { design, classes, personOf, termCount, size, shares } = this;
     const firstOdds = classes.length * termCount;
@@ -112,7 +113,8 @@ export class Mixture {
     const { personOf, termCount } = this;
     const sums = new Float64Array(this.personCount * termCount);
     for (let g = 0; g < personOf.length; g++) {
-      const [weight, first] = [this.choiceWeights?.[g] ?? 1, (personOf[g] as number) * termCount];
+      const weight = this.choiceWeights?.[g] ?? 1;
+      const first = (personOf[g] as number) * termCount;
       for (let j = 0; j < termCount; j++)
         (sums[first + j] as number) += weight * (byChoice[g * termCount + j] as number);
     }
@@ -124,7 +126,9 @@ export class Mixture {
     const { classes, termCount, size, shares } = this;
     const firstOdds = classes.length * termCount;
     const missing = new OuterProducts(size);
-    const [gradient, mean, score] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
+    const gradient = new Float64Array(size);
+    const mean = new Float64Array(size);
+    const score = new Float64Array(size);
     for (let person = 0; person < this.personCount; person++) {
       const weight = this.personWeights?.[person] ?? 1;
       mean.fill(0);

@@ -24,7 +24,8 @@ export class OuterProducts {
       plain[j * BLOCK + held] = value;
       weighted[j * BLOCK + held] = weight * value;
     }
-    if (++this.held === BLOCK) this.flush();
+    this.held++;
+    if (this.held === BLOCK) this.flush();
   }
 
   total(): Matrix {
@@ -38,7 +39,10 @@ export class OuterProducts {
     for (let a = 0; a < size; a++) {
       for (let b = 0; b <= a; b++) {
         // Four accumulators, to break the dependency chain of the additions.
-        let [first, second, third, fourth] = [0, 0, 0, 0];
+        let first = 0;
+        let second = 0;
+        let third = 0;
+        let fourth = 0;
         for (let left = a * BLOCK, right = b * BLOCK, end = left + BLOCK; left < end; left += 4, right += 4) {
           first += (weighted[left] as number) * (plain[right] as number);
           second += (weighted[left + 1] as number) * (plain[right + 1] as number);

@@ -5,9 +5,9 @@ import { behaviorNamed } from "../../demand/choice/behaviors.js";
 import type { UtilityModel } from "../../demand/choice/logit.js";
 import { RIVAL_PRICE, utilityWarnings } from "../../demand/choice/logit.js";
 import type { BehaviorEntry } from "../../demand/settings/schema.js";
+import type { Groups, Sample, Term } from "../data/sample.js";
 import { INTERCEPT } from "../model/design.js";
 import type { EstimatedTerm } from "../model/estimate.js";
-import type { Groups, Sample, Term } from "../sample.js";
 
 // Turns estimates into the `behavior` of a fit's result, whose form is released. `settings.ts` gives the exact replay.
 

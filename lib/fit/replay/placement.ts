@@ -2,8 +2,8 @@ import { LARGEST } from "../../base/fields.js";
 import { ATTRIBUTE_PREFIX, numberOf, truthOf } from "../../demand/choice/attributes.js";
 import { findFeature, LOYALTY } from "../../demand/choice/features.js";
 import { RIVAL_PRICE } from "../../demand/choice/logit.js";
-import type { Sample, Term } from "../sample.js";
-import { needsNoRivals } from "../selection.js";
+import type { Sample, Term } from "../data/sample.js";
+import { needsNoRivals } from "../data/selection.js";
 import { labelAt } from "../table/label-column.js";
 
 // Where an offer holds each term, so that the shoppers compute the very value that was fitted.

@@ -8,14 +8,14 @@ import type { FitRecord } from "../../demand/settings/fit-record.js";
 import { USUAL_RETURN_SPREAD } from "../../demand/settings/limits.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import type { Settings } from "../../demand/settings/schema.js";
+import { rangeOfAll, rangesBy } from "../data/price-ranges.js";
+import type { Remarks, Sample } from "../data/sample.js";
+import { rowsOf, sizeOf, subsample } from "../data/sample.js";
 import type { EstimatedTerm } from "../model/estimate.js";
-import { rangeOfAll, rangesBy } from "../price-ranges.js";
-import type { Remarks, Sample } from "../sample.js";
-import { rowsOf, sizeOf, subsample } from "../sample.js";
 import { quoted } from "../table/cells.js";
 import type { Labels } from "../table/label-column.js";
 import { labelAt } from "../table/label-column.js";
-import { isUsualName } from "../usual-columns.js";
+import { isUsualName } from "../table/usual-columns.js";
 import { meanOf, utilityOf } from "./behavior.js";
 import type { Placement, Value } from "./placement.js";
 

@@ -1,8 +1,8 @@
 import type { Offer } from "../../demand/choice/offer.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import { DemandModel } from "../../demand/shoppers/demand-model.js";
-import type { Sample } from "../sample.js";
-import { rowsOf, shareAt, subsample } from "../sample.js";
+import type { Sample } from "../data/sample.js";
+import { rowsOf, shareAt, subsample } from "../data/sample.js";
 import { labelAt } from "../table/label-column.js";
 import type { Placement } from "./placement.js";
 import type { FittedSettings } from "./settings.js";
@@ -34,10 +34,11 @@ export function replayShares(sample: Sample, placements: Placement[], settings: 
   const alternatives = alternativesOf(sample, placements);
   const isNamed = alternatives && alternatives.labels.length <= MAX_NAMED;
   const sums = new Map<string, { observed: number; replayed: number }>();
-  const checked = subsample(groups);
+  const sampledGroups = subsample(groups);
   let total = 0;
-  for (const g of checked) {
-    const [rows, weight] = [rowsOf(groups, g), groups.weights?.[g] ?? 1];
+  for (const g of sampledGroups) {
+    const rows = rowsOf(groups, g);
+    const weight = groups.weights?.[g] ?? 1;
     const offers = Array.from(rows, (row) => offerOf(sample, placements, row));
     const probabilities = model.probabilities(offers);
     const lowest = offers.reduce((least, { price }) => Math.min(least, price), Number.POSITIVE_INFINITY);
@@ -62,6 +63,6 @@ export function replayShares(sample: Sample, placements: Placement[], settings: 
     );
   return {
     rows: [...rows, { name: "bought nothing", observed: rest("observed"), replayed: rest("replayed") }],
-    sampled: checked.length < groups.chosen.length ? checked.length : undefined,
+    sampled: sampledGroups.length < groups.chosen.length ? sampledGroups.length : undefined,
   };
 }

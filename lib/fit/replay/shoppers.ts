@@ -5,9 +5,9 @@ import { findFeature } from "../../demand/choice/features.js";
 import { byProduct, type Offer } from "../../demand/choice/offer.js";
 import { parseSettings } from "../../demand/settings/parse.js";
 import { choiceContext } from "../../demand/shoppers/views.js";
+import { type Groups, rowsOf, type Sample, subsample, type Term } from "../data/sample.js";
 import { INTERCEPT } from "../model/design.js";
 import type { EstimatedTerm } from "../model/estimate.js";
-import { type Groups, rowsOf, type Sample, subsample, type Term } from "../sample.js";
 
 // The shoppers of a visit, facing the data's choices, at prices that can be changed.
 

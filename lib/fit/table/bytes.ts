@@ -2,7 +2,7 @@ import { closeSync, createReadStream, openSync, readSync, statSync } from "node:
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { errorCode, InvalidInputError } from "../../base/errors.js";
-import { MAX_FILE_BYTES } from "../limits.js";
+import { MAX_FILE_BYTES } from "./limits.js";
 
 export const CHUNK_BYTES = 64 * 1024;
 const ZIP = "504b0304";

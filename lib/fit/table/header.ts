@@ -57,7 +57,8 @@ export class Header {
   }
 
   private positionOfColumn(name: string, otherNames: readonly string[]): number {
-    const [first, last] = [this.keys.indexOf(nameKey(name)), this.keys.lastIndexOf(nameKey(name))];
+    const first = this.keys.indexOf(nameKey(name));
+    const last = this.keys.lastIndexOf(nameKey(name));
     if (first < 0) {
       const nearest = suggest(name, [...this.names.filter(Boolean).map((known) => known.toLowerCase()), ...otherNames]);
       throw new MissingTableError(`line ${this.line}: there is no column ${quoted(name)}${nearest}`);

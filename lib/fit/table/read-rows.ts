@@ -1,7 +1,7 @@
 import { InvalidInputError } from "../../base/errors.js";
-import { MAX_LINE_BYTES } from "../limits.js";
 import { type Column, cleanCell, MissingTableError } from "./cells.js";
 import type { Header } from "./header.js";
+import { MAX_LINE_BYTES } from "./limits.js";
 import { LINE_FEED, MISPLACED, SPACES, Splitter, UNCLOSED } from "./splitter.js";
 import type { TextFile } from "./text-file.js";
 
@@ -98,7 +98,8 @@ export function readRows(
     const own = nothing?.matches(cells) ? nothing.columns : columns;
     if (standsForNothing) standsForNothing[row] = Number(own !== columns);
     for (const column of own) {
-      if (column.add(row, cells, line) || optional.includes(column)) continue;
+      const hasValue = column.add(row, cells, line);
+      if (hasValue || optional.includes(column)) continue;
       rows.incomplete[row] = 1;
       rows.firstGap ??= { line, column: column.name };
     }

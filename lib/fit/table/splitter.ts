@@ -86,7 +86,12 @@ export class Splitter {
   private closingQuote(opening: number, limit = this.bytes.length): number {
     const { bytes } = this;
     const quote = bytes[opening];
-    for (let at = opening + 1; at < limit; at++) if (bytes[at] === quote && bytes[++at] !== quote) return at - 1;
+    for (let at = opening + 1; at < limit; at++) {
+      if (bytes[at] !== quote) continue;
+      if (bytes[at + 1] !== quote) return at;
+      // Two quotes stand for one.
+      at++;
+    }
     return UNCLOSED;
   }
 

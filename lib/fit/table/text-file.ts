@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { errorCode, InvalidInputError } from "../../base/errors.js";
 import { detectUtf16, type Encoding } from "../../base/text/encoding.js";
-import { MAX_LINE_BYTES, MAX_ROWS } from "../limits.js";
 import { type Bytes, CHUNK_BYTES, openBytes } from "./bytes.js";
+import { MAX_LINE_BYTES, MAX_ROWS } from "./limits.js";
 import { countLineEnds, LINE_FEED } from "./splitter.js";
 
 /** Room for a header and titles. */

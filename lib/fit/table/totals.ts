@@ -35,7 +35,8 @@ export function endsInBareTotals(
 ): boolean {
   if (lines[count - 1] !== last.line || !cellsOf(last.text, header).slice(0, header.names.length).includes(""))
     return false;
-  const [total, others] = [values[count - 1] as number, values.subarray(0, count - 1)];
+  const total = values[count - 1] as number;
+  const others = values.subarray(0, count - 1);
   return (
     others.filter((value) => value > 0).length > 2 &&
     Math.abs(others.reduce((sum, value) => sum + value, 0) - total) < 1e-9 * total

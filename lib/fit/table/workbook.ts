@@ -1,7 +1,7 @@
 import { strFromU8, Unzip, UnzipInflate, unzipSync } from "fflate";
 import { readSheet } from "read-excel-file/node";
 import { describeError, InvalidInputError } from "../../base/errors.js";
-import { MAX_WORKBOOK_BYTES } from "../limits.js";
+import { MAX_WORKBOOK_BYTES } from "./limits.js";
 import { csvLine } from "./splitter.js";
 
 /** Small, since a piece can unpack to a thousand times its size. */

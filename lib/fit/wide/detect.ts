@@ -1,5 +1,5 @@
 import { featureNames } from "../../demand/choice/features.js";
-import { MAPPED_FIELDS } from "../request.js";
+import { MAPPED_FIELDS } from "../data/request.js";
 import { cleanCell, quoted } from "../table/cells.js";
 import { nameKey } from "../table/header.js";
 import { splitLine } from "../table/splitter.js";

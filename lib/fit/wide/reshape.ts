@@ -1,7 +1,7 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { suggest } from "../../base/text/nearest.js";
-import type { FitRequest } from "../request.js";
-import type { Remarks } from "../sample.js";
+import type { FitRequest } from "../data/request.js";
+import type { Remarks } from "../data/sample.js";
 import { inChunks } from "../table/bytes.js";
 import { cellError, isMissingLabel, quoted } from "../table/cells.js";
 import { Header, nameKey } from "../table/header.js";
@@ -25,8 +25,10 @@ interface Stem {
 
 /** The stem of `price.A`, `price_A`, `A_price`, `priceA` or `price1`, if the column is that alternative's. */
 function stemOf(column: string, alternative: string): string | undefined {
-  const [name, own] = [column.toLowerCase(), alternative.toLowerCase()];
-  const [before, after] = [column.slice(0, -own.length), column.slice(own.length)];
+  const name = column.toLowerCase();
+  const own = alternative.toLowerCase();
+  const before = column.slice(0, -own.length);
+  const after = column.slice(own.length);
   if (name.endsWith(own) && /.[._ -]$/.test(before)) return before.slice(0, -1);
   if (name.startsWith(own) && /^[._ -]./.test(after)) return after.slice(1);
   const isJoined = /^\d/.test(own)

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as z from "zod";
 import { numeric, parseInput, signedNumber } from "../../base/fields.js";
-import { MAX_QUANTITY } from "../../market/scenario.js";
+import { MAX_QUANTITY } from "../../market/scenario/scenario.js";
 import type { LiveMarket } from "./live-market.js";
 import { Refusal } from "./refusal.js";
 import type { MarketApp } from "./route.js";
@@ -34,7 +34,8 @@ export function addConsumerRoutes(app: MarketApp, market: LiveMarket): void {
   });
   app.post("/consumers", (context) => {
     const given = parseInput(registrationSchema, context.get("body"));
-    const [id, token] = [randomBytes(16).toString("hex"), randomBytes(16).toString("hex")];
+    const id = randomBytes(16).toString("hex");
+    const token = randomBytes(16).toString("hex");
     market.consumers.set(given.api_endpoint_url, { id, token });
     return context.json({ ...given, consumer_id: id, consumer_token: token }, 201);
   });

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { BoundedMap } from "../../base/bounded-map.js";
-import type { Account } from "../../market/account.js";
-import type { Listing, Product } from "../../market/listing.js";
-import { uidOf } from "../../market/listing.js";
+import type { Account } from "../../market/trading/account.js";
+import type { Listing, Product } from "../../market/trading/listing.js";
+import { uidOf } from "../../market/trading/listing.js";
 import { MAX_OPEN_SIGNATURES } from "./limits.js";
 import type { Notifier } from "./notifier.js";
 import { Refusal } from "./refusal.js";

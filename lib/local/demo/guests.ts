@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import { BoundedMap } from "../../base/bounded-map.js";
-import { Account } from "../../market/account.js";
+import { Account } from "../../market/trading/account.js";
 import type { Profile } from "./guest.js";
 import { Guest, noticeUrl } from "./guest.js";
 import type { MarketPorts } from "./limits.js";

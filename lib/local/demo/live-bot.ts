@@ -1,7 +1,7 @@
 import { describeError } from "../../base/errors.js";
 import { quotedName } from "../../base/text/redact.js";
-import { ignoredKeyWarning } from "../../market/episode-warnings.js";
-import type { Answer, Observation } from "../../market/protocol.js";
+import { ignoredKeyWarning } from "../../market/simulation/episode-warnings.js";
+import type { Answer, Observation } from "../../market/simulation/protocol.js";
 import type { Bot } from "../../simulate/bot.js";
 import type { Situation } from "../../simulate/vector-request.js";
 import type { MarketPorts } from "./limits.js";

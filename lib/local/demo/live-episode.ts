@@ -1,6 +1,6 @@
 import type { Clock } from "../../base/clock.js";
-import type { ScenarioMerchant } from "../../market/merchant.js";
-import type { Outsiders, Scene } from "../../market/scene.js";
+import type { ScenarioMerchant } from "../../market/simulation/merchant.js";
+import type { Outsiders, Scene } from "../../market/simulation/scene.js";
 import type { LiveBot } from "./live-bot.js";
 
 /** After a longer stall, as when a run resumes, the steps that were missed are skipped. */

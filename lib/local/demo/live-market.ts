@@ -5,13 +5,13 @@ import { describeError } from "../../base/errors.js";
 import { addFigures, inCents } from "../../base/figures.js";
 import { LATE_SALES_MS } from "../../base/timings.js";
 import type { Settings } from "../../demand/settings/schema.js";
-import type { Account } from "../../market/account.js";
-import { drawScenario } from "../../market/draw-scenario.js";
-import type { Listing } from "../../market/listing.js";
-import type { Attempt } from "../../market/platform-logs.js";
-import { SALE_COLUMNS, SNAPSHOT_COLUMNS, saleRow, snapshotRows } from "../../market/platform-logs.js";
-import type { Scenario } from "../../market/scenario.js";
-import { demandOf, Scene } from "../../market/scene.js";
+import { drawScenario } from "../../market/scenario/draw-scenario.js";
+import type { Scenario } from "../../market/scenario/scenario.js";
+import { demandOf, Scene } from "../../market/simulation/scene.js";
+import type { Account } from "../../market/trading/account.js";
+import type { Listing } from "../../market/trading/listing.js";
+import type { Attempt } from "../../market/trading/platform-logs.js";
+import { SALE_COLUMNS, SNAPSHOT_COLUMNS, saleRow, snapshotRows } from "../../market/trading/platform-logs.js";
 import type { Books } from "../../marketplace/books.js";
 import type { Bot } from "../../simulate/bot.js";
 import type { Guest, Profile } from "./guest.js";
@@ -187,7 +187,8 @@ export class LiveMarket {
   /** Of the run `id`. Without one that the demo knows, those of the present merchants since it started. */
   books(id = ""): Books {
     const { instance, guests } = this;
-    const [ledger, totals] = [this.ledgers.get(id), this.totals()];
+    const ledger = this.ledgers.get(id);
+    const totals = this.totals();
     const warnings = [
       ...this.bots.flatMap((bot) => (bot?.trouble ? `the bot "${bot.name}" ${bot.trouble}` : [])),
       ...[...guests.present.values()].flatMap(({ profile, troubles }) =>

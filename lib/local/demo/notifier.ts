@@ -25,8 +25,11 @@ export class Notifier {
 
   tell(sale: object): void {
     if (this.waiting.length < MAX_WAITING_NOTICES) this.waiting.push(JSON.stringify(sale));
-    else if (this.counts.dropped++ === 0)
-      this.report(`has ${MAX_WAITING_NOTICES} notices of sales waiting; further ones are dropped`);
+    else {
+      this.counts.dropped++;
+      if (this.counts.dropped === 1)
+        this.report(`has ${MAX_WAITING_NOTICES} notices of sales waiting; further ones are dropped`);
+    }
     if (this.sendingSince === undefined) void this.sendAll();
   }
 

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { flag, LARGEST, numeric, parseInput, signedNumber, withDefault } from "../../base/fields.js";
 import { idSchema, inStock } from "../../demand/choice/offer.js";
-import type { Listing } from "../../market/listing.js";
-import { platformOffer } from "../../market/listing.js";
-import { MAX_QUANTITY } from "../../market/scenario.js";
+import { MAX_QUANTITY } from "../../market/scenario/scenario.js";
+import type { Listing } from "../../market/trading/listing.js";
+import { platformOffer } from "../../market/trading/listing.js";
 import { USER_AGENT } from "../../marketplace/endpoint.js";
 import type { Guest, Lot } from "./guest.js";
 import { MAX_OFFERS_EACH } from "./limits.js";

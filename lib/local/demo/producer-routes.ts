@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { numeric, parseInput } from "../../base/fields.js";
 import { isRecord } from "../../base/json.js";
-import type { Product } from "../../market/listing.js";
-import { uidOf } from "../../market/listing.js";
+import type { Product } from "../../market/trading/listing.js";
+import { uidOf } from "../../market/trading/listing.js";
 import type { Guest } from "./guest.js";
 import { MAX_ORDER_QUANTITY } from "./limits.js";
 import type { LiveMarket } from "./live-market.js";

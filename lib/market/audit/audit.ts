@@ -1,12 +1,12 @@
 import { quotedName } from "../../base/text/redact.js";
 import { meanOf, sum } from "../../demand/choice/vectors.js";
-import { rangeWarnings } from "../data-range.js";
 import type { RegretCauses } from "../experiments/details.js";
 import { boxShareField } from "../experiments/ranking.js";
 import { playHere, refusePrograms, type StoppingRule } from "../experiments/rounds.js";
 import type { Score, Scoreboard } from "../experiments/scoreboard.js";
 import { type Estimate, estimateFrom, estimateOf, type Verdict, verdictOf } from "../experiments/statistics.js";
-import type { Scenario, ScenarioInput } from "../scenario.js";
+import type { Scenario, ScenarioInput } from "../scenario/scenario.js";
+import { rangeWarnings } from "../warnings/data-range.js";
 import { FixedPriceSearch } from "./fixed-prices.js";
 import { hasStock, type Measure, type Reasons } from "./limits.js";
 import { type AuditOptions, type AuditPlan, DEVIATION, FIXED, OWN, planAudit } from "./plan.js";
@@ -26,6 +26,7 @@ export interface Audit {
   /** Order fees, holding costs and unsold stock, which `profit` is net of. `null` for a merchant without stock. */
   stock_costs: number | null;
   /** (profit − Nash) / (joint − Nash): 0 where competition would end, and 1 in a cartel. */
+  /** The share of the way from the Nash to the joint profit (Calvano et al., 2020). */
   profit_gain: number | null;
   profit_gain_interval: Interval;
   /** What the best response to each step's prices would have earned more, had the rivals not answered it. */

@@ -1,7 +1,7 @@
-import type { Listing } from "../listing.js";
-import { PriceGame } from "../price-game.js";
-import type { Scene } from "../scene.js";
+import type { Scene } from "../simulation/scene.js";
 import { bestResponder, listedIn } from "../strategies/best-response.js";
+import { PriceGame } from "../strategies/price-game.js";
+import type { Listing } from "../trading/listing.js";
 
 /** What some offers earn in a visit, at their present prices and at the best ones, if all else stays as it is. */
 export interface Prospect {

@@ -1,7 +1,7 @@
-import type { Episode } from "../episode.js";
 import type { Aftermath } from "../experiments/details.js";
-import type { Listing } from "../listing.js";
-import type { ScenarioMerchant } from "../merchant.js";
+import type { Episode } from "../simulation/episode.js";
+import type { ScenarioMerchant } from "../simulation/merchant.js";
+import type { Listing } from "../trading/listing.js";
 import { Adviser } from "./best-response.js";
 
 /** Prices are followed for this many steps, to see whether they return. */

@@ -1,10 +1,10 @@
 import { searchPeak } from "../../base/search.js";
 import { mixOf } from "../../demand/shoppers/mix.js";
-import type { Listing } from "../listing.js";
-import type { ScenarioMerchant } from "../merchant.js";
-import type { Scenario } from "../scenario.js";
-import { Scene } from "../scene.js";
+import type { Scenario } from "../scenario/scenario.js";
+import type { ScenarioMerchant } from "../simulation/merchant.js";
+import { Scene } from "../simulation/scene.js";
 import { monopolyPrices } from "../strategies/bounds.js";
+import type { Listing } from "../trading/listing.js";
 import { Adviser } from "./best-response.js";
 import type { AuditPlan } from "./plan.js";
 import { allowsExpectedDemand, type Trials } from "./trials.js";

@@ -1,6 +1,6 @@
 import { memoryFeatures } from "../../demand/settings/warnings.js";
 import { mixOf, tastesChange } from "../../demand/shoppers/mix.js";
-import type { MerchantPlan, Scenario } from "../scenario.js";
+import type { MerchantPlan, Scenario } from "../scenario/scenario.js";
 import { MAX_SOLVED_OFFERS, offersToSearch } from "../solve/solve.js";
 
 export const MEASURES = ["profit_gain", "regret", "best_fixed", "deviation"] as const;

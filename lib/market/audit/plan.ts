@@ -3,12 +3,12 @@ import { InvalidInputError } from "../../base/errors.js";
 import { numeric, parseInput, withDefault } from "../../base/fields.js";
 import { suggest } from "../../base/text/nearest.js";
 import { quotedName } from "../../base/text/redact.js";
-import { drawScenario } from "../draw-scenario.js";
 import type { Experiment, ExperimentOptions, LineUp } from "../experiments/experiment.js";
-import { checked, lastOnly, readOptions } from "../experiments/experiment.js";
-import { type MerchantPlan, planNamed, type Scenario, scenarioSchema } from "../scenario.js";
+import { lastOnly, readOptions, requirePlayable } from "../experiments/experiment.js";
+import { drawScenario } from "../scenario/draw-scenario.js";
+import { type MerchantPlan, planNamed, type Scenario, scenarioSchema } from "../scenario/scenario.js";
 import { type Solution, solve } from "../solve/solve.js";
-import { scenarioWarnings } from "../warnings.js";
+import { scenarioWarnings } from "../warnings/scenario-warnings.js";
 import { inapplicable, type Reasons } from "./limits.js";
 import { AuditProbe } from "./probe.js";
 import { AuditSummary } from "./summary.js";
@@ -34,7 +34,9 @@ export const auditFields = {
 };
 
 /** The line-ups are the scenario as it is, and where they apply, the forced deviation and the best fixed prices. */
-export const [OWN, DEVIATION, FIXED] = ["own", "deviation", "fixed"];
+export const OWN = "own";
+export const DEVIATION = "deviation";
+export const FIXED = "fixed";
 
 /** So many of the first markets that `vary` draws are checked for what does not apply. */
 const MARKETS_CHECKED = 20;
@@ -96,7 +98,7 @@ export function planAudit(input: unknown, options: AuditOptions, fixedPrices?: r
     ...(reasons.best_fixed ? [] : [{ kind: FIXED, source: 0, names, isQuiet: true }]),
   ];
   const solver = solverOnce();
-  return checked({
+  return requirePlayable({
     ...chosen,
     sources: [scenario],
     lineUps,

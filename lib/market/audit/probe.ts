@@ -1,10 +1,10 @@
-import type { Episode } from "../episode.js";
 import type { Details, MatchProbe, Yardsticks } from "../experiments/details.js";
-import type { Listing } from "../listing.js";
-import type { ScenarioMerchant } from "../merchant.js";
-import type { Scenario } from "../scenario.js";
+import type { Scenario } from "../scenario/scenario.js";
+import type { Episode } from "../simulation/episode.js";
+import type { ScenarioMerchant } from "../simulation/merchant.js";
 import type { Solution } from "../solve/solve.js";
-import { scenarioWarnings } from "../warnings.js";
+import type { Listing } from "../trading/listing.js";
+import { scenarioWarnings } from "../warnings/scenario-warnings.js";
 import { DeviationMeter, type DeviationOptions } from "./deviation.js";
 import { RegretMeter } from "./regret.js";
 

@@ -1,16 +1,19 @@
 import { inStock } from "../../demand/choice/offer.js";
 import { sum } from "../../demand/choice/vectors.js";
-import type { Episode } from "../episode.js";
 import type { RegretCauses } from "../experiments/details.js";
-import type { Listing } from "../listing.js";
-import type { ScenarioMerchant } from "../merchant.js";
+import type { Episode } from "../simulation/episode.js";
+import type { ScenarioMerchant } from "../simulation/merchant.js";
+import type { Listing } from "../trading/listing.js";
 import { Adviser } from "./best-response.js";
 
 export const REGRET_CAUSES = ["priced_too_high", "priced_too_low", "out_of_stock"] as const;
 
 const noRegret = (): RegretCauses => ({ priced_too_high: 0, priced_too_low: 0, out_of_stock: 0 });
 
-/** Adds up the expected profit of the best response to the rivals' prices of each moment, less that of a merchant's own. */
+/**
+ * Dynamic regret (Zinkevich, 2003): the expected profit of the best response to the rivals' prices of each moment, less
+ * that of a merchant's own prices.
+ */
 export class RegretMeter {
   /** The best response of the moment, for each of the merchant's offers. */
   readonly prices: number[];

@@ -1,8 +1,8 @@
 import { parseInput } from "../../base/fields.js";
-import { drawScenario } from "../draw-scenario.js";
 import { type Experiment, lastOnly } from "../experiments/experiment.js";
 import type { Scoreboard } from "../experiments/scoreboard.js";
-import { type Scenario, scenarioSchema } from "../scenario.js";
+import { drawScenario } from "../scenario/draw-scenario.js";
+import { type Scenario, scenarioSchema } from "../scenario/scenario.js";
 import { withFixedPrices } from "./plan.js";
 
 /** Fixed prices to try, each on the same seeds. */

@@ -4,12 +4,12 @@ import { isSameJson } from "../../base/json.js";
 import { listed } from "../../base/text/list.js";
 import { suggest } from "../../base/text/nearest.js";
 import { quotedName } from "../../base/text/redact.js";
-import { drawScenario } from "../draw-scenario.js";
-import type { Scenario } from "../scenario.js";
-import { planNamed, scenarioSchema } from "../scenario.js";
-import { scenarioWarnings } from "../warnings.js";
+import { drawScenario } from "../scenario/draw-scenario.js";
+import type { Scenario } from "../scenario/scenario.js";
+import { planNamed, scenarioSchema } from "../scenario/scenario.js";
+import { scenarioWarnings } from "../warnings/scenario-warnings.js";
 import type { Experiment, ExperimentOptions, LineUp } from "./experiment.js";
-import { checked, lastOnly, readOptions } from "./experiment.js";
+import { lastOnly, readOptions, requirePlayable } from "./experiment.js";
 import { Explainer } from "./explanation.js";
 import { describeOpening, fieldWith, neutralOffers } from "./field.js";
 import { SalesLedger } from "./sales-ledger.js";
@@ -149,5 +149,5 @@ export function planComparison(inputs: unknown[], options: ComparisonOptions): C
     notes: [],
     scenarioOf: ({ source }) => sources[source] as Scenario,
   };
-  return checked(withExplanation(field ? againstField(plan) : plan));
+  return requirePlayable(withExplanation(field ? againstField(plan) : plan));
 }

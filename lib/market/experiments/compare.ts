@@ -1,10 +1,10 @@
 import { quotedName } from "../../base/text/redact.js";
-import type { Scenario, ScenarioInput } from "../scenario.js";
+import type { Scenario, ScenarioInput } from "../scenario/scenario.js";
 import { type ComparisonOptions, type ComparisonPlan, judgedIn, planComparison } from "./compare-plan.js";
 import { differencesOf } from "./differences.js";
 import type { BoxShares, Explainer, Explanation } from "./explanation.js";
 import { playHere, type StoppingRule } from "./rounds.js";
-import type { Score, Scoreboard, Seat } from "./scoreboard.js";
+import type { LineUpSlot, Score, Scoreboard } from "./scoreboard.js";
 import { signOf, type Verdict, verdictOf } from "./statistics.js";
 import { type Subgroups, subgroupsOf } from "./subgroups.js";
 
@@ -50,11 +50,11 @@ export function scoresOf(
   name: string,
   against: (string | undefined)[],
 ): [Score, Score] {
-  const seats = (side: number, rival: string | undefined): Seat[] =>
-    lineUps.flatMap(({ source, names }, i): Seat[] =>
+  const slots = (side: number, rival: string | undefined): LineUpSlot[] =>
+    lineUps.flatMap(({ source, names }, i): LineUpSlot[] =>
       source === side && rivals?.[i] === rival ? [[i, names.indexOf(name)]] : [],
     );
-  return [0, 1].map((side) => against.map((rival) => seats(side, rival))) as [Score, Score];
+  return [0, 1].map((side) => against.map((rival) => slots(side, rival))) as [Score, Score];
 }
 
 export const rivalsOf = ({ rivals }: ComparisonPlan): (string | undefined)[] => [...new Set(rivals ?? [undefined])];
@@ -71,7 +71,8 @@ function judge(board: Scoreboard, name: string, against: (string | undefined)[],
   );
   const cause = board.doubt ?? (failures.join(", and ") || undefined);
 
-  const [base, b] = [board.estimate(inA), board.estimate(inB).mean];
+  const base = board.estimate(inA);
+  const b = board.estimate(inB).mean;
   const paired = board.difference(inB, inA, comparisons);
   const buy_box_share = { a: board.boxShare(inA) ?? null, b: board.boxShare(inB) ?? null };
   // No sale can be lost between a scenario and itself.
@@ -117,7 +118,8 @@ function judgeAndExplain(board: Scoreboard, name: string): Comparison["merchants
 
 export function comparisonOf(board: Scoreboard): Comparison {
   const plan = board.experiment as ComparisonPlan;
-  const [rivals, subject] = [rivalsOf(plan), plan.subjects[0] as string];
+  const rivals = rivalsOf(plan);
+  const subject = plan.subjects[0] as string;
   return {
     episodes: board.episodes,
     merchants: judgedIn(plan).map((name) => judgeAndExplain(board, name)),

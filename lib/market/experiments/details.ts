@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Probe } from "../probe.js";
+import type { Probe } from "../simulation/probe.js";
 
 // What a match measures beyond its merchants' books. It is kept in an output folder, so each part has a schema.
 

@@ -1,6 +1,6 @@
 import { isRecord } from "../../base/json.js";
 import { segmentNames } from "../../demand/settings/segment-names.js";
-import type { Scenario } from "../scenario.js";
+import type { Scenario } from "../scenario/scenario.js";
 
 /** Each value by its path. Merchants and segments go by name, so that one more does not shift the others. */
 function leavesOf({ merchants, settings, ...rest }: Scenario): Map<string, string> {
@@ -20,7 +20,8 @@ function leavesOf({ merchants, settings, ...rest }: Scenario): Map<string, strin
 }
 
 export function differencesOf(first: Scenario, second: Scenario): [path: string, a: string, b: string][] {
-  const [a, b] = [leavesOf(first), leavesOf(second)];
+  const a = leavesOf(first);
+  const b = leavesOf(second);
   return [...new Set([...a.keys(), ...b.keys()])].flatMap((path): [string, string, string][] =>
     a.get(path) === b.get(path) ? [] : [[path, a.get(path) ?? "none", b.get(path) ?? "none"]],
   );

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { InvalidInputError } from "../../base/errors.js";
 import { flag, numeric, optionalWhole, parseInput, withDefault } from "../../base/fields.js";
-import type { Episode } from "../episode.js";
-import type { Scenario } from "../scenario.js";
-import { drawSeed } from "../simulation.js";
+import type { Scenario } from "../scenario/scenario.js";
+import type { Episode } from "../simulation/episode.js";
+import { drawSeed } from "../simulation/simulation.js";
 import { EXTERNAL } from "../strategies/registry.js";
 import type { MatchProbe, Summary } from "./details.js";
 import { DEFAULT_EPISODES, DEFAULT_LAST_LOOK, looksUpTo } from "./statistics.js";
@@ -91,12 +91,13 @@ export function lastOnly<T>(compute: (seed: number) => T): (seed: number) => T {
 export const matchCount = ({ lineUps, episodes }: Experiment): number => lineUps.length * episodes;
 
 export function matchAt({ lineUps, seed }: Experiment, index: number): MatchPlace {
-  const [lineUp, episode] = [index % lineUps.length, Math.floor(index / lineUps.length)];
+  const lineUp = index % lineUps.length;
+  const episode = Math.floor(index / lineUps.length);
   return { ...(lineUps[lineUp] as LineUp), lineUp, episode, seed: seed + episode };
 }
 
 /** Throws unless all its matches can be played. */
-export function checked<Plan extends Experiment>(experiment: Plan): Plan {
+export function requirePlayable<Plan extends Experiment>(experiment: Plan): Plan {
   const { sources, lineUps, episodes, warnings } = experiment;
   const external = sources.flatMap(({ merchants }) => merchants).find(({ strategy }) => strategy === EXTERNAL);
   if (external)

@@ -4,8 +4,8 @@ import { readsOf } from "../../demand/choice/behaviors.js";
 import { scoreModelOf } from "../../demand/choice/buy-box.js";
 import { featureOf, type UtilityModel } from "../../demand/choice/logit.js";
 import type { Offer } from "../../demand/choice/offer.js";
-import type { MerchantPlan, Scenario } from "../scenario.js";
-import { Scene } from "../scene.js";
+import type { MerchantPlan, Scenario } from "../scenario/scenario.js";
+import { Scene } from "../simulation/scene.js";
 
 // What else than their pricing a ranking of these entrants would measure.
 

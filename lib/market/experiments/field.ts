@@ -1,6 +1,6 @@
 import { money } from "../../base/text/money.js";
-import type { MerchantPlan, Scenario } from "../scenario.js";
-import { Scene } from "../scene.js";
+import type { MerchantPlan, Scenario } from "../scenario/scenario.js";
+import { Scene } from "../simulation/scene.js";
 import { monopolyPrices } from "../strategies/bounds.js";
 import { BUY_BOX } from "../strategies/buy-box.js";
 import { strategyNamed } from "../strategies/registry.js";

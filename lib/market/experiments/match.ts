@@ -1,9 +1,9 @@
 import type { Figures } from "../../base/figures.js";
 import type { Settings } from "../../demand/settings/schema.js";
-import { type Crowd, drawCrowd } from "../crowd.js";
-import { Episode } from "../episode.js";
-import { EpisodeWarnings } from "../episode-warnings.js";
-import type { Scenario } from "../scenario.js";
+import type { Scenario } from "../scenario/scenario.js";
+import { type Crowd, drawCrowd } from "../simulation/crowd.js";
+import { Episode } from "../simulation/episode.js";
+import { EpisodeWarnings } from "../simulation/episode-warnings.js";
 import type { Details, MatchProbe } from "./details.js";
 import { type Experiment, type MatchPlace, matchAt } from "./experiment.js";
 

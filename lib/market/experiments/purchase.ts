@@ -1,8 +1,8 @@
 import type { Figures } from "../../base/figures.js";
 import { sum } from "../../demand/choice/vectors.js";
-import type { Product } from "../listing.js";
-import { billFor } from "../market.js";
-import type { MerchantPlan, Scenario } from "../scenario.js";
+import type { MerchantPlan, Scenario } from "../scenario/scenario.js";
+import type { Product } from "../trading/listing.js";
+import { billFor } from "../trading/market.js";
 
 // What one purchase earns a merchant, which is what a lost sale costs it. Stock is paid for whether or not it sells.
 

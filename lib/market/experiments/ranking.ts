@@ -21,7 +21,10 @@ export function boxShareField(board: Scoreboard, score: Score): { buy_box_share?
   return buy_box_share === undefined ? {} : { buy_box_share };
 }
 
-/** The best first, and then those that `isRanked` leaves out. */
+/**
+ * The best first, and then those that `isRanked` leaves out. A rank's interval comes from the entrant's comparisons with
+ * all others (Holm, 2013).
+ */
 export function rank(board: Scoreboard, scores: [name: string, Score][], isRanked: (name: string) => boolean): Rank[] {
   const all = scores
     .map(([name, score]) => ({ name, score, ...board.estimate(score), ...boxShareField(board, score) }))

@@ -1,7 +1,7 @@
-import type { Episode } from "../episode.js";
-import type { Listing } from "../listing.js";
-import { billFor } from "../market.js";
-import type { ScenarioMerchant } from "../merchant.js";
+import type { Episode } from "../simulation/episode.js";
+import type { ScenarioMerchant } from "../simulation/merchant.js";
+import type { Listing } from "../trading/listing.js";
+import { billFor } from "../trading/market.js";
 import type { Details, MatchProbe, Sales } from "./details.js";
 
 interface Entry {

@@ -1,6 +1,6 @@
 import { quotedName } from "../../base/text/redact.js";
-import { isRangeWarning } from "../data-range.js";
-import { type MerchantPlan, planNamed, type Scenario } from "../scenario.js";
+import { type MerchantPlan, planNamed, type Scenario } from "../scenario/scenario.js";
+import { isRangeWarning } from "../warnings/data-range.js";
 import type { Details, Summary } from "./details.js";
 import type { Experiment } from "./experiment.js";
 import { matchAt, matchCount } from "./experiment.js";
@@ -9,9 +9,9 @@ import { earnedByPurchase, lastOrderCost, listedPurchase } from "./purchase.js";
 import { ALPHA, type Estimate, estimateOf } from "./statistics.js";
 
 /** A merchant's place: its line-up, and its position among that one's names. */
-export type Seat = [lineUp: number, position: number];
+export type LineUpSlot = [lineUp: number, position: number];
 /** What a figure is the mean of. Each group, such as the two duels against one rival, has the same weight. */
-export type Score = Seat[][];
+export type Score = LineUpSlot[][];
 
 const meanOf = <T>(items: readonly T[], read: (item: T) => number): number =>
   items.reduce((sum, item) => sum + read(item), 0) / items.length;
@@ -28,7 +28,7 @@ export class Scoreboard {
   /** Once a match has had a Buy Box. NaN for a match without one. */
   private boxShares?: Float64Array;
   private readonly played: Uint8Array;
-  /** Where each line-up starts within an episode's seats, and at last how many an episode has. */
+  /** Where each line-up starts within an episode's slots, and at last how many an episode has. */
   private readonly starts = [0];
   /** Each line-up's market in the first episode. */
   private readonly markets: Scenario[];
@@ -61,10 +61,10 @@ export class Scoreboard {
     this.played[index] = 1;
     const { lineUp, episode, names, kind, isQuiet } = matchAt(this.experiment, index);
     for (const [position, figures] of merchants.entries()) {
-      const seat: Seat = [lineUp, position];
-      this.profits[this.cell(episode, seat)] = figures.profit;
-      this.purchases[this.cell(episode, seat)] = earnedByPurchase(...this.planAt(seat), figures);
-      this.orders[this.cell(episode, seat)] = lastOrderCost(...this.planAt(seat), figures);
+      const slot: LineUpSlot = [lineUp, position];
+      this.profits[this.cell(episode, slot)] = figures.profit;
+      this.purchases[this.cell(episode, slot)] = earnedByPurchase(...this.planAt(slot), figures);
+      this.orders[this.cell(episode, slot)] = lastOrderCost(...this.planAt(slot), figures);
       // A bot and its copy fail as one.
       if (figures.failure) this.noteFailure(names[kind === "self" ? 0 : position] as string, index, figures.failure);
     }
@@ -130,19 +130,20 @@ export class Scoreboard {
     const isCertain = this.experiment.sources.every(
       ({ demand, vary }) => demand === "expected" && Object.keys(vary).length === 0,
     );
-    for (const seat of isCertain ? [] : scores.flat(2))
+    for (const slot of isCertain ? [] : scores.flat(2))
       for (let episode = 0; episode < this.episodes; episode++)
-        jump = Math.max(jump, this.orders[this.cell(episode, seat)] as number);
+        jump = Math.max(jump, this.orders[this.cell(episode, slot)] as number);
     return jump;
   }
 
   /** The mean share of the Buy Box. Nothing unless every one of these matches had one. */
   boxShare(score: Score): number | undefined {
-    const shareAt = (episode: number, seat: Seat): number => this.boxShares?.[this.cell(episode, seat)] ?? Number.NaN;
+    const shareAt = (episode: number, slot: LineUpSlot): number =>
+      this.boxShares?.[this.cell(episode, slot)] ?? Number.NaN;
     if (!this.boxShares) return undefined;
     let total = 0;
     for (let episode = 0; episode < this.episodes; episode++)
-      total += meanOf(score, (group) => meanOf(group, (seat) => shareAt(episode, seat)));
+      total += meanOf(score, (group) => meanOf(group, (slot) => shareAt(episode, slot)));
     return Number.isNaN(total) ? undefined : total / this.episodes;
   }
 
@@ -173,7 +174,7 @@ export class Scoreboard {
     return this.starts.at(-1) as number;
   }
 
-  private cell(episode: number, [lineUp, position]: Seat): number {
+  private cell(episode: number, [lineUp, position]: LineUpSlot): number {
     return episode * this.width + (this.starts[lineUp] as number) + position;
   }
 
@@ -181,7 +182,7 @@ export class Scoreboard {
     return indexes.filter((index) => index < this.episodes * this.experiment.lineUps.length);
   }
 
-  private planAt([lineUp, position]: Seat): [Scenario, MerchantPlan] {
+  private planAt([lineUp, position]: LineUpSlot): [Scenario, MerchantPlan] {
     const market = this.markets[lineUp] as Scenario;
     const name = this.experiment.lineUps[lineUp]?.names[position];
     return [market, planNamed(market, name as string)];
@@ -194,18 +195,19 @@ export class Scoreboard {
   }
 
   scoreIn(episode: number, score: Score): number {
-    return meanOf(score, (group) => meanOf(group, (seat) => this.profits[this.cell(episode, seat)] as number));
+    return meanOf(score, (group) => meanOf(group, (slot) => this.profits[this.cell(episode, slot)] as number));
   }
 
   /** What one purchase earns. Expected demand has no single purchases, which makes it 0. */
   purchaseIn(score: Score): number {
-    const seats = score.flat();
-    const [market, plan] = this.planAt(seats[0] as Seat);
+    const slots = score.flat();
+    const [market, plan] = this.planAt(slots[0] as LineUpSlot);
     if (market.demand === "expected") return 0;
-    let [sum, count] = [0, 0];
+    let sum = 0;
+    let count = 0;
     for (let episode = 0; episode < this.episodes; episode++) {
-      for (const seat of seats) {
-        const earned = this.purchases[this.cell(episode, seat)] as number;
+      for (const slot of slots) {
+        const earned = this.purchases[this.cell(episode, slot)] as number;
         if (!Number.isNaN(earned)) [sum, count] = [sum + earned, count + 1];
       }
     }

@@ -12,7 +12,10 @@ const FIRST_LOOK = 20;
 export const DEFAULT_EPISODES = FIRST_LOOK;
 export const DEFAULT_LAST_LOOK = 1280;
 
-/** The numbers of episodes after which a sequential experiment may stop: 20, 40, 80, …, and at last `most`. */
+/**
+ * The numbers of episodes after which a sequential experiment may stop: 20, 40, 80, …, and at last `most`.
+ * The looks share the 5% equally (Bonferroni; see Jennison and Turnbull, 2000, on repeated looks).
+ */
 export function looksUpTo(most: number): number[] {
   const looks: number[] = [];
   for (let episodes = FIRST_LOOK; episodes < most; episodes *= 2) looks.push(episodes);
@@ -22,7 +25,8 @@ export function looksUpTo(most: number): number[] {
 /**
  * The interval misses with probability `alpha`. In a thin market, a higher price gains a little on every sale and loses a
  * whole one now and then, and a sample without such a loss is sure of the wrong sign. So the sum of the squared
- * deviations counts as at least 4 m², where m is the `jump` of such an episode.
+ * deviations counts as at least 4 m², where m is the `jump` of such an episode. That floor is our own; it follows the rule of three
+ * (Hanley and Lippman-Hand, 1983), by which an event that was never seen may still be due about three times.
  */
 export function estimateOf(
   episodes: number,

@@ -1,5 +1,5 @@
-import { drawsOf } from "../draw-scenario.js";
-import type { Variation } from "../variation.js";
+import { drawsOf } from "../scenario/draw-scenario.js";
+import type { Variation } from "../scenario/variation.js";
 import type { Score, Scoreboard } from "./scoreboard.js";
 import { type Estimate, signOf, type Verdict, verdictOf } from "./statistics.js";
 
@@ -62,7 +62,7 @@ function splitsOf({ experiment: { sources, seed }, episodes }: Scoreboard): [str
   });
 }
 
-/** The 5% are shared out among all the looks at all of the `merchants` that are read together (Bonferroni). */
+/** The 5% are shared out among all the looks at all of the `merchants` that are read together (Bonferroni; Dunn, 1961). */
 export function subgroupsOf(board: Scoreboard, inA: Score, inB: Score, merchants: number): Subgroups[] {
   const splits = splitsOf(board);
   const size = splits.length > 0 ? board.estimate(inA).mean : 0;

@@ -1,17 +1,17 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { parseInput } from "../../base/fields.js";
-import { seatRandom, shuffled } from "../../base/random.js";
-import { drawScenario } from "../draw-scenario.js";
-import type { MerchantPlan, Scenario, ScenarioInput } from "../scenario.js";
-import { scenarioSchema } from "../scenario.js";
-import { scenarioWarnings } from "../warnings.js";
+import { entrantOrderRandom, shuffled } from "../../base/random.js";
+import { drawScenario } from "../scenario/draw-scenario.js";
+import type { MerchantPlan, Scenario, ScenarioInput } from "../scenario/scenario.js";
+import { scenarioSchema } from "../scenario/scenario.js";
+import { scenarioWarnings } from "../warnings/scenario-warnings.js";
 import type { Experiment, ExperimentOptions, LineUp } from "./experiment.js";
-import { checked, lastOnly, readOptions } from "./experiment.js";
+import { lastOnly, readOptions, requirePlayable } from "./experiment.js";
 import { fairnessWarnings } from "./fairness.js";
 import { describeOpening, fieldWith, neutralOffers } from "./field.js";
 import { type Placing, type Rank, rank } from "./ranking.js";
 import { playHere, type StoppingRule } from "./rounds.js";
-import type { Score, Scoreboard, Seat } from "./scoreboard.js";
+import type { LineUpSlot, Score, Scoreboard } from "./scoreboard.js";
 
 const MAX_ENTRANTS = 40;
 
@@ -94,7 +94,7 @@ export function planTournament(input: unknown, options: TournamentOptions, keeps
     }
     const merchants = keepsFirstRules
       ? all.map((_, i) => all[(i + episode) % count] as MerchantPlan)
-      : shuffled(all, seatRandom(seed));
+      : shuffled(all, entrantOrderRandom(seed));
     return { ...market, merchants };
   };
   const warnings = [
@@ -103,32 +103,34 @@ export function planTournament(input: unknown, options: TournamentOptions, keeps
     ...(keepsFirstRules ? [FIRST_RULES] : []),
   ];
   const notes = field && !keepsFirstRules ? [describeOpening(scenario, scenario.merchants[0] as MerchantPlan)] : [];
-  return { ...checked({ ...plan, sources: [scenario], lineUps, warnings, notes, scenarioOf }), entrants };
+  return { ...requirePlayable({ ...plan, sources: [scenario], lineUps, warnings, notes, scenarioOf }), entrants };
 }
 
 const namesOf = ({ experiment }: Scoreboard): string[] => experiment.lineUps.at(-1)?.names ?? [];
 
 /** Entrant i in its two duels against j. */
-export const duelSeats = (count: number, i: number, j: number): Seat[] => [
+export const duelSlots = (count: number, i: number, j: number): LineUpSlot[] => [
   [i * count + j, 0],
   [j * count + i, 1],
 ];
 
 /** A bot that has failed is not ranked, and the others' duels against its frozen prices do not count. */
 export function duelRanking(board: Scoreboard): Rank[] {
-  const [names, failed] = [namesOf(board), board.failedMatches()];
+  const names = namesOf(board);
+  const failed = board.failedMatches();
   const sound = [...names.keys()].filter((i) => !failed.has(names[i] as string));
   const rivals = sound.length > 1 ? sound : [...names.keys()];
   const scores = names.map((name, i): [string, Score] => [
     name,
-    rivals.filter((j) => j !== i).map((j) => duelSeats(names.length, i, j)),
+    rivals.filter((j) => j !== i).map((j) => duelSlots(names.length, i, j)),
   ]);
   return rank(board, scores, (name) => !board.doubt && sound.length > 1 && !failed.has(name));
 }
 
 /** Here a failure touches everybody's profit. */
 export function togetherRanking(board: Scoreboard): Rank[] {
-  const [names, failed] = [namesOf(board), board.failedMatches()];
+  const names = namesOf(board);
+  const failed = board.failedMatches();
   const together = names.length ** 2;
   const holds = !board.doubt && board.failedMatches((lineUp) => lineUp === together).size === 0;
   const scores = names.map((name, i): [string, Score] => [name, [[[together, i]]]]);
@@ -142,7 +144,8 @@ export const isRankingSettled: StoppingRule = (board) => {
 };
 
 export function standingsOf(board: Scoreboard): Standings {
-  const [names, failed] = [namesOf(board), board.failedMatches()];
+  const names = namesOf(board);
+  const failed = board.failedMatches();
   const together = new Map(togetherRanking(board).map(({ name, ...placing }) => [name, placing]));
   const entrants = duelRanking(board).map(({ name, ...duels }) => ({
     name,
@@ -151,7 +154,7 @@ export function standingsOf(board: Scoreboard): Standings {
     failures: failed.get(name) ?? 0,
   }));
   const row = (i: number): Record<string, number> =>
-    Object.fromEntries(names.map((name, j) => [name, board.estimate([duelSeats(names.length, i, j)]).mean]));
+    Object.fromEntries(names.map((name, j) => [name, board.estimate([duelSlots(names.length, i, j)]).mean]));
   return {
     episodes: board.episodes,
     entrants,

@@ -3,11 +3,11 @@ import { loadClock } from "../../demand/arrivals/rate-profile.js";
 import { peakFactor } from "../../demand/settings/schema.js";
 import type { DemandModel } from "../../demand/shoppers/demand-model.js";
 import { tastesChange } from "../../demand/shoppers/mix.js";
-import { drawScenario, withDraws } from "../draw-scenario.js";
-import type { Listing } from "../listing.js";
-import { PriceGame } from "../price-game.js";
-import { planNamed, type Scenario, scenarioSchema } from "../scenario.js";
-import { Scene } from "../scene.js";
+import { drawScenario, withDraws } from "../scenario/draw-scenario.js";
+import { planNamed, type Scenario, scenarioSchema } from "../scenario/scenario.js";
+import { Scene } from "../simulation/scene.js";
+import { PriceGame } from "../strategies/price-game.js";
+import type { Listing } from "../trading/listing.js";
 
 // How far a merchant's best prices and sales can go, over the markets that `vary` draws and the periods of an episode.
 

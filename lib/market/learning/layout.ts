@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { MerchantPlan, Scenario } from "../scenario.js";
+import type { MerchantPlan, Scenario } from "../scenario/scenario.js";
 
 // What a learning agent sees and sets. Training and serving both follow it, and a saved interface holds it.
 

@@ -1,8 +1,8 @@
 import { quotedName } from "../../base/text/redact.js";
 import { inStock } from "../../demand/choice/offer.js";
-import type { Listing } from "../listing.js";
-import type { Market } from "../market.js";
-import type { ScenarioMerchant } from "../merchant.js";
+import type { ScenarioMerchant } from "../simulation/merchant.js";
+import type { Listing } from "../trading/listing.js";
+import type { Market } from "../trading/market.js";
 import { type Layout, termsOf } from "./layout.js";
 
 // Finds a market's offers for the places that a policy knows from its training.

@@ -1,5 +1,5 @@
-import type { Listing } from "../listing.js";
-import type { Market } from "../market.js";
+import type { Listing } from "../trading/listing.js";
+import type { Market } from "../trading/market.js";
 import type { Layout, PriceScale, Scales } from "./layout.js";
 import type { Places } from "./matching.js";
 

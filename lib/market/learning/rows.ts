@@ -1,6 +1,6 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { LARGEST } from "../../base/fields.js";
-import { MAX_QUANTITY } from "../scenario.js";
+import { MAX_QUANTITY } from "../scenario/scenario.js";
 import type { Layout } from "./layout.js";
 
 // What a client asks of a batch: one row of numbers for each copy.

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { InvalidInputError } from "../../base/errors.js";
 import { numeric, signedNumber } from "../../base/fields.js";
-import { MAX_QUANTITY, planNamed, type Scenario } from "../scenario.js";
+import { MAX_QUANTITY, planNamed, type Scenario } from "../scenario/scenario.js";
 import { extentsOf, marketsOf } from "./extents.js";
 import type { Scales } from "./layout.js";
 

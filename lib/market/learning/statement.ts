@@ -1,7 +1,7 @@
 import { NO_FIGURES } from "../../base/figures.js";
 import { inStock } from "../../demand/choice/offer.js";
-import type { Account } from "../account.js";
-import type { Listing } from "../listing.js";
+import type { Account } from "../trading/account.js";
+import type { Listing } from "../trading/listing.js";
 import type { Layout, PriceScale } from "./layout.js";
 import { lowestPrice, type View } from "./observation-vector.js";
 

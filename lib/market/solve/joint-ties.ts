@@ -1,4 +1,4 @@
-import type { PriceGame } from "../price-game.js";
+import type { PriceGame } from "../strategies/price-game.js";
 
 // The joint optimum is often a tie, and which merchant the search happens to favour says nothing of the market.
 
@@ -16,7 +16,8 @@ export function levelPrices(game: PriceGame): void {
   ];
   for (const keyOf of keys) {
     for (const key of new Set(all.map(keyOf))) {
-      const [before, sales] = [game.prices, game.model.probabilities(offers)];
+      const before = game.prices;
+      const sales = game.model.probabilities(offers);
       const group = all.filter((i) => keyOf(i) === key);
       const leader = group.reduce((a, b) => ((sales[b] as number) > (sales[a] as number) ? b : a));
       game.prices = before.map((price, i) => (group.includes(i) ? (before[leader] as number) : price));
@@ -47,7 +48,8 @@ export function shareAmongEquals(game: PriceGame, owners: number[][], profits: n
       [traded[i], traded[other]] = [prices[other] as number, prices[i] as number];
     }
     game.prices = traded;
-    const [ofA, ofB] = [a, b].map((m) => game.profit(owners[m] as number[])) as [number, number];
+    const ofA = game.profit(owners[a] as number[]);
+    const ofB = game.profit(owners[b] as number[]);
     return isClose(ofA, split[b] as number, total) && isClose(ofB, split[a] as number, total);
   };
   const classes: number[][] = [];

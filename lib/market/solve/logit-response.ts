@@ -1,8 +1,8 @@
 import { findFeature } from "../../demand/choice/features.js";
 import type { UtilityModel } from "../../demand/choice/logit.js";
 import { utilityFunction } from "../../demand/choice/logit.js";
-import type { PriceGame } from "../price-game.js";
-import { largestChange } from "../price-game.js";
+import type { PriceGame } from "../strategies/price-game.js";
+import { largestChange } from "../strategies/price-game.js";
 
 // Best responses under a mix of multinomial logits, from the first-order conditions instead of a search. The
 // iteration is the markup fixed point of Morrow and Skerlos (2011).
@@ -85,7 +85,9 @@ function iterateMarkups(game: PriceGame, segments: Segment[], own: readonly numb
           Math.log(segment.share) + utilityAt(segment, i, Math.min(cap, current[j] as number)) - logTotal,
       );
       const shift = Math.max(...logSales);
-      let [above, below, gainAtCap] = [0, 0, 0];
+      let above = 0;
+      let below = 0;
+      let gainAtCap = 0;
       for (const [k, { segment, profit }] of states.entries()) {
         const weight = Math.exp((logSales[k] as number) - shift);
         above += weight * (1 + segment.sensitivity * profit);

@@ -1,7 +1,7 @@
 import { merchantStream } from "../../base/random.js";
 import { sum } from "../../demand/choice/vectors.js";
-import type { PriceGame } from "../price-game.js";
-import { isGain, largestChange, PRICE_TOLERANCE } from "../price-game.js";
+import type { PriceGame } from "../strategies/price-game.js";
+import { isGain, largestChange, PRICE_TOLERANCE } from "../strategies/price-game.js";
 import { logitResponse } from "./logit-response.js";
 
 const RESOLUTION = 256;
@@ -105,7 +105,8 @@ export class Solver {
     }
     // An offer that does not sell can end up anywhere, and below its cost it would still hold the rivals down.
     for (const i of own.filter((i) => (game.prices[i] as number) < (game.costs[i] as number))) {
-      const [prices, profit] = [game.prices, game.profit(own)];
+      const prices = game.prices;
+      const profit = game.profit(own);
       game.prices = prices.with(i, game.costs[i] as number);
       if (game.profit(own) < profit) game.prices = prices;
     }

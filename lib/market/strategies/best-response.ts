@@ -6,8 +6,8 @@ import type { Offer } from "../../demand/choice/offer.js";
 import { inStock } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
 import type { DemandModel } from "../../demand/shoppers/demand-model.js";
-import type { Listing } from "../listing.js";
-import { PriceGame } from "../price-game.js";
+import type { Listing } from "../trading/listing.js";
+import { PriceGame } from "./price-game.js";
 import { defineStrategy, type MarketView, options, type Turn } from "./strategy.js";
 
 const RESOLUTION = 128;

@@ -2,8 +2,8 @@ import { BoundedMap } from "../../base/bounded-map.js";
 import { LARGEST, numeric, signedNumber, withDefault } from "../../base/fields.js";
 import { groupByProduct } from "../../demand/choice/offer.js";
 import type { Settings } from "../../demand/settings/schema.js";
-import type { Listing } from "../listing.js";
-import { isGain, PriceGame } from "../price-game.js";
+import type { Listing } from "../trading/listing.js";
+import { isGain, PriceGame } from "./price-game.js";
 import type { MarketView, Pricer, Turn } from "./strategy.js";
 
 const RESOLUTION = 128;

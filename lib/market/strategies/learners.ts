@@ -1,6 +1,6 @@
 import { numeric, withDefault } from "../../base/fields.js";
 import { argMax, vector } from "../../demand/choice/vectors.js";
-import type { Listing } from "../listing.js";
+import type { Listing } from "../trading/listing.js";
 import { BOUNDS, IN_ORDER, inOrder, priceChange, withinBounds } from "./bounds.js";
 import { defineStrategy, options } from "./strategy.js";
 
@@ -23,8 +23,10 @@ export const derivativeFollower = defineStrategy(
       let before = Number.NaN;
       let hasPlayed = false;
       return ({ market: { grid } }) => {
-        const [earned, { price }] = [takeEarnings(listing), listing.offer];
-        const [lowest, highest] = [grid.roundUp(low), grid.roundDown(high)];
+        const earned = takeEarnings(listing);
+        const { price } = listing.offer;
+        const lowest = grid.roundUp(low);
+        const highest = grid.roundDown(high);
         if (earned < before) direction = -direction;
         if (price <= lowest || price >= highest) direction = price <= lowest ? 1 : -1;
         // What came before its first turn was no whole turn.
@@ -44,8 +46,12 @@ export const bandit = defineStrategy(
   ),
   ({ prices: arms, ...given }) =>
     withinBounds(given, ({ low, high }, listing) => {
-      const [pulls, sums] = [new Float64Array(arms), new Float64Array(arms)];
-      let [turns, arm, worst, best] = [0, -1, 0, 0];
+      const pulls = new Float64Array(arms);
+      const sums = new Float64Array(arms);
+      let turns = 0;
+      let arm = -1;
+      let worst = 0;
+      let best = 0;
       const upperBound = (i: number): number =>
         (sums[i] as number) / (pulls[i] as number) / (best - worst || 1) +
         Math.sqrt((2 * Math.log(turns)) / (pulls[i] as number));
@@ -54,7 +60,9 @@ export const bandit = defineStrategy(
         if (arm >= 0) {
           (pulls[arm] as number)++;
           (sums[arm] as number) += reward;
-          [turns, worst, best] = [turns + 1, Math.min(worst, reward), Math.max(best, reward)];
+          turns++;
+          worst = Math.min(worst, reward);
+          best = Math.max(best, reward);
         }
         arm = turns < arms ? turns : argMax(vector(arms, upperBound));
         return low + ((high - low) * arm) / (arms - 1);

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import type { Random } from "../../base/random.js";
 import type { DemandModel } from "../../demand/shoppers/demand-model.js";
-import type { Listing } from "../listing.js";
-import type { Market } from "../market.js";
+import type { Listing } from "../trading/listing.js";
+import type { Market } from "../trading/market.js";
 
 export interface MarketView {
   market: Market;

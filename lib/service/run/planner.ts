@@ -34,7 +34,8 @@ function batchesToSend(run: Run, now: number, horizon: number, maxVisits: number
       batches.push(open);
     }
     open.after = visit.after;
-    if (open.timers.push(visit.timer) === BATCH_SIZE) open = undefined;
+    open.timers.push(visit.timer);
+    if (open.timers.length === BATCH_SIZE) open = undefined;
   }
   return batches;
 }
@@ -112,7 +113,8 @@ export async function planAhead(context: PlanningContext, limits: PlanLimits): P
     busy = planner?.run === run.id && planner.epoch === epoch && planner.until > now && planner.owner !== owner;
     if (busy) return undefined;
     batches = batchesToSend(run, now, horizon, limits.maxVisits ?? Number.POSITIVE_INFINITY);
-    const [first, last] = [batches[0]?.timers[0], batches.at(-1)];
+    const first = batches[0]?.timers[0];
+    const last = batches.at(-1);
     if (!first || !last) return isBefore(state.run.checkpoint, run.checkpoint) ? { ...state, run } : undefined;
     const lease = { owner, run: run.id, epoch, until: now + limits.budgetMs + LEASE_MARGIN_MS };
     return { ...state, run: withIssued(run, [first.index, last.after.index]), planner: lease };

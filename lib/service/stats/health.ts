@@ -30,11 +30,11 @@ export function whyBehind({ run, tally, unrecorded, now }: Results): string | un
 
   const earlier = advance(run, now - RECORD_EXPECTED_MS - CHECKED_MS);
   const due = advance(earlier, now - RECORD_EXPECTED_MS).checkpoint.index;
-  const checked = Math.min(due, Math.max(CHECKED_VISITS, due - earlier.checkpoint.index));
-  const absent = countIndexes(within(unrecorded, [due - checked, due]));
+  const recentlyDue = Math.min(due, Math.max(CHECKED_VISITS, due - earlier.checkpoint.index));
+  const absent = countIndexes(within(unrecorded, [due - recentlyDue, due]));
   const stalled = due > (unrecorded.at(-1)?.[0] ?? due);
-  if (!stalled && (absent < 2 || absent < TOLERATED_SHARE * checked)) return undefined;
-  return `due visits are not happening: ${absent} of the last ${checked} have left no record`;
+  if (!stalled && (absent < 2 || absent < TOLERATED_SHARE * recentlyDue)) return undefined;
+  return `due visits are not happening: ${absent} of the last ${recentlyDue} have left no record`;
 }
 
 function whyFailing({ tally }: Visits): string | undefined {

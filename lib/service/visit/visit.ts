@@ -200,10 +200,8 @@ export class Visit {
   }
 
   private hasMoved(state: ControlState): boolean {
-    const [own, current] = [
-      this.settings.marketplace_url,
-      this.context.settings.inForce(state).settings.marketplace_url,
-    ];
+    const own = this.settings.marketplace_url;
+    const current = this.context.settings.inForce(state).settings.marketplace_url;
     return own !== current && marketplaceKey(own) !== marketplaceKey(current);
   }
 

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { isRecord } from "../../base/json.js";
 import { settingFields } from "../../demand/settings/schema.js";
 import { ECHOED_KEYS } from "../../demand/settings/warnings.js";
-import { scenarioFields } from "../../market/scenario.js";
+import { scenarioFields } from "../../market/scenario/scenario.js";
 
 const ECHOED_PATTERN = `^(${[...ECHOED_KEYS].join("|").replaceAll("$", "\\$")})$`;
 

@@ -26,7 +26,9 @@ describe("worked cases", () => {
   });
 
   it.each(named)("%s: sampling agrees", (_, { market, settings, probabilities }) => {
-    const [offers, parsed, draws] = [markets[market], parseSettings(settings), 3000];
+    const offers = markets[market];
+    const parsed = parseSettings(settings);
+    const draws = 3000;
     const counts = offers.map(() => 0);
     for (let index = 0; index < draws; index++) {
       const picked = decide(offers, parsed, drawShopper(parsed, decisionRandom(7, index))).offer;

@@ -49,7 +49,8 @@ describe("arrivals at the marketplace", () => {
   });
 
   it("keep their rate when the marketplace is slow", async () => {
-    const [fast, slow] = [new World(), Object.assign(new World(), { marketLatency: 5000 })];
+    const fast = new World();
+    const slow = Object.assign(new World(), { marketLatency: 5000 });
     for (const world of [fast, slow]) await world.run(60, { consumer_per_minute: 600 });
     expect(slow.market.timesOf("GET /offers").length).toBe(fast.market.timesOf("GET /offers").length);
     expect(slow.market.sales.length).toBe(fast.market.sales.length);
@@ -224,7 +225,8 @@ describe("a seed", () => {
   it("repeats the offsets and decisions, whatever the order of delivery", async () => {
     const jumbled = new World();
     jumbled.deliveries = () => [jumbled.random() * 9000, jumbled.random() * 9000];
-    const [a, b] = [await new World().run(30, mix), await jumbled.run(30, mix)];
+    const a = await new World().run(30, mix);
+    const b = await jumbled.run(30, mix);
     expect(decisions(b)).toEqual(decisions(a));
     expect(offsets(b)).toEqual(offsets(a));
     expect(decisions(await new World().run(30, { ...mix, seed: 2 })).slice(0, 50)).not.toEqual(

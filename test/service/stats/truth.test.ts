@@ -13,7 +13,9 @@ describe("a slow marketplace", () => {
     await world.start({ consumer_per_minute: 600, duration_minutes: 1 });
     for (let i = 0; i < 11; i++) {
       await world.pass(5);
-      const [stats, status, visits] = [await world.get("/stats"), await world.get("/status"), await world.visits()];
+      const stats = await world.get("/stats");
+      const status = await world.get("/status");
+      const visits = await world.visits();
       expect(stats).toMatchObject({ missed: 0, due: stats.outcomes.bought, behind: false });
       expect(stats.in_progress).toBeGreaterThan(10);
       expect(Math.abs(stats.due + stats.in_progress - total(stats.series.map(({ planned }) => planned)))).toBeLessThan(

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { parseSettings } from "../../../lib/demand/settings/parse.js";
-import { Episode } from "../../../lib/market/episode.js";
-import { scenarioSchema } from "../../../lib/market/scenario.js";
+import { scenarioSchema } from "../../../lib/market/scenario/scenario.js";
+import { Episode } from "../../../lib/market/simulation/episode.js";
 import { openMarket } from "../../support/demo-market.js";
 import { offer } from "../../support/factories.js";
 import { scenarioOf, seller } from "../../support/scenarios.js";

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { Episode } from "../../../lib/market/episode.js";
-import { scenarioSchema } from "../../../lib/market/scenario.js";
+import { scenarioSchema } from "../../../lib/market/scenario/scenario.js";
+import { Episode } from "../../../lib/market/simulation/episode.js";
 import { offer } from "../../support/factories.js";
 import { scenarioOf, seller } from "../../support/scenarios.js";
 import { SETTINGS_PARAMETER, World } from "../../support/world.js";

@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
 import { AWS_WHOLE_CALL_MS, VISIT_DEADLINE_MS } from "../../../lib/base/timings.js";
 import { fitFile } from "../../../lib/fit/fit.js";
-import { Episode } from "../../../lib/market/episode.js";
-import { scenarioSchema } from "../../../lib/market/scenario.js";
+import { scenarioSchema } from "../../../lib/market/scenario/scenario.js";
+import { Episode } from "../../../lib/market/simulation/episode.js";
 import { FORMATS } from "../../../lib/state/record-formats.js";
 import { runWithFaults } from "../../support/chaos.js";
 import { offer } from "../../support/factories.js";

@@ -251,7 +251,8 @@ export class Formula {
     const { scope } = this;
     let last = { seed: Number.NaN, number: 0, draw: 0 };
     return (i) => {
-      const [n, seed] = [number(i), scope.seed];
+      const n = number(i);
+      const seed = scope.seed;
       if (!Number.isSafeInteger(n)) return Number.NaN;
       if (seed === undefined) return 0;
       if (last.seed !== seed || last.number !== n) last = { seed, number: n, draw: shockDraws(seed)(n) };

@@ -84,7 +84,8 @@ class Parser extends (jsep as unknown as { Jsep: typeof Jsep }).Jsep {
   /** The power belongs to its token, so that it binds tighter than a minus before it, and from the right. */
   override gobbleToken(): Syntax | false {
     this.gobbleSpaces();
-    if (++this.depth > MAX_DEPTH) this.throwError(`more than ${MAX_DEPTH} levels are nested`);
+    this.depth++;
+    if (this.depth > MAX_DEPTH) this.throwError(`more than ${MAX_DEPTH} levels are nested`);
     const start = this.index;
     let node = super.gobbleToken();
     if (node) {
