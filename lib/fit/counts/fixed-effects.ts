@@ -11,27 +11,53 @@ interface Tolerance {
   relative: number;
 }
 
+/** A factor's code in each row, and where its labels lie in a vector of effects. */
+interface Part {
+  codes: Int32Array;
+  start: number;
+  end: number;
+}
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let i = 0; i < a.length; i++) total += (a[i] as number) * (b[i] as number);
   return total;
 }
 
+function scatter(values: Float64Array, weights: Float64Array | undefined, codes: Int32Array, sums: Float64Array): void {
+  for (let i = 0; i < codes.length; i++)
+    (sums[codes[i] as number] as number) += weights
+      ? (weights[i] as number) * (values[i] as number)
+      : (values[i] as number);
+}
+
+function gather(effects: Float64Array, codes: Int32Array, values: Float64Array): void {
+  for (let i = 0; i < codes.length; i++) (values[i] as number) += effects[codes[i] as number] as number;
+}
+
+/** What each of two factors' effects add to the other's weighted sums. */
+function addCrossTerms(a: Part, b: Part, weights: Float64Array, effects: Float64Array, sums: Float64Array): void {
+  const { codes: ofA, start: startA } = a;
+  const { codes: ofB, start: startB } = b;
+  for (let i = 0; i < weights.length; i++) {
+    const inA = startA + (ofA[i] as number);
+    const inB = startB + (ofB[i] as number);
+    (sums[inA] as number) += (weights[i] as number) * (effects[inB] as number);
+    (sums[inB] as number) += (weights[i] as number) * (effects[inA] as number);
+  }
+}
+
 export class FixedEffects {
   /** The labels of all factors. A vector of effects has a value for each. */
   private readonly size: number;
-  /** Row after row, the position of each of its labels in such a vector. So one pass over the rows serves all factors. */
-  private readonly positions: Int32Array;
-  private readonly width: number;
+  private readonly parts: Part[] = [];
   private diagonal: Float64Array = new Float64Array(0);
   private weights: Float64Array = new Float64Array(0);
 
   constructor(factors: Factor[]) {
-    this.width = factors.length;
-    this.positions = new Int32Array(factors.length * (factors[0] as Factor).codes.length);
     let start = 0;
-    for (const [f, { codes, labels }] of factors.entries()) {
-      for (let i = 0; i < codes.length; i++) this.positions[i * factors.length + f] = start + (codes[i] as number);
+    for (const { codes, labels } of factors) {
+      this.parts.push({ codes, start, end: start + labels.length });
       start += labels.length;
     }
     this.size = start;
@@ -44,29 +70,20 @@ export class FixedEffects {
 
   /** Each label's sum of the values, times `weights` if there are any. */
   sums(values: Float64Array, weights?: Float64Array): Float64Array {
-    const { positions, width } = this;
     const sums = new Float64Array(this.size);
-    for (let i = 0, at = 0; i < values.length; i++) {
-      const value = weights ? (weights[i] as number) * (values[i] as number) : (values[i] as number);
-      for (const end = at + width; at < end; at++) (sums[positions[at] as number] as number) += value;
-    }
+    for (const { codes, start, end } of this.parts) scatter(values, weights, codes, sums.subarray(start, end));
     return sums;
   }
 
-  /** Sets each value to `kept` times itself, plus its row's effects. */
-  addTo(values: Float64Array, effects: Float64Array, kept: number): void {
-    const { positions, width } = this;
-    for (let i = 0, at = 0; i < values.length; i++) {
-      let value = kept * (values[i] as number);
-      for (const end = at + width; at < end; at++) value += effects[positions[at] as number] as number;
-      values[i] = value;
-    }
+  /** Adds to each value its row's effects. */
+  addTo(values: Float64Array, effects: Float64Array): void {
+    for (const { codes, start, end } of this.parts) gather(effects.subarray(start, end), codes, values);
   }
 
   /** Takes out of the values, in place, what the effects explain. */
   demean(values: Float64Array, tolerance: Tolerance): void {
     const negated = this.sums(values, this.weights).map((sum) => -sum);
-    this.addTo(values, this.solve(negated, tolerance), 1);
+    this.addTo(values, this.solve(negated, tolerance));
   }
 
   /** The effects whose weighted sums, label by label, are `target`. */
@@ -80,7 +97,7 @@ export class FixedEffects {
       return dot(residual, preconditioned);
     };
     let size = precondition();
-    if (this.width === 1) return preconditioned;
+    if (this.parts.length === 1) return preconditioned;
     const direction = preconditioned.slice();
     const effects = new Float64Array(target.length);
     const enough = Math.max(tolerance.absolute, tolerance.relative * size);
@@ -102,14 +119,10 @@ export class FixedEffects {
 
   /** By the matrix of the normal equations. */
   private multiply(effects: Float64Array): Float64Array {
-    const { positions, width, weights } = this;
-    const sums = new Float64Array(effects.length);
-    for (let i = 0, first = 0; i < weights.length; i++, first += width) {
-      let value = 0;
-      for (let at = first; at < first + width; at++) value += effects[positions[at] as number] as number;
-      value *= weights[i] as number;
-      for (let at = first; at < first + width; at++) (sums[positions[at] as number] as number) += value;
-    }
+    const { parts, diagonal, weights } = this;
+    const sums = effects.map((effect, k) => effect * (diagonal[k] as number));
+    for (const [f, a] of parts.entries())
+      for (const b of parts.slice(0, f)) addCrossTerms(a, b, weights, effects, sums);
     return sums;
   }
 }

@@ -123,7 +123,7 @@ export class PoissonLikelihood implements Likelihood {
     // The product is the effects' squared moves, weighted. One of them may rightly run off in rows that never sell.
     const haveSettled = dot(gradient, ofEffects) <= TOLERANCE ** 2 * total;
     if (haveSettled && step.every((move) => Math.abs(move) <= TOLERANCE)) return true;
-    effects.addTo(moves, ofEffects, 0);
+    effects.addTo(moves.fill(0), ofEffects);
     for (const [j, column] of this.data.columns.entries())
       for (let i = 0; i < moves.length; i++) (moves[i] as number) += (step[j] as number) * (column[i] as number);
     return false;

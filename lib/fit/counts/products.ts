@@ -112,6 +112,18 @@ function lifetimesOf({
   });
 }
 
+/** Moves each row's expected units, in place, from its own price to its product's price in `to`. */
+function reprice(
+  units: Float64Array,
+  codes: Int32Array,
+  from: Float64Array,
+  to: Float64Array,
+  elasticity: number,
+): void {
+  for (let i = 0; i < units.length; i++)
+    (units[i] as number) *= Math.exp(elasticity * Math.log((to[codes[i] as number] as number) / (from[i] as number)));
+}
+
 export function fittedProducts(
   report: SalesReport,
   ranges: PriceRange[],
@@ -126,20 +138,13 @@ export function fittedProducts(
     return last;
   };
   const grid = new PriceGrid(priceStepFor(ranges));
-  const [last, lastRival] = [prices, rivalPrices].map(
-    (values) => values && lastPrices(report, values).map((price) => grid.round(price)),
-  );
+  const lastOnGrid = (values: Float64Array): Float64Array =>
+    lastPrices(report, values).map((price) => grid.round(price));
+  const last = lastOnGrid(prices);
+  const lastRival = rivalPrices && lastOnGrid(rivalPrices);
   const atLastPrices = means.slice();
-  for (const [j, [values, to]] of [
-    [prices, last],
-    [rivalPrices, lastRival],
-  ].entries()) {
-    const elasticity = terms[j]?.coefficient as number;
-    for (let i = 0; values && to && i < values.length; i++)
-      (atLastPrices[i] as number) *= Math.exp(
-        elasticity * Math.log((to[codes[i] as number] as number) / (values[i] as number)),
-      );
-  }
+  reprice(atLastPrices, codes, prices, last, terms[0]?.coefficient as number);
+  if (rivalPrices && lastRival) reprice(atLastPrices, codes, rivalPrices, lastRival, terms[1]?.coefficient as number);
   const units = sumsBy(product, atLastPrices);
   const rows = countsBy(product);
   const visits = visitors && sumsBy(product, visitors);
@@ -154,7 +159,7 @@ export function fittedProducts(
       label,
       range: ranges[code] as PriceRange,
       marketRange: marketRanges[code] as PriceRange,
-      price: last?.[code] as number,
+      price: last[code] as number,
       rivalPrice: lastRival?.[code],
       cost: Number.isNaN(cost) ? undefined : cost,
       units: ((units[code] as number) * withBlanks) / periods,
