@@ -27,7 +27,7 @@ def test_an_action_spans_the_cost_to_above_the_lone_sellers_price(tmp_path):
     with v1() as env:
         env.reset(seed=1)
         steps = [env.step([action]) for action in (-5, -1, 0, 1, 5)]
-    high = 10 + 1.25 * (lone - 10)
+    high = 10 + 2 * (lone - 10)
     assert [info["prices"][0] for *_, info in steps] == pytest.approx([10, 10, (10 + high) / 2, high, high], abs=0.02)
     assert [seen[0] for seen, *_ in steps] == pytest.approx([-1, -1, 0, 1, 1], abs=0.001)
     assert steps[-1][2:4] == (True, False)
@@ -73,7 +73,7 @@ def test_the_defaults_cover_every_period_the_rivals_and_what_varies(scenario, be
     with v1(scenario, orders=True) as env:
         env.reset(seed=1)
         info = env.step([1, 1])[4]
-    assert info["prices"][0] == pytest.approx(10 + 1.25 * (best - 10), abs=0.01)
+    assert info["prices"][0] == pytest.approx(min(10 + 2 * (best - 10), 80), abs=0.01)
     assert info["order_cost"] > 10 * 40
 
 

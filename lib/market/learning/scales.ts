@@ -7,8 +7,11 @@ import type { Scales } from "./layout.js";
 
 // The defaults of PriceWars-v1. They are fixed numbers, so a served policy learns nothing of another market's demand.
 
-/** The highest price lies this many times the best margin above the cost. */
-const ROOM = 1.25;
+/**
+ * The highest price lies this many times the best margin above the cost, which puts the best price in the middle. With
+ * less room the upper end is nearly as good, and a learner that explores widely settles there to stay clear of the cost.
+ */
+const ROOM = 2;
 
 const RANGE_RULE = "must be (low, high), with low below high, or one such pair for each own offer";
 const range = z.tuple([signedNumber, signedNumber]).refine(([low, high]) => low < high);
