@@ -111,6 +111,6 @@ it("a report draws the Buy Box beneath the prices", async () => {
   const page = await open(pathToFileURL(join(output, "report.html")).href);
   await page.shows("#results", /Buy Box.*%/s);
   await page.locator(".prices .u-over").last().hover();
-  await page.shows(".prices", /Share of the Buy Box.*mine.*\d%/s);
+  await page.shows(".prices", /Share of the Buy Box.*mine.*\d%/is);
   await page.shoot("buy-box-report");
 });

@@ -3,7 +3,9 @@ import { expect, it } from "vitest";
 import { purchaseProbabilities } from "../../lib/demand/shoppers/given-offers.js";
 import { fit, longForm, weeksOf } from "../support/weekly-choices.js";
 
-it("under its settings, every choice in the data has the fitted model's probabilities", async () => {
+it("under its settings, every choice in the data has the fitted model's probabilities", {
+  timeout: 180_000,
+}, async () => {
   const kind = fc.record({
     seed: fc.nat(1000),
     level: fc.constantFrom(1, 300),

@@ -5,24 +5,18 @@ import { describe, expect, it } from "vitest";
 import { createSimulation } from "../../lib/index.js";
 import { CLI, eventually, execute, startRunner } from "../support/cli.js";
 import { scratchDir } from "../support/files.js";
+import { hasFigure, localCommandsOf, requireLocalModule } from "../support/manual-checks.js";
 import { serveMarket } from "../support/servers.js";
 
-// docs/architecture.md, under "Tests", describes the marks that this reads.
+// CONTRIBUTING.md describes the marks that this reads.
 
-const PAGES = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
+const PAGES = [
+  "README.md",
+  "CHANGELOG.md",
+  "CONTRIBUTING.md",
+  ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+];
 const PARTS = /(<!-- not run: .+ -->\n)?```(\w*)\n([\s\S]*?)```|<!-- figures: (.+) -->\n([\s\S]*?)\n\n/g;
-const NUMBER = /\d[\d,]*(?:\.\d+)?/g;
-
-/** A block that lost its `not run` mark must fail here, and neither deploy nor reach another host. */
-function isLocal(line) {
-  const isKnown = /^(npm start|npm run -s cli --|curl|cp|sed|python3 examples\/\S+)( |$)/.test(line);
-  return isKnown && !/--host|https?:\/\/(?!(localhost|127\.0\.0\.1):(3000|8080)\b)/.test(line);
-}
-
-it.each(["npm run deploy", "npm start -- --host 0.0.0.0", "npm start -- --marketplace-url http://marketplace:8080"])(
-  "%s is never run",
-  (line) => expect(isLocal(line)).toBe(false),
-);
 
 /** A reader's terminal. Servers take free ports, in place of those that the page names. */
 class Terminal {
@@ -31,7 +25,7 @@ class Terminal {
 
   constructor() {
     cpSync("examples", join(this.cwd, "examples"), { recursive: true });
-    for (const name of ["test", "dist"]) symlinkSync(resolve(name), join(this.cwd, name));
+    symlinkSync(resolve("dist"), join(this.cwd, "dist"));
   }
 
   async start(words) {
@@ -49,7 +43,6 @@ class Terminal {
   }
 
   async run(line) {
-    expect(isLocal(line), `mark the block as "not run": ${line}`).toBe(true);
     if (line.startsWith("npm start")) return this.start(line.split(/\s+/).slice(3));
     if (line.includes(":3000") && !this.runner) await this.start([]);
     if (line.includes("--format choices")) await eventually(this.runner.bought).toBeGreaterThan(300);
@@ -59,18 +52,19 @@ class Terminal {
     }
     const command = line
       .replace("npm run -s cli --", `"${process.execPath}" "${CLI}"`)
-      .replace(/(http:\/\/)?(localhost|127\.0\.0\.1):3000/, this.runner?.url)
+      .replace(/(http:\/\/)?(localhost|127\.0\.0\.1):3000/g, this.runner?.url)
       .replace("curl ", "curl --fail --noproxy '*' ");
     this.ended(line, await execute("sh", ["-c", command], { cwd: this.cwd }));
   }
 
   async runModule(code) {
+    requireLocalModule(code);
     writeFileSync(
       join(this.cwd, "sample.mjs"),
       code.replace('"pricewars-consumer"', `"${pathToFileURL("dist/index.js")}"`),
     );
     this.ended(code, await execute(process.execPath, ["sample.mjs"], { cwd: this.cwd }));
-    for (const [, figure] of code.matchAll(/\/\/ (\d[\d.]+)/g)) this.expectFigure(figure);
+    for (const [, figure] of code.matchAll(/\/\/ (-?\d[\d.]+)/g)) this.expectFigure(figure);
   }
 
   ended(what, { code, stdout, stderr }) {
@@ -79,11 +73,7 @@ class Terminal {
   }
 
   expectFigure(figure) {
-    const plain = figure.replaceAll(",", "");
-    const digits = figure.split(".")[1]?.length ?? 0;
-    expect(this.output.match(NUMBER).map((number) => Number(number.replaceAll(",", "")).toFixed(digits))).toContain(
-      plain,
-    );
+    expect(hasFigure(this.output, figure), `${figure} in ${this.output}`).toBe(true);
   }
 }
 
@@ -113,12 +103,7 @@ describe.each(PAGES)("%s", (page) => {
     const terminal = new Terminal();
     for (const [, , language, code, figures, paragraph] of parts) {
       if (language === "sh" || language === "js") terminal.output = "";
-      if (language === "sh")
-        for (const line of code
-          .replaceAll("\\\n", "")
-          .trim()
-          .split(/\n(?=[a-z])/))
-          await terminal.run(line);
+      if (language === "sh") for (const command of localCommandsOf(code)) await terminal.run(command);
       if (language === "js") await terminal.runModule(code);
       if (language === "text") expect(terminal.output).toContain(code);
       if (language === "json" && JSON.parse(code).merchants) {
@@ -127,9 +112,12 @@ describe.each(PAGES)("%s", (page) => {
         expect(simulation.results().warnings).toEqual([]);
       }
       for (const figure of figures?.split(" ") ?? []) {
-        expect(paragraph).toContain(figure);
+        expect(hasFigure(paragraph, figure), `${figure} in ${paragraph}`).toBe(true);
         terminal.expectFigure(figure);
       }
     }
   });
 });
+
+it("the README shows the bot that its command runs", () =>
+  expect(readFileSync("README.md", "utf8")).toContain(readFileSync("examples/first/bot.py", "utf8")));
