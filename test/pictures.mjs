@@ -1,4 +1,4 @@
-// Makes the manual's pictures of reports again, from the walkthrough's commands: npm run pictures
+// Makes the manual's pictures of reports again, from the commands on its pages: npm run pictures
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -8,7 +8,7 @@ import { launchChromium } from "./support/chromium.js";
 
 const folder = mkdtempSync(join(tmpdir(), "pricewars-pictures-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-cpSync("examples/bot", join(folder, "examples/bot"), { recursive: true });
+cpSync("examples", join(folder, "examples"), { recursive: true });
 cpSync("examples/bot", join(folder, "my-bot"), { recursive: true });
 const bot = readFileSync("examples/bot/bot.py", "utf8");
 writeFileSync(join(folder, "my-bot/bot.py"), bot.replace("UNDERCUT = 0.10", "UNDERCUT = 0.40"));
@@ -16,6 +16,9 @@ writeFileSync(join(folder, "my-bot/bot.py"), bot.replace("UNDERCUT = 0.10", "UND
 const SCENARIO = "examples/bot/varied.json";
 /** Each has its command, and the parts of the report that it leaves out. */
 const PICTURES = {
+  first: ["compare examples/first/steady.json examples/first/bot.json", "#tables, #differences, .prices:last-child"],
+  simulate: ["simulate examples/bot/scenario.json", "#warnings"],
+  "buy-box": ["simulate examples/buy-box/reset.json", "#warnings"],
   tournament: [`tournament ${SCENARIO} --field`, "#warnings, #duels, .prices:last-child"],
   audit: [`audit ${SCENARIO} --at 181`, "#tables"],
   compare: [`compare ${SCENARIO} my-bot/varied.json --field`, "#tables > :not(.half)"],

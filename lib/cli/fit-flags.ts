@@ -22,7 +22,7 @@ export const fitFlags: Record<string, Flag> = {
     period: { value: "COLUMN", help: "the date or week, which puts the rows in order of time" },
     "rival-price": { value: "COLUMN", help: "the price of the cheapest rival" },
     cost: { value: "COLUMN", help: "the cost of a unit, or one number for all; adds the best prices" },
-    scenario: { value: "FILE", help: "write a scenario for simulate, audit and compare; needs --cost" },
+    scenario: { value: "FILE", help: "write a scenario for simulate, audit and compare; needs the costs" },
     model: {
       value: "NAME",
       help: "counts or logit; default logit if only --units and --visitors or --group are named, else counts",
