@@ -16,7 +16,7 @@ writeFileSync(join(folder, "my-bot/bot.py"), bot.replace("UNDERCUT = 0.10", "UND
 const SCENARIO = "examples/bot/varied.json";
 /** Each has its command, and the parts of the report that it leaves out. */
 const PICTURES = {
-  first: ["compare examples/first/steady.json examples/first/bot.json", "#tables, #differences, .prices:last-child"],
+  first: ["compare examples/first/steady.json examples/first/bot.json", "#tables, #differences"],
   simulate: ["simulate examples/bot/scenario.json", "#warnings"],
   "buy-box": ["simulate examples/buy-box/reset.json", "#warnings"],
   tournament: [`tournament ${SCENARIO} --field`, "#warnings, #duels, .prices:last-child"],
