@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from markets import market, play, python, run, seller, v1
@@ -121,3 +122,15 @@ def test_offers_of_one_product_are_matched_by_quality_and_terms(tmp_path):
         earned = sum(play(env, eval(policy), seed=3)[1])
     results = run(tmp_path, "simulate", scenario(served("interface='interface.json'", policy), -1))
     assert results["merchants"][0]["profit"] == pytest.approx(earned)
+
+
+def test_an_interface_of_format_1_still_serves(tmp_path):
+    """The fixture is what users keep beside their weights, so it is never written again."""
+    interface = Path(__file__).parents[2] / "test/fixtures/interface-format-1.json"
+    plays = served(f"interface={str(interface)!r}", "lambda seen: [0, -0.5]")
+    steady = [{"product_id": 1, "price": 25}, {"product_id": 2, "price": 35}]
+    with_policy, at_fixed_prices = (
+        run(tmp_path, "simulate", each, "--seed", "3")["merchants"][0] for each in (shop(plays), shop("fixed", steady))
+    )
+    assert with_policy["units"] > 0
+    assert with_policy == at_fixed_prices

@@ -3,7 +3,7 @@ import { fixture } from "../support/factories.js";
 import { SETTINGS_PARAMETER, World } from "../support/world.js";
 
 // The fixtures are what users have on disk and on AWS. They are never regenerated; a new format gets a new one.
-it.each(["format-1", "format-2", "additions", "timer"])(
+it.each(["format-1", "format-2", "additions", "timer", "buy-box"])(
   "settings, runs and records in stored-%s open whole",
   async (name) => {
     const { time, parameters, items, answers } = fixture(`stored-${name}.json`);
