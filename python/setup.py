@@ -12,10 +12,12 @@ BUNDLE = HERE / "pricewars" / "simulator.mjs"
 
 if BUILD_SCRIPT.exists():
     node = shutil.which("node")
-    if node is None or subprocess.run([node, BUILD_SCRIPT]).returncode != 0:
+    if node is None:
         raise SystemExit(
             "Building pricewars needs Node.js 20.19 or later, with npm: install it from https://nodejs.org"
         )
+    if subprocess.run([node, BUILD_SCRIPT]).returncode != 0:
+        raise SystemExit("Building the simulator failed, as npm says above. It needs Node.js 20.19 or later.")
     shutil.copyfile(HERE.parent / "dist" / "python" / "simulator.mjs", BUNDLE)
 elif not BUNDLE.exists():
     raise SystemExit("The simulator is built from the whole repository, so install from the python folder inside it.")

@@ -1,7 +1,7 @@
 import json, sys
 
 for line in sys.stdin:  # each turn is one line of JSON
-    offers = {offer["merchant_id"]: offer for offer in json.loads(line)["offers"]}
-    rival = offers["rival"]["price"]
-    price = rival - 0.10 if rival > 24 else 32  # undercut, or give up and start high again
-    print(json.dumps({"prices": {offers["mine"]["offer_id"]: price}}), flush=True)
+    turn = json.loads(line)
+    rivals = [offer["price"] for offer in turn["offers"] if offer["merchant_id"] != turn["merchant_id"]]
+    price = min(rivals) - 0.10 if rivals and min(rivals) > 24 else 32  # undercut, or start high again
+    print(json.dumps({"prices": {offer_id: price for offer_id in turn["costs"]}}), flush=True)
