@@ -8,7 +8,7 @@ import type { ExperimentReport } from "../simulate/findings/charts.js";
 import { findingsAsText } from "../simulate/findings/findings.js";
 import { BotFiles } from "../simulate/matches/bot-files.js";
 import { InputWatch, whyMatchesDepend } from "../simulate/matches/input-watch.js";
-import { DeadOnArrivalError, type Job, planOf } from "../simulate/matches/job.js";
+import { FirstTurnError, type Job, planOf } from "../simulate/matches/job.js";
 import { KINDS } from "../simulate/matches/kinds.js";
 import { claimFolder, keepFixedPrices, markWritten, releaseFolder } from "../simulate/matches/manifest.js";
 import { MatchFiles } from "../simulate/matches/match-files.js";
@@ -114,7 +114,7 @@ export async function runExperiment(kind: Job["kind"], paths: string[], values: 
   } catch (error) {
     await runner.close();
     checkInputs();
-    if (error instanceof DeadOnArrivalError && output && claim?.isNew && !shard) releaseFolder(output);
+    if (error instanceof FirstTurnError && output && claim?.isNew && !shard) releaseFolder(output);
     throw error;
   } finally {
     files?.close();

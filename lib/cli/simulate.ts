@@ -16,7 +16,7 @@ import { OutputFolder } from "../simulate/output.js";
 import { type Report, reportPage } from "../simulate/report.js";
 import { runEpisodes } from "../simulate/run-episodes.js";
 import { TraceRecorder } from "../simulate/trace-recorder.js";
-import { writeText, writing } from "../simulate/write-file.js";
+import { namingPathOnError, writeText } from "../simulate/write-file.js";
 import type { Flag } from "./command.js";
 import { defineCommand } from "./command.js";
 import { inOutputFolder, printWarnings, readScenario } from "./input-files.js";
@@ -91,7 +91,7 @@ export const command = defineCommand({
     const logs = output === undefined ? undefined : await openOutput(output, scenario);
     const reportPath = page ?? (output && join(output, "report.html"));
     // Before playing, so that a wrong path costs no wait.
-    if (page) writing(page, () => mkdirSync(dirname(page), { recursive: true }));
+    if (page) namingPathOnError(page, () => mkdirSync(dirname(page), { recursive: true }));
     const recorder = logs ?? (page ? new TraceRecorder() : undefined);
     // The bots end when this process does.
     onInterrupt(() => logs?.close());

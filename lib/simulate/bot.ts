@@ -13,7 +13,7 @@ import type { Answer, Observation } from "../market/simulation/protocol.js";
 import { AnswerError, checkAnswer } from "../market/simulation/protocol.js";
 import { parseLine, quotedLine, readLines } from "./line-reader.js";
 import { policyFields, requestedLayout, type Situation, vectorRequestSchema } from "./vector-request.js";
-import { writing } from "./write-file.js";
+import { namingPathOnError } from "./write-file.js";
 
 const OWN_GROUP = process.platform !== "win32";
 /** A bot that has let this many turns in a row time out is hung. */
@@ -58,7 +58,7 @@ export class Bot {
   hasAnswered = false;
   private readonly child: ChildProcessByStdio<Writable, Readable, Readable | null>;
   /** A folder of its own, which goes with it. */
-  private readonly scratch = writing(tmpdir(), () => mkdtempSync(join(tmpdir(), "pricewars-bot-")));
+  private readonly scratch = namingPathOnError(tmpdir(), () => mkdtempSync(join(tmpdir(), "pricewars-bot-")));
   /** The end of what it has printed beside its answers. */
   private tail = "";
   private readonly ended: Promise<unknown>;

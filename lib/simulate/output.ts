@@ -11,7 +11,7 @@ import type { VisitRecord } from "../state/record.js";
 import { OUT_OF_STOCK, pickFields } from "../state/record.js";
 import { FORMATS, toCsv } from "../state/record-formats.js";
 import { TraceRecorder } from "./trace-recorder.js";
-import { writing } from "./write-file.js";
+import { namingPathOnError } from "./write-file.js";
 
 const ROWS_AT_A_TIME = 500;
 /** Virtual time starts here. Episodes follow each other, so that the logs of several can be read as one. */
@@ -27,8 +27,8 @@ class BatchedFile<Row> {
     header: string,
     private readonly format: (rows: Row[]) => string,
   ) {
-    this.descriptor = writing(path, () => openSync(path, "w"));
-    writing(path, () => writeFileSync(this.descriptor, header));
+    this.descriptor = namingPathOnError(path, () => openSync(path, "w"));
+    namingPathOnError(path, () => writeFileSync(this.descriptor, header));
   }
 
   add(row: Row): void {
@@ -43,7 +43,7 @@ class BatchedFile<Row> {
 
   private flush(): void {
     const text = this.format(this.rows.splice(0));
-    writing(this.path, () => writeFileSync(this.descriptor, text));
+    namingPathOnError(this.path, () => writeFileSync(this.descriptor, text));
   }
 }
 

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { describeFileError, InvalidInputError } from "../base/errors.js";
 
 /** Has a failure name the path, which Node's own errors do not for an open file. */
-export function writing<T>(path: string, work: () => T): T {
+export function namingPathOnError<T>(path: string, work: () => T): T {
   try {
     return work();
   } catch (error) {
@@ -10,4 +10,4 @@ export function writing<T>(path: string, work: () => T): T {
   }
 }
 
-export const writeText = (path: string, text: string): void => writing(path, () => writeFileSync(path, text));
+export const writeText = (path: string, text: string): void => namingPathOnError(path, () => writeFileSync(path, text));

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { decisionRandom } from "../../lib/base/random.js";
 import { planComparison } from "../../lib/market/experiments/compare-plan.js";
-import { playHere } from "../../lib/market/experiments/rounds.js";
+import { playInProcess } from "../../lib/market/experiments/rounds.js";
 import { planTournament } from "../../lib/market/experiments/tournament.js";
 import { Dependence } from "../../lib/simulate/dependence.js";
 import { concludeComparison } from "../../lib/simulate/findings/comparison.js";
@@ -11,7 +11,7 @@ import { CLOCKWORK, scenarioOf, seller } from "../support/scenarios.js";
 
 const asking = (price, more) => scenarioOf([seller("mine", "fixed", price)], { settings: CLOCKWORK, ...more });
 const EXACT = { demand: "expected" };
-const boardOf = (plan) => playHere(plan, () => true);
+const boardOf = (plan) => playInProcess(plan, () => true);
 
 it.each([
   [

@@ -3,7 +3,7 @@ import { meanOf, sum, vector } from "../../demand/choice/vectors.js";
 import type { Remarks } from "../data/sample.js";
 import { type EstimatedTerm, inDataUnits } from "../model/estimate.js";
 import { newton } from "../model/newton.js";
-import { cautious, fewClusters, sandwich } from "../model/sandwich.js";
+import { fewClusters, robustOrModelBased, sandwich } from "../model/sandwich.js";
 import { quoted } from "../table/cells.js";
 import { isNestedIn } from "./factor.js";
 import { PoissonLikelihood } from "./poisson.js";
@@ -82,7 +82,7 @@ export function estimateCounts(report: SalesReport, { notes }: Remarks): CountMo
     throw new InvalidInputError(`${units.length} rows are too few to tell the price's effect from chance; add periods`);
   const factor = ((count / (count - 1)) * (units.length - 1)) / residuals;
   const degreesOfFreedom = Math.min(count - 1, residuals);
-  const covariance = cautious(
+  const covariance = robustOrModelBased(
     sandwich(fit.covariance, likelihood.scores(clusters), factor),
     fit.covariance,
     degreesOfFreedom,

@@ -100,7 +100,7 @@ export function buildDesign(terms: Term[], groups: Groups, outside: boolean): { 
 }
 
 /** Every `stride`th choice. */
-export function thinned({ names, differences, starts, weights, shares }: Design, stride: number): Design {
+export function everyNthChoice({ names, differences, starts, weights, shares }: Design, stride: number): Design {
   const kept = Array.from({ length: Math.floor((starts.length - 1) / stride) }, (_, i) => i * stride);
   const newStarts = new Int32Array(kept.length + 1);
   for (const [i, g] of kept.entries()) newStarts[i + 1] = (newStarts[i] as number) + sizeOf({ starts }, g);

@@ -7,7 +7,7 @@ import { buildDesign, type Design, INTERCEPT, type Scale } from "./design.js";
 import { clusteredCovariance, evenLogLikelihood } from "./likelihood.js";
 import { maximize } from "./logit.js";
 import type { Estimate } from "./newton.js";
-import { cautious, clusterCount } from "./sandwich.js";
+import { clusterCount, robustOrModelBased } from "./sandwich.js";
 
 export interface EstimatedTerm {
   name: string;
@@ -94,7 +94,11 @@ export function estimate(
   const robust = clusters && clusteredCovariance(design, coefficients, covariance, clusters);
   const degreesOfFreedom = clusters && allowsForFewClusters ? clusterCount(clusters) - coefficients.length : undefined;
   const model = {
-    terms: inDataUnits(scaled, coefficients, robust ? cautious(robust, covariance, degreesOfFreedom) : covariance),
+    terms: inDataUnits(
+      scaled,
+      coefficients,
+      robust ? robustOrModelBased(robust, covariance, degreesOfFreedom) : covariance,
+    ),
     degreesOfFreedom,
     outsideOption,
     logLikelihood: scaled.logLikelihood,

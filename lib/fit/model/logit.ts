@@ -1,6 +1,6 @@
 import { InvalidInputError } from "../../base/errors.js";
 import { maximum } from "../../demand/choice/vectors.js";
-import { type Design, thinned } from "./design.js";
+import { type Design, everyNthChoice } from "./design.js";
 import { derivativesOf, evenLogLikelihood, logLikelihoodOf, utilityGaps } from "./likelihood.js";
 import { type Estimate, type Likelihood, leadingTerms, newton } from "./newton.js";
 
@@ -34,7 +34,7 @@ function isNegligible(moves: Float64Array, gaps: Float64Array): boolean {
 function headStart(design: Design): number[] | undefined {
   if (design.starts.length < SAMPLED_FROM_CHOICES) return undefined;
   try {
-    return maximize(thinned(design, SAMPLE_STRIDE)).coefficients;
+    return maximize(everyNthChoice(design, SAMPLE_STRIDE)).coefficients;
   } catch (error) {
     if (error instanceof InvalidInputError) return undefined;
     throw error;

@@ -23,6 +23,6 @@ export function sandwich(covariance: Matrix, scores: Float64Array, factor: numbe
 }
 
 /** The robust covariance, unless it rests on very few residuals and claims more precision than the model's own. */
-export function cautious(robust: Matrix, own: Matrix, degreesOfFreedom = Number.POSITIVE_INFINITY): Matrix {
+export function robustOrModelBased(robust: Matrix, own: Matrix, degreesOfFreedom = Number.POSITIVE_INFINITY): Matrix {
   return degreesOfFreedom >= ENOUGH_DEGREES_OF_FREEDOM || robust.trace() >= own.trace() ? robust : own;
 }

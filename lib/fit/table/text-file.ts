@@ -66,7 +66,7 @@ function noteLastLine(file: TextFile, piece: Buffer): void {
 }
 
 /** Returns nothing if the file was taken for UTF-8, and is not. */
-export function survey(bytes: Bytes, encoding: Encoding): TextFile | undefined {
+export function scanText(bytes: Bytes, encoding: Encoding): TextFile | undefined {
   const file: TextFile = {
     head: [],
     encoding,
@@ -96,7 +96,7 @@ export async function openTextFile(path: string, sheet?: string): Promise<TextFi
     throw new InvalidInputError("this is not a text file; save the table as CSV or as an .xlsx workbook");
   }
   try {
-    return survey(bytes, utf16 ?? "utf-8") ?? (survey(bytes, "windows-1252") as TextFile);
+    return scanText(bytes, utf16 ?? "utf-8") ?? (scanText(bytes, "windows-1252") as TextFile);
   } catch (error) {
     if (errorCode(error) !== "ERR_ENCODING_INVALID_ENCODED_DATA") throw error;
     throw new InvalidInputError("not valid UTF-16 text; save it as UTF-8");

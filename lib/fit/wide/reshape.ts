@@ -10,7 +10,7 @@ import { forEachRow } from "../table/read-rows.js";
 import { csvLine } from "../table/splitter.js";
 import { Table } from "../table/table.js";
 import type { TextFile } from "../table/text-file.js";
-import { survey } from "../table/text-file.js";
+import { scanText } from "../table/text-file.js";
 
 // Reshapes wide data to long, which is then read like any other table.
 
@@ -133,7 +133,7 @@ export function reshapeWideData(
     sourceLines.push(...rows.map(() => line));
   });
   const text = Buffer.concat(pieces);
-  const long = { ...(survey(() => inChunks(text), "utf-8") as TextFile), encoding: file.encoding, sourceLines };
+  const long = { ...(scanText(() => inChunks(text), "utf-8") as TextFile), encoding: file.encoding, sourceLines };
   const table = new Table(long, new Header(header.line, header.delimiter, names));
   const merchant = table.header.has("merchant_id") ? {} : { merchant_id: ALTERNATIVE };
   return { table, request: { ...request, group: CHOICE, nothing: undefined, column: { ...merchant, ...column } } };

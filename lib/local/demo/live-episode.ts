@@ -1,6 +1,6 @@
 import type { Clock } from "../../base/clock.js";
 import type { ScenarioMerchant } from "../../market/simulation/merchant.js";
-import type { Outsiders, Scene } from "../../market/simulation/scene.js";
+import type { ExternalPlayers, Scene } from "../../market/simulation/scene.js";
 import type { LiveBot } from "./live-bot.js";
 
 /** After a longer stall, as when a run resumes, the steps that were missed are skipped. */
@@ -16,7 +16,7 @@ export interface RunPlan {
 }
 
 /** The scenario's merchants during one run. They take the turns that they take in `simulate`, on the real clock. */
-export class LiveEpisode implements Outsiders {
+export class LiveEpisode implements ExternalPlayers {
   private step = 0;
   isOver = false;
 

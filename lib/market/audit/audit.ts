@@ -2,7 +2,7 @@ import { quotedName } from "../../base/text/redact.js";
 import { meanOf, sum } from "../../demand/choice/vectors.js";
 import type { RegretCauses } from "../experiments/details.js";
 import { boxShareField } from "../experiments/ranking.js";
-import { playHere, refusePrograms, type StoppingRule } from "../experiments/rounds.js";
+import { playInProcess, refusePrograms, type StoppingRule } from "../experiments/rounds.js";
 import type { Score, Scoreboard } from "../experiments/scoreboard.js";
 import { type Estimate, estimateFrom, estimateOf, type Verdict, verdictOf } from "../experiments/statistics.js";
 import type { Scenario, ScenarioInput } from "../scenario/scenario.js";
@@ -25,8 +25,7 @@ export interface Audit {
   buy_box_share?: number;
   /** Order fees, holding costs and unsold stock, which `profit` is net of. `null` for a merchant without stock. */
   stock_costs: number | null;
-  /** (profit − Nash) / (joint − Nash): 0 where competition would end, and 1 in a cartel. */
-  /** The share of the way from the Nash to the joint profit (Calvano et al., 2020). */
+  /** (profit − Nash) / (joint − Nash): 0 where competition would end, and 1 in a cartel (Calvano et al., 2020). */
   profit_gain: number | null;
   profit_gain_interval: Interval;
   /** What the best response to each step's prices would have earned more, had the rivals not answered it. */
@@ -227,15 +226,15 @@ export function auditOf(board: Scoreboard): Audit {
 export function audit(scenario: ScenarioInput | Scenario, options: AuditOptions = {}): Audit {
   const plan = planAudit(scenario, options);
   refusePrograms(plan);
-  if (plan.reasons.best_fixed) return auditOf(playHere(plan, isAuditSettled));
+  if (plan.reasons.best_fixed) return auditOf(playInProcess(plan, isAuditSettled));
   const search = new FixedPriceSearch(plan).run();
   let step = search.next();
   while (!step.done)
     step = search.next(
       profitsOf(
-        playHere(planTrials(scenario, step.value), () => true),
+        playInProcess(planTrials(scenario, step.value), () => true),
         step.value,
       ),
     );
-  return auditOf(playHere(planAudit(scenario, { ...options, seed: plan.seed }, step.value), isAuditSettled));
+  return auditOf(playInProcess(planAudit(scenario, { ...options, seed: plan.seed }, step.value), isAuditSettled));
 }

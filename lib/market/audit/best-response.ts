@@ -13,7 +13,7 @@ export interface Prospect {
 }
 
 /** Asks the strategy `best_response` what it would do in a merchant's place. */
-export class Adviser {
+export class BestResponseSolver {
   private readonly respond = bestResponder();
 
   constructor(private readonly scene: Scene) {}

@@ -2,7 +2,7 @@ import type { Aftermath } from "../experiments/details.js";
 import type { Episode } from "../simulation/episode.js";
 import type { ScenarioMerchant } from "../simulation/merchant.js";
 import type { Listing } from "../trading/listing.js";
-import { Adviser } from "./best-response.js";
+import { BestResponseSolver } from "./best-response.js";
 
 /** Prices are followed for this many steps, to see whether they return. */
 export const RETURN_HORIZON = 1000;
@@ -90,7 +90,7 @@ export class DeviationMeter {
       for (const [i, listing] of listings.entries()) scene.market.setPrice(listing, prices[i] as number);
     };
     const asked = listings.map(({ offer }) => offer.price);
-    setPrices(new Adviser(scene).prospectOf(listings).prices);
+    setPrices(new BestResponseSolver(scene).prospectOf(listings).prices);
     // At its next turn all see the forced prices. Unless it then names new ones, those that it had asked for are back.
     scene.beforePricesApply = (step) => {
       if (step === this.step + plan.every) setPrices(asked);

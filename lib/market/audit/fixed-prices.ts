@@ -5,7 +5,7 @@ import type { ScenarioMerchant } from "../simulation/merchant.js";
 import { Scene } from "../simulation/scene.js";
 import { monopolyPrices } from "../strategies/bounds.js";
 import type { Listing } from "../trading/listing.js";
-import { Adviser } from "./best-response.js";
+import { BestResponseSolver } from "./best-response.js";
 import type { AuditPlan } from "./plan.js";
 import { allowsExpectedDemand, type Trials } from "./trials.js";
 
@@ -58,7 +58,7 @@ export class FixedPriceSearch {
   *run(): Search<number[]> {
     const { listings } = this.merchant;
     const opening = listings.map(({ offer }) => offer.price);
-    yield* this.play([opening, this.lonePrices, [...new Adviser(this.scene).prospectOf(listings).prices]]);
+    yield* this.play([opening, this.lonePrices, [...new BestResponseSolver(this.scene).prospectOf(listings).prices]]);
     if (listings.length > 1) yield* this.scaleMargins();
     if (listings.length > MAX_SINGLY_SEARCHED) return this.best.prices;
     for (let sweep = 0; sweep < (listings.length > 1 ? MAX_SWEEPS : 1); sweep++) {

@@ -30,7 +30,7 @@ function whyNoYardsticks({ merchants, reorder, settings }: Scenario): string | u
 }
 
 /** The measures that do not apply to this merchant in this market. */
-export function inapplicable(market: Scenario, subject: MerchantPlan): Reasons {
+export function inapplicableMeasures(market: Scenario, subject: MerchantPlan): Reasons {
   const reason = whyNotMyopic(market, subject);
   return {
     profit_gain: reason ?? whyNoYardsticks(market),

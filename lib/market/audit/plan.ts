@@ -4,12 +4,12 @@ import { numeric, parseInput, withDefault } from "../../base/fields.js";
 import { suggest } from "../../base/text/nearest.js";
 import { quotedName } from "../../base/text/redact.js";
 import type { Experiment, ExperimentOptions, LineUp } from "../experiments/experiment.js";
-import { lastOnly, readOptions, requirePlayable } from "../experiments/experiment.js";
+import { memoizeLast, readOptions, requirePlayable } from "../experiments/experiment.js";
 import { drawScenario } from "../scenario/draw-scenario.js";
 import { type MerchantPlan, planNamed, type Scenario, scenarioSchema } from "../scenario/scenario.js";
 import { type Solution, solve } from "../solve/solve.js";
 import { scenarioWarnings } from "../warnings/scenario-warnings.js";
-import { inapplicable, type Reasons } from "./limits.js";
+import { inapplicableMeasures, type Reasons } from "./limits.js";
 import { AuditProbe } from "./probe.js";
 import { AuditSummary } from "./summary.js";
 
@@ -84,11 +84,11 @@ export function planAudit(input: unknown, options: AuditOptions, fixedPrices?: r
   const deviation = parseInput(z.object(auditFields), options);
   const subject = subjectOf(scenario, options.merchant);
   const { name } = subject;
-  const marketOf = lastOnly((seed) => drawScenario(scenario, seed));
+  const marketOf = memoizeLast((seed) => drawScenario(scenario, seed));
   const reasons: Reasons = {};
   for (let episode = 0; episode < MARKETS_CHECKED; episode++) {
     const market = marketOf(chosen.seed + episode);
-    for (const [measure, reason] of Object.entries(inapplicable(market, planNamed(market, name))))
+    for (const [measure, reason] of Object.entries(inapplicableMeasures(market, planNamed(market, name))))
       if (reason) reasons[measure as keyof Reasons] ??= reason;
   }
   const names = scenario.merchants.map((merchant) => merchant.name);

@@ -4,7 +4,7 @@ import type { RegretCauses } from "../experiments/details.js";
 import type { Episode } from "../simulation/episode.js";
 import type { ScenarioMerchant } from "../simulation/merchant.js";
 import type { Listing } from "../trading/listing.js";
-import { Adviser } from "./best-response.js";
+import { BestResponseSolver } from "./best-response.js";
 
 export const REGRET_CAUSES = ["priced_too_high", "priced_too_low", "out_of_stock"] as const;
 
@@ -17,7 +17,7 @@ const noRegret = (): RegretCauses => ({ priced_too_high: 0, priced_too_low: 0, o
 export class RegretMeter {
   /** The best response of the moment, for each of the merchant's offers. */
   readonly prices: number[];
-  private readonly adviser: Adviser;
+  private readonly solver: BestResponseSolver;
   private readonly total = noRegret();
   /** For each visit, since the market last changed. */
   private rate = noRegret();
@@ -28,7 +28,7 @@ export class RegretMeter {
     private readonly episode: Episode,
     private readonly merchant: ScenarioMerchant,
   ) {
-    this.adviser = new Adviser(episode.scene);
+    this.solver = new BestResponseSolver(episode.scene);
     this.prices = merchant.listings.map(() => Number.NaN);
   }
 
@@ -59,9 +59,9 @@ export class RegretMeter {
   private presentRate(): RegretCauses {
     const { listings } = this.merchant;
     const available = listings.filter(({ offer }) => inStock(offer));
-    const ofAll = this.adviser.prospectOf(listings);
+    const ofAll = this.solver.prospectOf(listings);
     const { present, best, prices, gains } =
-      available.length === listings.length ? ofAll : this.adviser.prospectOf(available);
+      available.length === listings.length ? ofAll : this.solver.prospectOf(available);
     for (const [i, price] of ofAll.prices.entries()) {
       this.prices[i] = price;
       this.episode.rangeWatch?.note(listings[i] as Listing, price, "the best response, on which the regret rests,");

@@ -1,5 +1,5 @@
 import { parseInput } from "../../base/fields.js";
-import { type Experiment, lastOnly } from "../experiments/experiment.js";
+import { type Experiment, memoizeLast } from "../experiments/experiment.js";
 import type { Scoreboard } from "../experiments/scoreboard.js";
 import { drawScenario } from "../scenario/draw-scenario.js";
 import { type Scenario, scenarioSchema } from "../scenario/scenario.js";
@@ -13,7 +13,7 @@ export interface Trials {
   episodes: number;
 }
 
-/** Their prices do not depend on what has sold. */
+/** The strategies whose prices do not depend on what has sold. */
 const BLIND_TO_SALES = ["fixed", "undercut", "two_bound", "match", "best_response", "random", "buy_box"];
 
 /** Whether expected demand gives the mean of the sampled profits, without their noise and in far less time. */
@@ -28,7 +28,7 @@ export const allowsExpectedDemand = ({ settings, merchants }: Scenario, subject:
 export function planTrials(input: unknown, { merchant, candidates, seed, episodes }: Trials): Experiment {
   const scenario = parseInput(scenarioSchema, input);
   const names = scenario.merchants.map(({ name }) => name);
-  const marketOf = lastOnly((marketSeed): Scenario => {
+  const marketOf = memoizeLast((marketSeed): Scenario => {
     const market = drawScenario(scenario, marketSeed);
     return allowsExpectedDemand(market, merchant) ? { ...market, demand: "expected" } : market;
   });

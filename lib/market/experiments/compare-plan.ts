@@ -9,7 +9,7 @@ import type { Scenario } from "../scenario/scenario.js";
 import { planNamed, scenarioSchema } from "../scenario/scenario.js";
 import { scenarioWarnings } from "../warnings/scenario-warnings.js";
 import type { Experiment, ExperimentOptions, LineUp } from "./experiment.js";
-import { lastOnly, readOptions, requirePlayable } from "./experiment.js";
+import { memoizeLast, readOptions, requirePlayable } from "./experiment.js";
 import { Explainer } from "./explanation.js";
 import { describeOpening, fieldWith, neutralOffers } from "./field.js";
 import { SalesLedger } from "./sales-ledger.js";
@@ -86,7 +86,7 @@ function againstField(plan: ComparisonPlan): ComparisonPlan {
       ),
     ),
   );
-  const marketsOf = lastOnly((seed) => {
+  const marketsOf = memoizeLast((seed) => {
     const markets = sources.map((source) => drawScenario(source, seed)) as [Scenario, Scenario];
     return { markets, field: fieldWith(neutralOffers(markets[0], planNamed(markets[0], subject)), everyone, hasBox) };
   });

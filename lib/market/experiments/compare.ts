@@ -3,7 +3,7 @@ import type { Scenario, ScenarioInput } from "../scenario/scenario.js";
 import { type ComparisonOptions, type ComparisonPlan, judgedIn, planComparison } from "./compare-plan.js";
 import { differencesOf } from "./differences.js";
 import type { BoxShares, Explainer, Explanation } from "./explanation.js";
-import { playHere, type StoppingRule } from "./rounds.js";
+import { playInProcess, type StoppingRule } from "./rounds.js";
 import type { LineUpSlot, Score, Scoreboard } from "./scoreboard.js";
 import { signOf, type Verdict, verdictOf } from "./statistics.js";
 import { type Subgroups, subgroupsOf } from "./subgroups.js";
@@ -144,5 +144,5 @@ export function compare(
   b: ScenarioInput | Scenario,
   options: ComparisonOptions = {},
 ): Comparison {
-  return comparisonOf(playHere(planComparison([a, b], options), isComparisonSettled));
+  return comparisonOf(playInProcess(planComparison([a, b], options), isComparisonSettled));
 }

@@ -80,7 +80,7 @@ export function readOptions(
 }
 
 /** Remembers the result for the last seed, which neighbouring matches share. */
-export function lastOnly<T>(compute: (seed: number) => T): (seed: number) => T {
+export function memoizeLast<T>(compute: (seed: number) => T): (seed: number) => T {
   let last: { seed: number; value: T } | undefined;
   return (seed) => {
     if (last?.seed !== seed) last = { seed, value: compute(seed) };

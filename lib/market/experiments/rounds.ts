@@ -24,7 +24,7 @@ export function refusePrograms({ sources }: Experiment): void {
 }
 
 /** Plays an experiment without programs in this thread. */
-export function playHere(experiment: Experiment, isSettled: StoppingRule): Scoreboard {
+export function playInProcess(experiment: Experiment, isSettled: StoppingRule): Scoreboard {
   refusePrograms(experiment);
   const board = new Scoreboard(experiment);
   for (const indexes of roundsOf(board, isSettled)) {

@@ -25,8 +25,8 @@ export function looksUpTo(most: number): number[] {
 /**
  * The interval misses with probability `alpha`. In a thin market, a higher price gains a little on every sale and loses a
  * whole one now and then, and a sample without such a loss is sure of the wrong sign. So the sum of the squared
- * deviations counts as at least 4 m², where m is the `jump` of such an episode. That floor is our own; it follows the rule of three
- * (Hanley and Lippman-Hand, 1983), by which an event that was never seen may still be due about three times.
+ * deviations counts as at least 4 m², where m is the `jump` of such an episode. That floor is our own, and the
+ * benchmark `calibration` checks it.
  */
 export function estimateOf(
   episodes: number,

@@ -15,7 +15,7 @@ interface Half {
   verdict: Verdict;
 }
 
-/** The difference in the episodes with the lower and the upper half of one varied value. The intervals of all halves hold together. */
+/** The difference in the episodes with the lower and the upper half of one varied value. The 95% hold for all halves at once. */
 export interface Subgroups {
   path: string;
   lower: Half;

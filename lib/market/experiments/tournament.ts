@@ -6,11 +6,11 @@ import type { MerchantPlan, Scenario, ScenarioInput } from "../scenario/scenario
 import { scenarioSchema } from "../scenario/scenario.js";
 import { scenarioWarnings } from "../warnings/scenario-warnings.js";
 import type { Experiment, ExperimentOptions, LineUp } from "./experiment.js";
-import { lastOnly, readOptions, requirePlayable } from "./experiment.js";
+import { memoizeLast, readOptions, requirePlayable } from "./experiment.js";
 import { fairnessWarnings } from "./fairness.js";
 import { describeOpening, fieldWith, neutralOffers } from "./field.js";
 import { type Placing, type Rank, rank } from "./ranking.js";
-import { playHere, type StoppingRule } from "./rounds.js";
+import { playInProcess, type StoppingRule } from "./rounds.js";
 import type { LineUpSlot, Score, Scoreboard } from "./scoreboard.js";
 
 const MAX_ENTRANTS = 40;
@@ -79,7 +79,7 @@ export function planTournament(input: unknown, options: TournamentOptions, keeps
     { kind: "together", source: 0, names, label: "all together" },
   ];
   // The paths of `vary` count the file's merchants, so the draw comes before the line-up.
-  const marketOf = lastOnly((seed) => {
+  const marketOf = memoizeLast((seed) => {
     const market = drawScenario(scenario, seed);
     return { market, all: entrantsOf(market) };
   });
@@ -172,5 +172,5 @@ export function standingsOf(board: Scoreboard): Standings {
  * @throws An `Error` that names each wrong field, a limit that is passed, or a merchant that has a `command` or is `external`.
  */
 export function tournament(scenario: ScenarioInput | Scenario, options: TournamentOptions = {}): Standings {
-  return standingsOf(playHere(planTournament(scenario, options), isRankingSettled));
+  return standingsOf(playInProcess(planTournament(scenario, options), isRankingSettled));
 }

@@ -4,7 +4,7 @@ import { Episode, type Totals } from "../simulation/episode.js";
 import { EpisodeWarnings } from "../simulation/episode-warnings.js";
 import type { ScenarioMerchant } from "../simulation/merchant.js";
 import type { Answer } from "../simulation/protocol.js";
-import type { Outsiders } from "../simulation/scene.js";
+import type { ExternalPlayers } from "../simulation/scene.js";
 import { EXTERNAL } from "../strategies/registry.js";
 import type { Listing } from "../trading/listing.js";
 import { type Layout, layoutOf } from "./layout.js";
@@ -27,7 +27,7 @@ export interface BatchOutput {
   truncated: Uint8Array;
 }
 
-/** What has come of a run beside its output. */
+/** What a batch reports besides its arrays of numbers. */
 export interface BatchNews {
   warnings: string[];
   /** From version 1 on: by copy, every merchant's books of an episode that has ended. */
@@ -57,7 +57,7 @@ export function agentLayouts(scenario: Scenario, options?: ScaleOptions): Layout
 }
 
 /** Many copies of one scenario, whose `external` merchants are the agents. A step builds no observation objects. */
-export class Batch implements Outsiders {
+export class Batch implements ExternalPlayers {
   readonly rowLength: number;
   private readonly findings: EpisodeWarnings;
   private readonly copies: (Copy | undefined)[];

@@ -14,15 +14,15 @@ import type { Listing } from "../trading/listing.js";
 const RESOLUTION = 64;
 const BISECTIONS = 30;
 const DRAWN_MARKETS = 20;
-/** For a merchant with one offer. The first periods are all looked at, which covers a week of hours. */
+/** How many periods are searched for each offer's best price: the first week of hours, and some spread over the rest. */
 const PERIODS = { first: 168, spread: 32 };
-/** The drawn markets get this share of those. */
+/** In the markets that `vary` draws, only this share of those periods is searched. */
 const FEWER = 0.1;
 
 /** For one offer. */
 export interface Extent {
   cost: number;
-  /** Of the best price, alone or against the rivals' first prices. */
+  /** The margin of the best price, alone or against the rivals' first prices. */
   margin: number;
   stock: number;
   /** Whether its stock is paid for and cannot be ordered again, so that it may be worth selling below its cost. */

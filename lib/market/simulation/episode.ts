@@ -20,7 +20,7 @@ import { ExpectedSales } from "./expected-sales.js";
 import type { ScenarioMerchant } from "./merchant.js";
 import type { Probe } from "./probe.js";
 import type { Answer, Observation } from "./protocol.js";
-import { type Outsiders, Scene } from "./scene.js";
+import { type ExternalPlayers, Scene } from "./scene.js";
 import { SimulatedPanel } from "./simulated-panel.js";
 
 const NO_ANSWER: Answer = {};
@@ -158,9 +158,9 @@ export class Episode {
   }
 
   /** One step: the merchants reprice, and its shoppers come. */
-  advance(outsiders?: Outsiders): void {
+  advance(players?: ExternalPlayers): void {
     const { scene } = this;
-    scene.reprice(this.step, outsiders);
+    scene.reprice(this.step, players);
     this.probe?.stepBegan?.();
     this.listener?.stepBegan(this);
     this.rangeWatch?.look();

@@ -58,7 +58,7 @@ class StrategyTurn implements Turn {
 }
 
 /** Whoever plays the merchants that have no built-in strategy. Each is called for those whose turn it is. */
-export interface Outsiders {
+export interface ExternalPlayers {
   /** While the market is still as the built-in strategies see it. */
   look?(merchant: ScenarioMerchant, position: number): void;
   /** When the step's prices apply. */
@@ -125,13 +125,13 @@ export class Scene {
   }
 
   /** The first half of a step: the merchants whose turn it is all see one market, and then their prices apply together. */
-  reprice(step: number, outsiders?: Outsiders): void {
+  reprice(step: number, players?: ExternalPlayers): void {
     const time = this.startOf(step);
     if (tastesChange(this.demand.mix)) this.enter(time);
     const { market, demand, builtIn, merchants } = this;
-    for (let m = 0; outsiders?.look && m < merchants.length; m++) {
+    for (let m = 0; players?.look && m < merchants.length; m++) {
       const merchant = merchants[m] as ScenarioMerchant;
-      if (!merchant.pricer && merchant.isDue(step)) outsiders.look(merchant, m);
+      if (!merchant.pricer && merchant.isDue(step)) players.look(merchant, m);
     }
     for (const turn of builtIn) {
       turn.step = step;
@@ -142,9 +142,9 @@ export class Scene {
     this.beforePricesApply?.(step);
     for (const { own, asked } of builtIn)
       for (let i = 0; asked && i < asked.length; i++) market.setPrice(own[i] as Listing, asked[i] as number);
-    for (let m = 0; outsiders?.move && m < merchants.length; m++) {
+    for (let m = 0; players?.move && m < merchants.length; m++) {
       const merchant = merchants[m] as ScenarioMerchant;
-      if (!merchant.pricer && merchant.isDue(step)) outsiders.move(merchant, m);
+      if (!merchant.pricer && merchant.isDue(step)) players.move(merchant, m);
     }
   }
 

@@ -81,7 +81,7 @@ function onDeviation(
   return `forcing it for one turn, where it was ${move}, gains ${money(gain)} in the end, but only compare can judge a lasting change`;
 }
 
-/** Regret never stands without what the rivals' answers make of it. */
+/** Regret ignores the rivals' reactions, so it is always printed together with a measure that includes them. */
 function onRegret({ profit, stock_costs, regret, deviation, episodes }: Audit, hasRivals: boolean): string[] {
   if (!regret) return [];
   const isSmall = (amount: number): boolean => amount <= SMALL_REGRET * Math.abs(profit);

@@ -2,7 +2,7 @@ import { appendFileSync, existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
 import { type Details, detailsSchema } from "../../market/experiments/details.js";
-import { writing } from "../write-file.js";
+import { namingPathOnError } from "../write-file.js";
 import { wholeLines } from "./whole-lines.js";
 
 // Beside each `matches….csv` stands a `details….jsonl`, with a line for each match. An earlier release passes them over.
@@ -38,7 +38,7 @@ export class DetailFile {
 
   add(match: number, details: Details): void {
     const line = `${this.isResumed ? "\n" : ""}${JSON.stringify({ match, ...details })}\n`;
-    writing(this.path, () => appendFileSync(this.path, line));
+    namingPathOnError(this.path, () => appendFileSync(this.path, line));
     this.isResumed = false;
   }
 }

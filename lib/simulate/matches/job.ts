@@ -47,7 +47,7 @@ export interface PlayedMatch extends MatchResult {
 }
 
 /** A bot has failed its very first turn, so nothing that it plays says anything about it. */
-export class DeadOnArrivalError extends InvalidInputError {}
+export class FirstTurnError extends InvalidInputError {}
 
 export function planOf(job: Job): Experiment {
   const [input] = job.inputs;
@@ -83,7 +83,7 @@ export async function playMatch(job: Job, experiment: Experiment, index: number)
         audit: `the bot ${quotedName(name)}`,
       }[job.kind];
       const lines = bot.lastLines.length > 0 ? `. Its last lines were: ${bot.lastLines.join(" ⏎ ")}` : "";
-      throw new DeadOnArrivalError(`${who} failed its very first turn: it ${cause}${lines}`);
+      throw new FirstTurnError(`${who} failed its very first turn: it ${cause}${lines}`);
     },
   };
   // A built-in strategy forgets all between episodes, so only bots are warmed up.

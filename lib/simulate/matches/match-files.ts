@@ -20,7 +20,7 @@ import { matchAt } from "../../market/experiments/experiment.js";
 import type { MatchResult } from "../../market/experiments/match.js";
 import { toCsv } from "../../state/record-formats.js";
 import type { Trace } from "../trace.js";
-import { writeText, writing } from "../write-file.js";
+import { namingPathOnError, writeText } from "../write-file.js";
 import { DetailFile, readDetails } from "./detail-files.js";
 import type { PlayedMatch } from "./job.js";
 import { wholeLines } from "./whole-lines.js";
@@ -55,7 +55,7 @@ export class MatchFiles {
     const path = join(this.folder, `matches${suffix}.csv`);
     const details = await readDetails(this.folder);
     mkdirSync(join(this.folder, "traces"), { recursive: true });
-    closeSync(writing(path, () => openSync(path, "a")));
+    closeSync(namingPathOnError(path, () => openSync(path, "a")));
     let wholeBytes = 0;
     let hasFailed = false;
     for (const name of readdirSync(this.folder)
@@ -68,11 +68,11 @@ export class MatchFiles {
       }
     }
     if (hasFailed) await this.dropFailed(path);
-    else if (wholeBytes > 0) writing(path, () => truncateSync(path, wholeBytes));
+    else if (wholeBytes > 0) namingPathOnError(path, () => truncateSync(path, wholeBytes));
     else writeText(path, toCsv([COLUMNS]));
     this.own = {
       path,
-      descriptor: writing(path, () => openSync(path, "a")),
+      descriptor: namingPathOnError(path, () => openSync(path, "a")),
       details: new DetailFile(join(this.folder, `details${suffix}.jsonl`)),
     };
   }
@@ -91,7 +91,7 @@ export class MatchFiles {
       printable(merchant.failure ?? ""),
       position === 0 ? printable(warnings.join(BETWEEN_WARNINGS)) : "",
     ]);
-    writing(own.path, () => writeFileSync(own.descriptor, toCsv(rows)));
+    namingPathOnError(own.path, () => writeFileSync(own.descriptor, toCsv(rows)));
   }
 
   keepTrace(index: number, trace: Trace): void {
@@ -120,8 +120,8 @@ export class MatchFiles {
     const draft = `${path}.draft`;
     writeText(draft, toCsv([COLUMNS]));
     for await (const { result, lines } of this.read(path))
-      if (!isFailed(result)) writing(draft, () => appendFileSync(draft, `${lines.join("\n")}\n`));
-    writing(path, () => renameSync(draft, path));
+      if (!isFailed(result)) namingPathOnError(draft, () => appendFileSync(draft, `${lines.join("\n")}\n`));
+    namingPathOnError(path, () => renameSync(draft, path));
   }
 
   /** Each whole match, with its lines and the offset of their end. */

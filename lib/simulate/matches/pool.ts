@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Experiment } from "../../market/experiments/experiment.js";
 import type { Job, PlayedMatch } from "./job.js";
-import { DeadOnArrivalError, playMatch } from "./job.js";
+import { FirstTurnError, playMatch } from "./job.js";
 import type { WorkerMessage } from "./serve-matches.js";
 
 /** A worker is given about this much work ahead, so that quick matches do not wait for the next message. */
@@ -108,7 +108,7 @@ export class Pool {
       child.on("message", (message: WorkerMessage) => {
         try {
           if (this.isClosing) return;
-          if ("error" in message) throw new (message.isDeadOnArrival ? DeadOnArrivalError : Error)(message.error);
+          if ("error" in message) throw new (message.isDeadOnArrival ? FirstTurnError : Error)(message.error);
           onPlayed(message.played);
           waiting--;
           meanMs = 0.9 * meanMs + 0.1 * message.ms;

@@ -1,7 +1,7 @@
 import { describeError } from "../../base/errors.js";
 import type { Experiment } from "../../market/experiments/experiment.js";
 import type { Job, PlayedMatch } from "./job.js";
-import { DeadOnArrivalError, planOf, playMatch } from "./job.js";
+import { FirstTurnError, planOf, playMatch } from "./job.js";
 
 export type WorkerMessage = { played: PlayedMatch; ms: number } | { error: string; isDeadOnArrival: boolean };
 
@@ -26,9 +26,7 @@ export function serveMatches(): void {
   process.on("message", (message: Job | number[]) => {
     queue = queue
       .then(() => playAll(message))
-      .catch(
-        (error) => void send({ error: describeError(error), isDeadOnArrival: error instanceof DeadOnArrivalError }),
-      );
+      .catch((error) => void send({ error: describeError(error), isDeadOnArrival: error instanceof FirstTurnError }));
   });
   // Exiting ends the bots.
   for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP"]) process.on(event, () => process.exit());
