@@ -82,7 +82,7 @@ it("a comparison's report explains, and opens on a typical seed with both sides"
   const output = scratchDir();
   await cli(["compare", duel(name, 20), duel(name, 28), "--output", output]);
   const page = await open(pathToFileURL(join(output, "report.html")).href);
-  await page.shows("#tables", /margin on each unit.*by segment.*unit_price/s);
+  await page.shows("#tables", /profit from margins.*by segment.*unit_price/s);
   await page.shows("#differences", name);
   const seeds = page.getByLabel("Seed", { exact: true });
   expect(await seeds.inputValue()).toContain("typical");

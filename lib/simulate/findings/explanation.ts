@@ -14,8 +14,8 @@ import { type FindingsTable, inWholeCents, productName, rangeOf } from "./findin
 const MAX_ROWS = 8;
 
 const CAUSE_NAMES: Record<Cause, string> = {
-  margin: "profit from the margin on each unit",
-  volume: "profit from the units sold",
+  margin: "profit from margins",
+  volume: "profit from volume",
   order_cost: "order fees and unsold stock",
   holding_cost: "holding stock",
 };
