@@ -33,7 +33,10 @@ function millisecondsEach(settings, sets) {
 
 export async function decisions() {
   const mixes = [
-    ...behaviors.map(({ name }) => [name, onlyBehavior(name)]),
+    ...behaviors.map(({ name }) => [
+      name,
+      onlyBehavior(name, name === "formula" ? { utility: "5 - 0.15 * price" } : {}),
+    ]),
     ["logit_coefficients, legacy", onlyBehavior("logit_coefficients", { formula: "legacy" })],
   ];
   for (const products of [1, 20, 1000]) {
