@@ -3,9 +3,8 @@ import { parseSettings } from "../../../lib/demand/settings/parse.js";
 import { scenarioSchema } from "../../../lib/market/scenario/scenario.js";
 import { Episode } from "../../../lib/market/simulation/episode.js";
 import { openMarket } from "../../support/demo-market.js";
-import { offer } from "../../support/factories.js";
 import { scenarioOf, seller } from "../../support/scenarios.js";
-import { World } from "../../support/world.js";
+import { worldWithOffers } from "../../support/world-with-offers.js";
 
 const PRICES = { a: 20, b: 21 };
 const settings = { coefficients: { intercept: 4, price: -0.2, bought_last_time: 1 } };
@@ -21,18 +20,10 @@ const BOXED = {
   ],
 };
 
-function worldWithOffers() {
-  const world = new World();
-  world.market.offers = Object.entries(PRICES).map(([merchant_id, price], i) =>
-    offer({ offer_id: i + 1, merchant_id, price, amount: 1e6 }),
-  );
-  return world;
-}
-
 it.each([{}, { return_minutes: 0.2, return_spread: 0.8 }])(
   "a live run and a simulation agree visit for visit, with %j",
   async (memory) => {
-    const world = worldWithOffers();
+    const world = worldWithOffers(PRICES);
     await world.run(60, { ...BOXED, ...memory });
     const simulated = [];
     const merchants = Object.entries(PRICES).map(([name, price]) => seller(name, "fixed", price));
@@ -54,7 +45,7 @@ it.each([{}, { return_minutes: 0.2, return_spread: 0.8 }])(
 );
 
 it("a preview and a run's results say who has the box, and whoever has sold out has none", async () => {
-  const world = worldWithOffers();
+  const world = worldWithOffers(PRICES);
   expect((await world.call("POST", "/preview", { settings: BOXED })).offers[0].buy_box).toBeCloseTo(0.731, 3);
   await world.start(BOXED);
   await world.pass(30);

@@ -1,20 +1,12 @@
 import { expect, it } from "vitest";
 import { scenarioSchema } from "../../../lib/market/scenario/scenario.js";
 import { Episode } from "../../../lib/market/simulation/episode.js";
-import { offer } from "../../support/factories.js";
 import { scenarioOf, seller } from "../../support/scenarios.js";
 import { SETTINGS_PARAMETER, World } from "../../support/world.js";
+import { worldWithOffers } from "../../support/world-with-offers.js";
 
 const PRICES = { a: 20, b: 24 };
 const using = (settings, more) => ({ behaviors: [{ name: "formula", settings, ...more }] });
-
-function worldWithOffers() {
-  const world = new World();
-  world.market.offers = Object.entries(PRICES).map(([merchant_id, price], i) =>
-    offer({ offer_id: i + 1, merchant_id, price, amount: 1e6 }),
-  );
-  return world;
-}
 
 it.each([{}, { return_minutes: 0.2, return_spread: 0.8 }])(
   "a live run and a simulation agree visit for visit, with %j",
@@ -27,7 +19,7 @@ it.each([{}, { return_minutes: 0.2, return_spread: 0.8 }])(
       ...memory,
       ...using({ utility, period_minutes: 0.07 }, { patience: 1 }),
     };
-    const world = worldWithOffers();
+    const world = worldWithOffers(PRICES);
     await world.run(60, settings);
     const simulated = [];
     const merchants = Object.entries(PRICES).map(([name, price]) => seller(name, "fixed", price));
@@ -42,7 +34,7 @@ it.each([{}, { return_minutes: 0.2, return_spread: 0.8 }])(
 );
 
 it("an undefined formula fails the visit, and scaling is a warning", async () => {
-  const world = worldWithOffers();
+  const world = worldWithOffers(PRICES);
   await world.call("PUT", "/setting", using({ utility: "log(22 - price)" }));
   expect(await world.call("POST", "/visit")).toMatchObject({
     outcome: "failed",
@@ -54,7 +46,7 @@ it("an undefined formula fails the visit, and scaling is a warning", async () =>
 });
 
 it("outside a run, periods count from 1970", async () => {
-  const world = worldWithOffers();
+  const world = worldWithOffers(PRICES);
   await world.call(
     "PUT",
     "/setting",
@@ -64,7 +56,7 @@ it("outside a run, periods count from 1970", async () => {
 });
 
 it("a preview is of the period that is asked for, and its curve skips what is undefined", async () => {
-  const world = worldWithOffers();
+  const world = worldWithOffers(PRICES);
   const body = {
     settings: using({ probability: "[1, 2][period] / price" }),
     sweep: { offer_id: 1, from: 0, to: 20, step: 10 },
